@@ -167,7 +167,7 @@ impl<'a> Weigher<'a> {
                     }
                 },
             );
-            *sum += sum_in_lanes(&self.terms);
+            *sum += vector::sum_in_lanes(&self.terms);
         }
         if self.severity.sums.iter().all(|sum| *sum < 1e250) {
             return Ok(());
@@ -181,16 +181,6 @@ impl<'a> Weigher<'a> {
     pub fn finish(self) -> Severity {
         self.severity
     }
-}
-
-/// Eight running sums in a fixed order: as fast as vectors allow, with the same bits on every CPU.
-fn sum_in_lanes(terms: &[f64]) -> f64 {
-    let (groups, rest) = terms.as_chunks::<8>();
-    let mut lanes = [0.0; 8];
-    for group in groups {
-        lanes.iter_mut().zip(group).for_each(|(lane, term)| *lane += term);
-    }
-    lanes.iter().chain(rest).sum()
 }
 
 /// The reliable S-N curve.

@@ -8,9 +8,11 @@ use fearless_simd::prelude::*;
 use super::vector;
 
 /// 32 blocks of eight words.
-const BUFFER: usize = 256;
+pub(super) const BUFFER: usize = 256;
 
 #[derive(Debug, Clone)]
+// The buffer starts a cache line, so that no vector straddles two.
+#[repr(C, align(64))]
 pub(super) struct KeyStream {
     /// The input of the next block. Its counter is always a multiple of 32, so adding a lane's number cannot carry.
     state: [u32; 16],
@@ -45,32 +47,11 @@ impl KeyStream {
 
 #[inline(always)]
 fn blocks<S: Simd>(simd: S, state: &[u32; 16], buffer: &mut [u64; BUFFER]) {
-    let lanes = S::u32s::LEN;
-    for (group, words) in buffer.chunks_exact_mut(8 * lanes).enumerate() {
-        let mut input = [S::u32s::splat(simd, 0); 16];
-        for index in 0..16 {
-            input[index] = S::u32s::splat(simd, state[index]);
-        }
-        input[12] += S::u32s::from_fn(simd, |lane| (group * lanes + lane) as u32);
-        let mut x = input;
-        for _ in 0..4 {
-            quarter_round::<S>(&mut x, [0, 4, 8, 12]);
-            quarter_round::<S>(&mut x, [1, 5, 9, 13]);
-            quarter_round::<S>(&mut x, [2, 6, 10, 14]);
-            quarter_round::<S>(&mut x, [3, 7, 11, 15]);
-            quarter_round::<S>(&mut x, [0, 5, 10, 15]);
-            quarter_round::<S>(&mut x, [1, 6, 11, 12]);
-            quarter_round::<S>(&mut x, [2, 7, 8, 13]);
-            quarter_round::<S>(&mut x, [3, 4, 9, 14]);
-        }
-        for index in 0..16 {
-            x[index] += input[index];
-        }
-        // Four perfect shuffles turn a vector for each word into a run of words for each block.
-        let x = shuffle::<S>(shuffle::<S>(shuffle::<S>(shuffle::<S>(x))));
-        for index in 0..16 {
-            x[index].bitcast::<S::u64s>().store_slice(&mut words[index * lanes / 2..][..lanes / 2]);
-        }
+    // With 32 registers, a second set of blocks fills the waits of the first.
+    if S::u32s::LEN == 16 {
+        sets::<S, 2>(simd, state, buffer)
+    } else {
+        sets::<S, 1>(simd, state, buffer)
     }
     if cfg!(target_endian = "big") {
         buffer.iter_mut().for_each(|word| *word = word.rotate_left(32));
@@ -78,18 +59,62 @@ fn blocks<S: Simd>(simd: S, state: &[u32; 16], buffer: &mut [u64; BUFFER]) {
 }
 
 #[inline(always)]
-fn quarter_round<S: Simd>(x: &mut [S::u32s; 16], [a, b, c, d]: [usize; 4]) {
-    mix::<S>(x, [a, b, d], 16);
-    mix::<S>(x, [c, d, b], 12);
-    mix::<S>(x, [a, b, d], 8);
-    mix::<S>(x, [c, d, b], 7);
+fn sets<S: Simd, const SETS: usize>(simd: S, state: &[u32; 16], buffer: &mut [u64; BUFFER]) {
+    let lanes = S::u32s::LEN;
+    for (group, words) in buffer.chunks_exact_mut(8 * lanes * SETS).enumerate() {
+        let mut input = [[S::u32s::splat(simd, 0); 16]; SETS];
+        for (set, input) in input.iter_mut().enumerate() {
+            for index in 0..16 {
+                input[index] = S::u32s::splat(simd, state[index]);
+            }
+            input[12] += S::u32s::from_fn(simd, |lane| ((group * SETS + set) * lanes + lane) as u32);
+        }
+        let mut x = input;
+        for _ in 0..4 {
+            quarter_round::<S, SETS>(&mut x, [0, 4, 8, 12]);
+            quarter_round::<S, SETS>(&mut x, [1, 5, 9, 13]);
+            quarter_round::<S, SETS>(&mut x, [2, 6, 10, 14]);
+            quarter_round::<S, SETS>(&mut x, [3, 7, 11, 15]);
+            quarter_round::<S, SETS>(&mut x, [0, 5, 10, 15]);
+            quarter_round::<S, SETS>(&mut x, [1, 6, 11, 12]);
+            quarter_round::<S, SETS>(&mut x, [2, 7, 8, 13]);
+            quarter_round::<S, SETS>(&mut x, [3, 4, 9, 14]);
+        }
+        store::<S>(x[0], &input[0], words);
+        if SETS == 2 {
+            store::<S>(x[SETS - 1], &input[SETS - 1], &mut words[8 * lanes..]);
+        }
+    }
 }
 
 #[inline(always)]
-fn mix<S: Simd>(x: &mut [S::u32s; 16], [sum, added, rotated]: [usize; 3], bits: u32) {
-    x[sum] += x[added];
-    let mixed = x[rotated] ^ x[sum];
-    x[rotated] = (mixed << bits) | (mixed >> (32 - bits));
+fn store<S: Simd>(mut x: [S::u32s; 16], input: &[S::u32s; 16], words: &mut [u64]) {
+    for index in 0..16 {
+        x[index] += input[index];
+    }
+    // Four perfect shuffles turn a vector for each word into a run of words for each block.
+    let x = shuffle::<S>(shuffle::<S>(shuffle::<S>(shuffle::<S>(x))));
+    let width = S::u64s::LEN;
+    for index in 0..16 {
+        x[index].bitcast::<S::u64s>().store_slice(&mut words[index * width..][..width]);
+    }
+}
+
+#[inline(always)]
+fn quarter_round<S: Simd, const SETS: usize>(x: &mut [[S::u32s; 16]; SETS], [a, b, c, d]: [usize; 4]) {
+    mix::<S, SETS>(x, [a, b, d], 16);
+    mix::<S, SETS>(x, [c, d, b], 12);
+    mix::<S, SETS>(x, [a, b, d], 8);
+    mix::<S, SETS>(x, [c, d, b], 7);
+}
+
+#[inline(always)]
+fn mix<S: Simd, const SETS: usize>(sets: &mut [[S::u32s; 16]; SETS], [sum, added, rotated]: [usize; 3], bits: u32) {
+    for x in sets {
+        x[sum] += x[added];
+        let mixed = x[rotated] ^ x[sum];
+        x[rotated] = (mixed << bits) | (mixed >> (32 - bits));
+    }
 }
 
 #[inline(always)]

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::{Evaluation, breakdown, cos};
+use super::{Evaluation, breakdown, cos, vector};
 use crate::Result;
 
 const TERMS: usize = 14;
@@ -80,6 +80,58 @@ impl Interpolant {
     }
 }
 
+/// Fills an evenly spaced table of a smooth function from its values at a few Chebyshev points.
+#[derive(Debug, Clone)]
+pub struct Sketch {
+    /// Rising from 0 to 1.
+    places: Vec<f64>,
+    /// For each point, its weight in every entry of the table.
+    weights: Vec<Vec<f64>>,
+    /// Each point's weight in the last two coefficients of the series.
+    last_terms: [Vec<f64>; 2],
+}
+
+impl Sketch {
+    /// Both the points and the table include the two ends.
+    pub fn new(points: usize, entries: usize) -> Self {
+        let degree = points - 1;
+        let cosines: Vec<f64> = (0..points).map(|point| cos(PI * point as f64 / degree as f64)).collect();
+        let places: Vec<f64> = cosines.iter().map(|cosine| 0.5 - 0.5 * cosine).collect();
+        let sign = |point: usize| [1.0, -1.0][point % 2] * if point == 0 || point == degree { 0.5 } else { 1.0 };
+        let mut weights = vec![vec![0.0; entries]; points];
+        for entry in 0..entries {
+            // The barycentric formula. The nudge makes it give a point's own value there.
+            let pull = |point: usize| sign(point) / (entry as f64 / (entries - 1) as f64 - places[point] + 1e-100);
+            let total: f64 = (0..points).map(pull).sum();
+            weights.iter_mut().enumerate().for_each(|(point, weights)| weights[entry] = pull(point) / total);
+        }
+        let last: Vec<f64> = (0..points).map(|point| sign(point) / degree as f64).collect();
+        let before_last = last.iter().zip(cosines).map(|(weight, cosine)| 2.0 * weight * cosine).collect();
+        Self { places, weights, last_terms: [last, before_last] }
+    }
+
+    pub fn points(&self, [low, high]: [f64; 2]) -> Vec<f64> {
+        self.places.iter().map(|&place| if place == 1.0 { high } else { low + (high - low) * place }).collect()
+    }
+
+    /// From the values at [`Self::points`]. None unless their series has fallen under `tolerance` by its end.
+    pub fn table(&self, values: &[f64], tolerance: f64) -> Option<Vec<f64>> {
+        let size =
+            |weights: &Vec<f64>| weights.iter().zip(values).map(|(weight, value)| weight * value).sum::<f64>().abs();
+        (self.last_terms.iter().map(size).sum::<f64>() < tolerance).then_some(())?;
+        let mut table = vec![0.0; self.weights[0].len()];
+        vector::widened(
+            #[inline(always)]
+            || {
+                for (weights, &value) in self.weights.iter().zip(values) {
+                    table.iter_mut().zip(weights).for_each(|(entry, weight)| *entry += weight * value);
+                }
+            },
+        );
+        Some(table)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -98,5 +150,17 @@ mod tests {
     #[test]
     fn refuses_a_jump() {
         assert!(Interpolant::new(|x: f64| (7.3 * x).floor(), &[0.0, 100.0], 1e-9).is_err());
+    }
+
+    #[test]
+    fn a_sketch_fills_in_a_smooth_curve_and_refuses_any_other() {
+        let sketch = Sketch::new(16, 41);
+        let table =
+            |f: fn(f64) -> f64| sketch.table(&sketch.points([1.0, 3.0]).into_iter().map(f).collect::<Vec<_>>(), 1e-6);
+        for (entry, value) in table(cos).unwrap().into_iter().enumerate() {
+            assert!((value - cos(1.0 + 0.05 * entry as f64)).abs() < 1e-13);
+        }
+        assert!(table(|x| (x - 2.0).abs()).is_none() && table(|x| (x - 1.7).abs()).is_none());
+        assert!(table(|x| if x < 3.0 { 0.0 } else { f64::NEG_INFINITY }).is_none());
     }
 }

@@ -1,5 +1,6 @@
 //! The distributions that a study may give for a random input.
 
+use super::pack::{Real, each_pack};
 use super::random::Stream;
 use super::{Tails, exp, ln, ln_1p, normal, pow, vector};
 
@@ -176,6 +177,11 @@ impl Distribution {
                 vector::map(scores, |z| ln_median + sigma_ln * z);
                 vector::exp_in_place(scores);
             }
+            Self::Uniform { low, high } => each_pack!(rows in scores.len() => {
+                let z = rows.read(scores);
+                let part = (high - low) * vector::normal_tail(z);
+                rows.write(scores, (low + part).only_if(z.is_below(0.0), high - part));
+            }),
             _ => scores.iter_mut().for_each(|z| *z = self.from_normal_score(*z)),
         }
     }
@@ -183,11 +189,8 @@ impl Distribution {
     /// Fills `values` with independent samples.
     pub fn sample(&self, stream: &mut Stream, values: &mut [f64]) {
         match *self {
-            Self::Normal { .. } | Self::Lognormal { .. } => {
-                stream.fill_normal(values);
-                self.convert_normal_scores(values);
-            }
-            Self::Weibull { .. } => {
+            Self::Normal { mean, sd } => stream.fill_scaled_normal(values, mean, sd),
+            Self::Lognormal { .. } | Self::Weibull { .. } => {
                 self.sample_ln(stream, values);
                 vector::exp_in_place(values);
             }
@@ -207,10 +210,7 @@ impl Distribution {
     /// A lognormal or Weibull sample is cheaper this way.
     pub fn sample_ln(&self, stream: &mut Stream, values: &mut [f64]) {
         match *self {
-            Self::Lognormal { ln_median, sigma_ln } => {
-                stream.fill_normal(values);
-                vector::map(values, |z| ln_median + sigma_ln * z);
-            }
+            Self::Lognormal { ln_median, sigma_ln } => stream.fill_scaled_normal(values, ln_median, sigma_ln),
             Self::Weibull { shape, scale } => sample_ln_exponential(stream, values, ln(scale), 1.0 / shape),
             _ => {
                 self.sample(stream, values);
@@ -257,11 +257,7 @@ pub fn exponential_quantile(tails: Tails) -> f64 {
 /// Samples of offset + slope·ln E, with E exponential.
 fn sample_ln_exponential(stream: &mut Stream, values: &mut [f64], offset: f64, slope: f64) {
     stream.fill_exponential(values);
-    vector::map(
-        values,
-        #[inline(always)]
-        |exponential| offset + slope * vector::ln(exponential),
-    );
+    each_pack!(rows in values.len() => { rows.write(values, offset + slope * vector::ln(rows.read(values))) });
 }
 
 /// The first point of the segment that holds x, and the density on it.

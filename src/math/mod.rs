@@ -11,6 +11,7 @@ pub mod gamma;
 pub mod noncentral_t;
 pub mod normal;
 pub mod order;
+pub mod pack;
 pub mod quadrature;
 pub mod random;
 pub mod roots;
@@ -106,8 +107,12 @@ pub fn largest(values: impl Iterator<Item = f64>) -> usize {
 
 /// The polynomial with these coefficients, constant first.
 #[inline(always)]
-fn polynomial<const N: usize>(coefficients: &[f64; N], x: f64) -> f64 {
-    coefficients[..N - 1].iter().rev().fold(coefficients[N - 1], |sum, coefficient| sum * x + coefficient)
+fn polynomial<R: pack::Real, const N: usize>(coefficients: &[f64; N], x: R) -> R {
+    let mut sum = x.splat(coefficients[N - 1]);
+    for power in (0..N - 1).rev() {
+        sum = sum * x + coefficients[power];
+    }
+    sum
 }
 
 /// Asserts that `actual` is within `relative` of `expected`.

@@ -4,8 +4,9 @@
 //! give a bound on that side.
 
 use super::beta::binomial_tails;
+use super::pack::{Real, each_pack};
 use super::random::{BATCH, Block, Blocks};
-use super::{breakdown, ln_1p, normal, vector};
+use super::{breakdown, ln_1p, normal};
 use crate::Result;
 
 /// The ranks of the estimate of the p quantile, and of the low and high ends of its distribution-free 95% interval.
@@ -139,24 +140,12 @@ impl Window {
     fn sift(&self, values: &[f64]) -> Result<Catch> {
         let [low, high] = self.ends;
         let mut catch = Catch::default();
-        vector::widened(
-            #[inline(always)]
-            || {
-                for chunk in values.chunks(64) {
-                    let (mut below, mut above) = (0_u64, 0_u64);
-                    for &value in chunk {
-                        below += u64::from(value < low);
-                        above += u64::from(value > high);
-                    }
-                    catch.below += below;
-                    if below + above < chunk.len() as u64 {
-                        for &value in chunk.iter().filter(|&&value| !((value < low) | (value > high))) {
-                            catch.place(value, 1, self.ends);
-                        }
-                    }
-                }
-            },
-        );
+        each_pack!(rows in values.len() => {
+            let pack = rows.read(values);
+            let (below, above) = (rows.flags(pack.is_below(low)), rows.flags(pack.is_above(high)));
+            catch.below += u64::from(below.count_ones());
+            rows.each_but(below | above).for_each(|row| catch.place(values[row], 1, self.ends));
+        });
         if catch.inside.iter().any(|value| value.is_nan()) {
             return Err(breakdown("a sample gave an undefined value"));
         }

@@ -65,28 +65,35 @@ impl Stream {
 
     /// Uniform variates strictly between 0 and 1.
     pub fn fill_uniform(&mut self, values: &mut [f64]) {
-        fill(&mut self.words, values, unit);
+        fill(&mut self.words, values, |words, values| {
+            values.iter_mut().zip(words).for_each(|(value, &word)| *value = unit(word));
+        });
     }
 
     /// Standard normal variates.
     pub fn fill_normal(&mut self, values: &mut [f64]) {
+        self.fill_scaled_normal(values, 0.0, 1.0);
+    }
+
+    /// The same variates, each as `mean` + `sd` × its value.
+    pub fn fill_scaled_normal(&mut self, values: &mut [f64], mean: f64, sd: f64) {
         let (ziggurat, mut spare) = (&*NORMAL, || self.spare.next_u64());
-        fill(&mut self.words, values, |word| ziggurat.variate::<true>(word, &mut spare));
+        fill(&mut self.words, values, |words, values| ziggurat.fill(words, values, [mean, sd], &mut spare));
     }
 
     /// Exponential variates of mean 1, never 0.
     pub fn fill_exponential(&mut self, values: &mut [f64]) {
         let (ziggurat, mut spare) = (&*EXPONENTIAL, || self.spare.next_u64());
-        fill(&mut self.words, values, |word| ziggurat.variate::<false>(word, &mut spare));
+        fill(&mut self.words, values, |words, values| ziggurat.fill(words, values, [0.0, 1.0], &mut spare));
     }
 }
 
 #[inline(always)]
-fn fill(stream: &mut KeyStream, mut values: &mut [f64], mut variate: impl FnMut(u64) -> f64) {
+fn fill(stream: &mut KeyStream, mut values: &mut [f64], mut convert: impl FnMut(&[u64], &mut [f64])) {
     while !values.is_empty() {
         let words = stream.take(values.len());
         let (now, later) = values.split_at_mut(words.len());
-        now.iter_mut().zip(words).for_each(|(value, &word)| *value = variate(word));
+        convert(words, now);
         values = later;
     }
 }

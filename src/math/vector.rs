@@ -8,6 +8,8 @@ use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
 use fearless_simd::{Level, dispatch};
 
+use super::normal::PEAK_DENSITY;
+use super::pack::{Real, each_pack};
 use super::polynomial;
 
 /// Runs `work` compiled for the widest vectors of this CPU.
@@ -21,7 +23,7 @@ pub fn widened<T>(work: impl FnOnce() -> T) -> T {
 }
 
 #[inline]
-pub(super) fn level() -> Level {
+pub fn level() -> Level {
     #[cfg(test)]
     if let Some(level) = FORCED.get() {
         return level;
@@ -104,12 +106,46 @@ fn update_chunk<const N: usize, const ROWS: usize>(
     }
 }
 
+/// Eight running sums in a fixed order: as fast as vectors allow, with the same bits on every CPU.
+#[inline]
+pub fn sum_in_lanes(terms: &[f64]) -> f64 {
+    let (groups, rest) = terms.as_chunks::<8>();
+    let mut lanes = [0.0; 8];
+    for group in groups {
+        lanes.iter_mut().zip(group).for_each(|(lane, term)| *lane += term);
+    }
+    lanes.iter().chain(rest).sum()
+}
+
+/// The least and the greatest, passing over NaN.
+#[inline]
+pub fn extremes(values: &[f64]) -> [f64; 2] {
+    // Four of each, so that no comparison waits for the one before it.
+    let (mut least, mut greatest) = ([f64::INFINITY; 4], [f64::NEG_INFINITY; 4]);
+    let (fours, rest) = values.as_chunks::<4>();
+    let mut take = |four: &[f64]| {
+        for (lane, &value) in four.iter().enumerate() {
+            (least[lane], greatest[lane]) = (least[lane].at_most(value), greatest[lane].at_least(value));
+        }
+    };
+    fours.iter().for_each(|four| take(four));
+    take(rest);
+    [least.into_iter().fold(f64::INFINITY, Real::at_most), greatest.into_iter().fold(f64::NEG_INFINITY, Real::at_least)]
+}
+
+pub fn count_up_to(values: &[f64], limit: f64) -> u64 {
+    widened(
+        #[inline(always)]
+        || values.iter().map(|&value| u64::from(value <= limit)).sum(),
+    )
+}
+
 pub fn exp_in_place(values: &mut [f64]) {
-    map(values, exp);
+    each_pack!(rows in values.len() => { rows.write(values, exp(rows.read(values))) });
 }
 
 pub fn ln_in_place(values: &mut [f64]) {
-    map(values, ln);
+    each_pack!(rows in values.len() => { rows.write(values, ln(rows.read(values))) });
 }
 
 /// Adding this rounds a small number to a whole one, which then stands in the low bits.
@@ -120,7 +156,7 @@ const LN_2_REST: f64 = 1.9082149292705877e-10;
 
 /// e^x within one unit in the last place, for any x.
 #[inline(always)]
-pub fn exp(x: f64) -> f64 {
+pub fn exp<R: Real>(x: R) -> R {
     // Chebyshev fits to (e^r − 1 − r)/r² on |r| ≤ ½·ln 2, by even and odd powers to shorten the chain of operations.
     const EVEN: [f64; 5] =
         [0.5000000000000001, 0.04166666666662413, 0.0013888888917213717, 2.4801521295954376e-5, 2.7620088445409746e-7];
@@ -131,21 +167,20 @@ pub fn exp(x: f64) -> f64 {
         2.7557268459997064e-6,
         2.510038549551032e-8,
     ];
-    let x = x.clamp(-746.0, 710.0);
+    let x = x.at_least(-746.0).at_most(710.0);
     let rounded = x * LOG2_E + (ROUNDER + 2046.0);
     let k = rounded - (ROUNDER + 2046.0);
     let r = (x - k * LN_2_HEAD) - k * LN_2_REST;
     let square = r * r;
-    let near_one = 1.0 + (r + square * (polynomial(&EVEN, square) + r * polynomial(&ODD, square)));
+    let near_one = (r + square * (polynomial(&EVEN, square) + r * polynomial(&ODD, square))) + 1.0;
     // 2^k as two factors, so that overflow and gradual underflow come out right. 2046 is their two biases.
-    let both = rounded.to_bits();
-    let first = both >> 1;
-    near_one * f64::from_bits(first << 52) * f64::from_bits((both - first) << 52)
+    let first = rounded.bits_right(1);
+    near_one * first.bits_left(52) * rounded.bits_minus(first).bits_left(52)
 }
 
 /// ln x within one unit in the last place, for any x.
 #[inline(always)]
-pub fn ln(x: f64) -> f64 {
+pub fn ln<R: Real>(x: R) -> R {
     // A Chebyshev fit to (2·artanh(s)/s − 2)/s², in s².
     const SERIES: [f64; 7] = [
         0.666666666666667,
@@ -157,23 +192,32 @@ pub fn ln(x: f64) -> f64 {
         0.14616585424888623,
     ];
     const LOWEST: u64 = FRAC_1_SQRT_2.to_bits();
-    let (scaled, bias) = if x < f64::MIN_POSITIVE { (x * (1_u64 << 54) as f64, 1077.0) } else { (x, 1023.0) };
+    let is_tiny = x.is_below(f64::MIN_POSITIVE);
+    let scaled = x.unless(is_tiny, x * (1_u64 << 54) as f64);
     // x = 2^k·(1 + f), with 1 + f between 1/√2 and √2.
-    let shifted = scaled.to_bits().wrapping_add(1.0_f64.to_bits() - LOWEST);
-    let k = f64::from_bits(ROUNDER.to_bits() | (shifted >> 52)) - (ROUNDER + bias);
-    let f = f64::from_bits((shifted & ((1 << 52) - 1)) + LOWEST) - 1.0;
-    let s = f / (2.0 + f);
-    let (square, half_f_squared) = (s * s, 0.5 * f * f);
+    let shifted = scaled.bits_plus(1.0_f64.to_bits() - LOWEST);
+    let bias = x.splat(ROUNDER + 1023.0).unless(is_tiny, ROUNDER + 1077.0);
+    let k = shifted.bits_right(52).bits_plus(ROUNDER.to_bits()) - bias;
+    let f = shifted.bits_and((1 << 52) - 1).bits_plus(LOWEST) - 1.0;
+    let s = f / (f + 2.0);
+    let (square, half_f_squared) = (s * s, f * 0.5 * f);
     let small = s * (half_f_squared + square * polynomial(&SERIES, square)) + k * LN_2_REST;
     let value = (small - half_f_squared + f) + k * LN_2_HEAD;
-    let value = if x < f64::INFINITY { value } else { x };
-    let value = if x == 0.0 { f64::NEG_INFINITY } else { value };
-    if x < 0.0 { f64::NAN } else { value }
+    value
+        .only_if(x.is_below(f64::INFINITY), x)
+        .unless(x.equals(0.0), f64::NEG_INFINITY)
+        .unless(x.is_below(0.0), f64::NAN)
+}
+
+/// 1 − Φ(|z|), within z² units in its last place.
+#[inline(always)]
+pub fn normal_tail<R: Real>(z: R) -> R {
+    exp(z * z * -0.5) * PEAK_DENSITY * mills_ratio(z.abs())
 }
 
 /// The Mills ratio (1 − Φ(z))/φ(z) for z from 0 to 40, within 1e-15. Beyond 40, where φ is 0, it is within 2e-10.
 #[inline(always)]
-pub fn mills_ratio(z: f64) -> f64 {
+pub fn mills_ratio<R: Real>(z: R) -> R {
     // A Chebyshev fit to (z + 5) times the ratio, in (z − 5)/(z + 5).
     const EVEN: [f64; 11] = [
         1.9280810471531578,
@@ -201,7 +245,7 @@ pub fn mills_ratio(z: f64) -> f64 {
         -2.6630261974846872e-08,
         5.530088421752967e-09,
     ];
-    let inverse = 1.0 / (z + 5.0);
-    let u = 1.0 - 10.0 * inverse;
+    let inverse = z.splat(1.0) / (z + 5.0);
+    let u = inverse * -10.0 + 1.0;
     inverse * (polynomial(&EVEN, u * u) + u * polynomial(&ODD, u * u))
 }

@@ -3,9 +3,10 @@
 use super::Central;
 use crate::analysis::crack::{Concern, Draws, Sampler, Variables};
 use crate::error::Result;
-use crate::fatigue::crack::{Crack, Curve, End, Ending, Geometry, Growth, Law, PowerRate, Value};
+use crate::fatigue::crack::{Crack, Curve, End, Ending, Geometry, Growth, Law, Line, PowerRates, Value};
+use crate::math::ln;
+use crate::math::pack::{Real, each_pack};
 use crate::math::random::Block;
-use crate::math::{ln, vector};
 
 /// How many samples had each of [`Concern::ALL`].
 pub type Concerns = [u64; Concern::ALL.len()];
@@ -29,20 +30,11 @@ enum Method {
     Quadrature,
 }
 
-/// `offset` + `slope` × a random input.
-#[derive(Clone, Copy)]
-struct Line {
-    offset: f64,
-    slope: f64,
-}
-
 /// A rate of q·a^b, where all that the closed form needs is linear in the draws or their logarithms.
 struct Closed {
     /// The indices of the coefficient, the exponent, the initial size, and the toughness or final size.
     inputs: [Option<usize>; 4],
-    /// In the exponent; the coefficient's logarithm adds to it.
-    ln_q: Line,
-    b: Line,
+    rates: PowerRates,
     ln_start: f64,
     ln_end: Line,
 }
@@ -135,24 +127,14 @@ impl Closed {
         };
         let inputs =
             [crack.law.coefficient(), crack.law.exponent(), Some(initial_size), Some(end)].map(|value| value?.index());
-        if inputs.iter().flatten().count() < random_count || !crack.geometry.is_wide_plate() {
-            return Ok(None);
-        }
-        // With every random input at 1, and then the exponent at 2.
-        let at = |exponent: f64| crack.given(|index| if Some(index) == inputs[1] { exponent } else { 1.0 });
-        let (unit, growth) = (at(1.0), at(1.0).growth());
-        let is_linear = inputs[1].is_none() || crack.law.is_power() || growth.levels().len() == 1;
-        let rates = growth.power_rate(0.0).zip(at(2.0).growth().power_rate(0.0));
-        let Some((one, two)) = rates.filter(|_| is_linear && crack.law.coefficient().is_some()) else {
+        let Some(rates) = PowerRates::of(crack).filter(|_| inputs.iter().flatten().count() >= random_count) else {
             return Ok(None);
         };
-        let through = |one: f64, two: f64| Line { offset: one - (two - one), slope: two - one };
-        let ln_end = Line { offset: ln(unit.ending.end(&growth, 0.0)?.size), slope: end_power };
-        let (ln_q, b) = (through(one.ln_q, two.ln_q), through(one.b, two.b));
+        let unit = crack.given(|_| 1.0);
+        let ln_end = Line { offset: ln(unit.ending.end(&unit.growth(), 0.0)?.size), slope: end_power };
         Ok(ln_end.offset.is_finite().then_some(Self {
             inputs,
-            ln_q,
-            b,
+            rates,
             ln_start: ln(initial_size.given(|_| 1.0)),
             ln_end,
         }))
@@ -160,31 +142,16 @@ impl Closed {
 
     /// Returns how many cracks were already critical.
     fn fill(&self, draws: &Draws, lives: &mut [f64]) -> u64 {
-        let zeros = vec![0.0; lives.len()];
-        let [ln_c, exponents, ln_starts, ln_ends] =
-            self.inputs.map(|input| &input.map_or(&zeros, |index| &draws[index])[..lives.len()]);
-        let Self { ln_q, b, ln_start, ln_end, .. } = *self;
-        vector::widened(
-            #[inline(always)]
-            || {
-                let mut critical = 0;
-                let inputs = ln_c.iter().zip(exponents).zip(ln_starts.iter().zip(ln_ends));
-                for (life, ((ln_c, exponent), (start, end))) in lives.iter_mut().zip(inputs) {
-                    let rate = PowerRate { ln_q: ln_q.at(*exponent) + ln_c, b: b.at(*exponent) };
-                    let (from, to) = (ln_start + start, ln_end.at(*end));
-                    let grown = rate.life(from, to);
-                    *life = if from < to { grown } else { 0.0 };
-                    critical += u64::from(from >= to);
-                }
-                critical
-            },
-        )
-    }
-}
-
-impl Line {
-    #[inline(always)]
-    fn at(self, x: f64) -> f64 {
-        self.offset + self.slope * x
+        let [ln_c, exponents, ln_starts, ln_ends] = self.inputs.map(|input| input.map(|index| &draws[index][..]));
+        let Self { rates, ln_start, ln_end, .. } = *self;
+        let mut growing = 0;
+        each_pack!(rows in lives.len() => {
+            let (ln_c, exponent) = (rows.read_or_zero(ln_c), rows.read_or_zero(exponents));
+            let (from, to) = (ln_start + rows.read_or_zero(ln_starts), ln_end.at(rows.read_or_zero(ln_ends)));
+            let life = rates.at(ln_c, exponent).life(from, to);
+            rows.write(lives, life.only_if(from.is_below(to), 0.0));
+            growing += u64::from(rows.flags(from.is_below(to)).count_ones());
+        });
+        lives.len() as u64 - growing
     }
 }

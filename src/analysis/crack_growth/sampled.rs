@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::math::beta::proportion_interval;
 use crate::math::order::{bounding_rank, least_samples, quantile_ranks, select};
 use crate::math::random::{Blocks, Streams};
-use crate::math::vector;
+use crate::math::vector::count_up_to;
 use crate::record::{Rounding, Sampled, show_exact};
 use crate::study::{Input, Quantity};
 
@@ -90,11 +90,4 @@ impl Sampling {
         }
         Ok(safe.value)
     }
-}
-
-fn count_up_to(values: &[f64], limit: f64) -> u64 {
-    vector::widened(
-        #[inline(always)]
-        || values.iter().map(|&value| u64::from(value <= limit)).sum(),
-    )
 }

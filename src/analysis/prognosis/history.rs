@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::fatigue::prognosis::{Forecaster, Likelihood, Measurements, Model, Posterior, Resolution, Summary, Values};
+use crate::fatigue::prognosis::{Inference, Likelihood, Measurements, Model, Posterior, Summary, Values};
 use crate::math::breakdown;
 use crate::progress::Meter;
 
@@ -59,15 +59,14 @@ impl<'a> History<'a> {
         share: f64,
     ) -> Result<Result<Self, usize>> {
         let (unknowns, count) = (model.prior.len(), data.sizes.len());
-        let (fine, quick) =
-            (Resolution::fine(unknowns, model.reliability), Resolution::quick(unknowns, model.reliability));
-        let prior = Forecaster::prior(model, &fine)?.ok_or_else(|| breakdown("the prior allows no value"))?;
+        let (fine, quick) = (Inference::fine(model, likelihood)?, Inference::quick(model, likelihood)?);
+        let prior = fine.prior()?.ok_or_else(|| breakdown("the prior allows no value"))?;
         let densities =
             |belief: &Posterior<'_>| (0..unknowns).map(|index| belief.density(index)).collect::<Result<Vec<_>>>();
         let row = |row: usize| {
             let (rows_after, seen) = (count - 1 - row, data.first(row + 1));
-            let resolution = if rows_after == 0 || count <= MOST_FINE_ROWS { &fine } else { &quick };
-            let mut forecaster = Forecaster::new(model, likelihood, resolution, seen);
+            let inference = if rows_after == 0 || count <= MOST_FINE_ROWS { &fine } else { &quick };
+            let mut forecaster = inference.given(seen);
             let Some(posterior) = forecaster.posterior()? else { return Ok(None) };
             let has_densities = rows_after % count.div_ceil(MOST_ROWS_WITH_DENSITIES) == 0;
             let row = Row {
@@ -88,7 +87,7 @@ impl<'a> History<'a> {
         }
         let Some(posterior) = last else { return Ok(Err(0)) };
 
-        let mut coarse = Forecaster::new(model, likelihood, &quick, data);
+        let mut coarse = quick.given(data);
         let probabilities = [0.05, 0.5, 0.95, 1.0 - model.reliability, model.reliability];
         let parameter = |index| {
             let [mean, sd] = posterior.mean_and_sd(index);
@@ -96,7 +95,7 @@ impl<'a> History<'a> {
         };
         let latest = Latest {
             remaining: match now > data.last_life() {
-                true => Forecaster::new(model, likelihood, &fine, data).remaining(&posterior, now)?,
+                true => fine.given(data).remaining(&posterior, now)?,
                 false => rows[count - 1].remaining,
             },
             second_opinion: coarse.posterior()?.map(|posterior| coarse.remaining(&posterior, now)).transpose()?,

@@ -7,7 +7,7 @@ use crate::analysis::Run;
 use crate::analysis::crack::{Draws, StatedCrack, StatedLoad, Variables, read_law, shown};
 use crate::error::{Place, Result};
 use crate::fatigue::crack::{Crack, Law, Load, Value};
-use crate::fatigue::prognosis::{Forecaster, Measurements, Model, Panel, Resolution, Schedule};
+use crate::fatigue::prognosis::{Inference, Measurements, Model, Panel, Schedule};
 use crate::math::beta::proportion_interval;
 use crate::math::order::quantile_ranks;
 use crate::math::random::{Block, Blocks, Streams};
@@ -104,23 +104,24 @@ impl Simulation {
         }
         let sampler =
             variables.sampler(&self.streams, |index| index >= model.prior.len() && Some(index) != by_flight)?;
-        let (resolution, meter) = (Resolution::quick(model.prior.len(), model.reliability), run.meter());
+        let (inference, meter) = (Inference::quick(model, *likelihood)?, run.meter());
         let blocks = Blocks::of_length(self.panels, PANELS_IN_BLOCK);
         let judge = |block: Block| {
             let draws = sampler.draw(block, &[])?;
             let ratio = |offset| {
                 let truth = self.panel(model, variables, &draws, block, offset)?;
                 let data = truth.data();
-                let mut forecaster = Forecaster::new(model, *likelihood, &resolution, data);
+                let mut forecaster = inference.given(data);
                 let bound = forecaster
                     .posterior()?
                     .map(|posterior| forecaster.bound(&posterior, data.last_life()))
                     .transpose()?;
                 let true_life = truth.panel.true_remaining[data.lives.len() - 1];
-                meter.advance(0.9 / self.panels as f64);
                 Ok(bound.map(|bound| if bound == true_life { 1.0 } else { bound / true_life }))
             };
-            (0..block.len).map(ratio).collect::<Result<Vec<_>>>()
+            let ratios = (0..block.len).map(ratio).collect::<Result<Vec<_>>>();
+            meter.advance(0.9 * block.len as f64 / self.panels as f64);
+            ratios
         };
         let mut ratios = Vec::new();
         blocks.map(judge, |block| ratios.extend(block))?;

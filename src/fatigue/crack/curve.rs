@@ -2,7 +2,8 @@
 
 use super::{Growth, PowerRate};
 use crate::Result;
-use crate::math::vector::{self, exp, ln};
+use crate::math::pack::{Real, WIDEST, each_pack};
+use crate::math::vector::{exp, ln};
 
 /// The rate as a power of the size: one for all sizes where that is exact, and otherwise one for each short piece.
 #[derive(Debug, Clone)]
@@ -15,6 +16,10 @@ pub enum Curve {
 #[derive(Debug, Clone, Copy)]
 pub struct Piece {
     ln_ends: [f64; 2],
+    /// The same two ends as sizes.
+    ends: [f64; 2],
+    /// The rate over the size, at the upper end.
+    relative_rate: f64,
     /// None where the crack does not grow.
     rate: Option<PowerRate>,
     /// The life from this piece's upper end to the curve's, with no time counted where the crack does not grow.
@@ -76,88 +81,63 @@ impl Curve {
         }
     }
 
-    /// Replaces each size by the [`Self::life`] from it to `end`. A size of 0 has an infinite life, an infinite one none.
-    pub fn lives_to(&self, sizes: &mut [f64], end: f64) {
-        let extremes = |size: f64, life: f64| {
-            let life = if size < f64::INFINITY { life } else { 0.0 };
-            if size > 0.0 { life } else { f64::INFINITY }
-        };
-        match *self {
-            Self::Power(rate) => vector::widened(
-                #[inline(always)]
-                || {
-                    let ln_end = ln(end);
-                    for sizes in sizes.chunks_mut(LANES) {
-                        let (starts, mut lives) = (lanes(sizes), [0.0; LANES]);
-                        for lane in 0..LANES {
-                            lives[lane] = extremes(starts[lane], rate.life(ln(starts[lane]), ln_end));
-                        }
-                        sizes.copy_from_slice(&lives[..sizes.len()]);
-                    }
-                },
-            ),
-            Self::Pieces(_) => sizes.iter_mut().for_each(|size| *size = extremes(*size, self.life(*size, end))),
-        }
-    }
-
     /// The size `life` later, or earlier if that is negative. It is infinite once the crack has run away.
     pub fn size_after(&self, size: f64, life: f64) -> f64 {
-        let pieces = match self {
-            Self::Power(rate) => return grown(*rate, size, life),
-            Self::Pieces(pieces) => pieces,
-        };
-        let ln_size = ln(size);
-        let start = piece_at(pieces, ln_size);
-        if start.rate.is_none() || life == 0.0 || !ln_size.is_finite() {
-            return size;
+        match self {
+            Self::Power(rate) => grown(1.0 - rate.b, size, life * relative_rate(*rate, size)),
+            Self::Pieces(pieces) => Start::on(pieces, size).step(pieces, life).reached(),
         }
-        let [first, last] = start.run;
-        let life_left = start.life_left_at(ln_size) - life;
-        let end = &pieces[first + pieces[first..last].partition_point(|piece| piece.life_left > life_left)];
-        let Some(rate) = end.rate else { return size };
-        let reached = grown(rate, exp(end.ln_ends[1]), end.life_left - life_left);
-        let reached = if first > 0 { reached.max(exp(pieces[first].ln_ends[0])) } else { reached };
-        if last + 1 < pieces.len() { reached.min(exp(pieces[last].ln_ends[1])) } else { reached }
     }
 
     /// Replaces each size by its [`Self::size_after`] the life beside it.
     pub fn advance(&self, sizes: &mut [f64], lives: &[f64]) {
-        let Self::Power(rate) = *self else {
-            return sizes.iter_mut().zip(lives).for_each(|(size, life)| *size = self.size_after(*size, *life));
-        };
-        vector::widened(
-            #[inline(always)]
-            || {
-                for (sizes, lives) in sizes.chunks_mut(LANES).zip(lives.chunks(LANES)) {
-                    let starts = lanes(sizes);
-                    let ends = grown_lanes(rate, &starts, &relative_rates(rate, &starts), &lanes(lives));
-                    sizes.copy_from_slice(&ends[..sizes.len()]);
-                }
-            },
-        );
+        match *self {
+            Self::Power(rate) => each_pack!(rows in sizes.len() => {
+                let (size, life) = (rows.read(sizes), rows.read(lives));
+                rows.write(sizes, grown(rows.splat(1.0 - rate.b), size, life * relative_rate(rate, size)));
+            }),
+            Self::Pieces(ref pieces) => {
+                let steps = sizes.iter().zip(lives).map(|(&size, &life)| Start::on(pieces, size).step(pieces, life));
+                take_steps(&steps.collect::<Vec<_>>(), sizes);
+            }
+        }
     }
 
-    /// Fills `sizes` with every start's [`Self::size_after`] the first life, then after the second, and so on.
+    /// Fills `sizes` with the first start's [`Self::size_after`] each life, then the second's, and so on.
     pub fn follow(&self, starts: &[f64], lives: &[f64], sizes: &mut Vec<f64>) {
+        let count = starts.len() * lives.len();
         sizes.clear();
-        let Self::Power(rate) = *self else {
-            return sizes
-                .extend(lives.iter().flat_map(|&life| starts.iter().map(move |&start| self.size_after(start, life))));
-        };
-        sizes.resize(starts.len() * lives.len(), 0.0);
-        vector::widened(
-            #[inline(always)]
-            || {
-                for (index, chunk) in starts.chunks(LANES).enumerate() {
-                    let padded = lanes(chunk);
-                    let rates = relative_rates(rate, &padded);
-                    for (row, &life) in sizes.chunks_exact_mut(starts.len()).zip(lives) {
-                        let ends = grown_lanes(rate, &padded, &rates, &[life; LANES]);
-                        row[index * LANES..][..chunk.len()].copy_from_slice(&ends[..chunk.len()]);
+        match *self {
+            Self::Power(rate) => {
+                // Whole packs are quicker. The sizes are followed by each one's growth at its first rate.
+                let padded = count.next_multiple_of(WIDEST);
+                sizes.resize(2 * padded, 0.0);
+                let (ends, shares) = sizes.split_at_mut(padded);
+                let mut runs = ends.chunks_exact_mut(lives.len()).zip(shares.chunks_exact_mut(lives.len()));
+                for starts in starts.chunks(WIDEST) {
+                    let mut rates = [1.0; WIDEST];
+                    rates[..starts.len()].copy_from_slice(starts);
+                    let column = &mut rates[..];
+                    each_pack!(rows in WIDEST => { rows.write(column, relative_rate(rate, rows.read(column))) });
+                    for ((&start, relative), (ends, shares)) in starts.iter().zip(rates).zip(&mut runs) {
+                        ends.fill(start);
+                        shares.iter_mut().zip(lives).for_each(|(share, life)| *share = life * relative);
                     }
                 }
-            },
-        );
+                each_pack!(rows in padded => {
+                    rows.write(ends, grown(rows.splat(1.0 - rate.b), rows.read(ends), rows.read(shares)));
+                });
+                sizes.truncate(count);
+            }
+            Self::Pieces(ref pieces) => {
+                let mut steps = Vec::with_capacity(count);
+                for start in starts.iter().map(|&size| Start::on(pieces, size)) {
+                    steps.extend(lives.iter().map(|&life| start.step(pieces, life)));
+                }
+                sizes.resize(count, 0.0);
+                take_steps(&steps, sizes);
+            }
+        }
     }
 }
 
@@ -178,7 +158,9 @@ impl Piece {
             let at_unit_rate = PowerRate { ln_q: 0.0, b }.life(low - middle, high - middle);
             Some(PowerRate { ln_q: ln(at_unit_rate / life) + (1.0 - b) * middle, b })
         };
-        Self { ln_ends, rate, life_left: 0.0, run: [0; 2] }
+        let ends = ln_ends.map(exp);
+        let relative_rate = rate.map_or(0.0, |rate| exp(rate.ln_q - (1.0 - rate.b) * high));
+        Self { ln_ends, ends, relative_rate, rate, life_left: 0.0, run: [0; 2] }
     }
 
     fn life_left_at(&self, ln_size: f64) -> f64 {
@@ -190,62 +172,87 @@ fn piece_at(pieces: &[Piece], ln_size: f64) -> &Piece {
     &pieces[pieces[..pieces.len() - 1].partition_point(|piece| piece.ln_ends[1] < ln_size)]
 }
 
-fn grown(rate: PowerRate, size: f64, life: f64) -> f64 {
-    scaled(size, life, ln_ratio(rate, life * relative_rate(rate, ln(size))))
+/// A size, and its place among the pieces.
+struct Start {
+    size: f64,
+    /// Its run of pieces and the life left from it; None if it does not grow.
+    place: Option<([usize; 2], f64)>,
+}
+
+impl Start {
+    fn on(pieces: &[Piece], size: f64) -> Self {
+        let ln_size = ln(size);
+        let piece = piece_at(pieces, ln_size);
+        Self {
+            size,
+            place: (piece.rate.is_some() && ln_size.is_finite()).then(|| (piece.run, piece.life_left_at(ln_size))),
+        }
+    }
+
+    fn step(&self, pieces: &[Piece], life: f64) -> Step {
+        let Some(([first, last], life_left)) = self.place.filter(|_| life != 0.0) else {
+            return Step { power: 1.0, from: self.size, share: 0.0, limits: [self.size; 2] };
+        };
+        let life_left = life_left - life;
+        let end = &pieces[first + pieces[first..last].partition_point(|piece| piece.life_left > life_left)];
+        Step {
+            power: end.rate.map_or(1.0, |rate| 1.0 - rate.b),
+            from: end.ends[1],
+            share: (end.life_left - life_left) * end.relative_rate,
+            limits: [
+                if first > 0 { pieces[first].ends[0] } else { 0.0 },
+                if last + 1 < pieces.len() { pieces[last].ends[1] } else { f64::INFINITY },
+            ],
+        }
+    }
+}
+
+/// The arguments of [`grown`] on the piece where a crack ends up, and the sizes that it cannot pass.
+struct Step {
+    power: f64,
+    from: f64,
+    share: f64,
+    limits: [f64; 2],
+}
+
+impl Step {
+    fn reached(&self) -> f64 {
+        self.limit(grown(self.power, self.from, self.share))
+    }
+
+    fn limit(&self, size: f64) -> f64 {
+        size.at_least(self.limits[0]).at_most(self.limits[1])
+    }
+}
+
+/// [`Step::reached`] for each.
+fn take_steps(steps: &[Step], sizes: &mut [f64]) {
+    for (steps, sizes) in steps.chunks(WIDEST).zip(sizes.chunks_mut(WIDEST)) {
+        let [mut powers, mut froms, mut shares] = [[1.0; WIDEST]; 3];
+        for (at, step) in steps.iter().enumerate() {
+            (powers[at], froms[at], shares[at]) = (step.power, step.from, step.share);
+        }
+        each_pack!(rows in WIDEST => {
+            let reached = grown(rows.read(&powers), rows.read(&froms), rows.read(&shares));
+            rows.write(&mut shares, reached);
+        });
+        sizes.iter_mut().zip(steps).zip(shares).for_each(|((size, step), reached)| *size = step.limit(reached));
+    }
 }
 
 /// The rate over the size.
 #[inline(always)]
-fn relative_rate(rate: PowerRate, ln_size: f64) -> f64 {
-    exp(rate.ln_q - (1.0 - rate.b) * ln_size)
+fn relative_rate<R: Real>(rate: PowerRate, size: R) -> R {
+    exp(ln(size) * (rate.b - 1.0) + rate.ln_q)
 }
 
-/// The logarithm of end over start, for a crack that would grow by the share `relative` at its first rate.
+/// The size reached by a crack that would grow by this `share` at its first rate. `power` is 1 − b.
 #[inline(always)]
-fn ln_ratio(rate: PowerRate, relative: f64) -> f64 {
-    let x = (1.0 - rate.b) * relative;
-    let series = relative * (1.0 - x * (1.0 / 2.0 - x * (1.0 / 3.0 - x * (1.0 / 4.0))));
-    let general = ln(if x > -1.0 { 1.0 + x } else { 0.0 }) * (1.0 / (1.0 - rate.b));
-    if x.abs() < 1e-3 { series } else { general }
-}
-
-#[inline(always)]
-fn scaled(size: f64, life: f64, ln_ratio: f64) -> f64 {
-    let end = size * exp(ln_ratio);
-    if (size > 0.0) & (size < f64::INFINITY) & (life != 0.0) { end } else { size }
-}
-
-/// Short slices are padded to whole vectors. Each function has a loop to itself, so that the vectors overlap in the CPU.
-const LANES: usize = 32;
-type Lanes = [f64; LANES];
-
-#[inline(always)]
-fn lanes(values: &[f64]) -> Lanes {
-    let mut lanes = [1.0; LANES];
-    lanes[..values.len()].copy_from_slice(values);
-    lanes
-}
-
-#[inline(always)]
-fn relative_rates(rate: PowerRate, sizes: &Lanes) -> Lanes {
-    let mut values = *sizes;
-    for value in &mut values {
-        *value = ln(*value);
-    }
-    for value in &mut values {
-        *value = relative_rate(rate, *value);
-    }
-    values
-}
-
-#[inline(always)]
-fn grown_lanes(rate: PowerRate, sizes: &Lanes, relative_rates: &Lanes, lives: &Lanes) -> Lanes {
-    let mut values = [0.0; LANES];
-    for lane in 0..LANES {
-        values[lane] = ln_ratio(rate, lives[lane] * relative_rates[lane]);
-    }
-    for lane in 0..LANES {
-        values[lane] = scaled(sizes[lane], lives[lane], values[lane]);
-    }
-    values
+fn grown<R: Real>(power: R, size: R, share: R) -> R {
+    let x = power * share;
+    let series = share * (x * (x * (x * -0.25 + 1.0 / 3.0) - 0.5) + 1.0);
+    let general = ln((x + 1.0).at_least(0.0)) / power;
+    let end = size * exp(series.only_if(x.abs().is_below(1e-3), general));
+    // No life at an infinite rate gives a share of NaN.
+    end.only_if(size.is_above(0.0) & size.is_below(f64::INFINITY) & share.abs().is_above(0.0), size)
 }

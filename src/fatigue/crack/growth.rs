@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Form, Geometry, Law, Level};
 use crate::Result;
+use crate::math::pack::Real;
 use crate::math::quadrature::{Tolerance, integrate};
 use crate::math::{exp, ln, pow, vector};
 
@@ -19,21 +20,21 @@ pub struct Scales {
 
 /// A growth rate of q·a^b, which has a life in closed form.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct PowerRate {
-    pub ln_q: f64,
-    pub b: f64,
+pub struct PowerRate<R = f64> {
+    pub ln_q: R,
+    pub b: R,
 }
 
-impl PowerRate {
-    /// The life between two sizes, given as logarithms; negative if they fall. It has no branch, so loops widen.
+impl<R: Real> PowerRate<R> {
+    /// The life between two sizes, given as logarithms; negative if they fall.
     #[inline(always)]
-    pub fn life(self, ln_from: f64, ln_to: f64) -> f64 {
-        let (power, span) = (1.0 - self.b, ln_to - ln_from);
+    pub fn life(self, ln_from: R, ln_to: R) -> R {
+        let (power, span) = (-self.b + 1.0, ln_to - ln_from);
         // Start from the end where a/rate is greater, so that x is negative and nothing overflows on the way.
         let x = -(power * span).abs();
-        let series = 1.0 + x * (1.0 / 2.0 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0))));
-        let mean = if x > -4e-3 { series } else { (vector::exp(x) - 1.0) / x };
-        let slower = if power * span > 0.0 { ln_to } else { ln_from };
+        let series = x * (x * (x * (x * (1.0 / 120.0) + 1.0 / 24.0) + 1.0 / 6.0) + 1.0 / 2.0) + 1.0;
+        let mean = series.only_if(x.is_above(-4e-3), (vector::exp(x) - 1.0) / x);
+        let slower = ln_to.only_if((power * span).is_above(0.0), ln_from);
         vector::exp(power * slower - self.ln_q) * (span * mean)
     }
 }

@@ -4,6 +4,7 @@
 
 mod curve;
 mod ending;
+mod family;
 mod geometry;
 mod growth;
 mod law;
@@ -11,6 +12,7 @@ mod load;
 
 pub use curve::Curve;
 pub use ending::{Cause, End, Ending};
+pub use family::{Line, PowerRates};
 pub use geometry::Geometry;
 pub use growth::{Growth, PowerRate, Scales};
 pub use law::{Form, Law};

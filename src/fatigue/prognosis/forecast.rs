@@ -1,13 +1,16 @@
 //! From measurements to a posterior, and from that to the remaining life.
 
+use super::closed::{Bars, Family};
 use super::grid::Grid;
 use super::increment;
-use super::marginal::Fit;
-use super::model::{Courses, Model, Noise};
-use super::posterior::{Posterior, Resolution, Values};
-use super::trajectory::{Trajectory, Trial};
+use super::model::{Courses, Model, Noise, life_to_end};
+use super::posterior::{Effort, Evidence, Posterior, Resolution, Values};
+use super::trajectory::{Trajectory, Trial, fit_between, width_or_ratio};
+use super::window::Fit;
 use crate::Result;
 use crate::math::gamma::chi_squared_tails;
+use crate::math::pack::WIDEST;
+use crate::math::vector;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Likelihood {
@@ -44,36 +47,89 @@ pub struct Summary {
     pub bound: f64,
 }
 
+/// All that the inferences from any measurements share.
+pub struct Inference<'a> {
+    model: &'a Model,
+    likelihood: Likelihood,
+    resolution: Resolution,
+    /// Under the past and the future load.
+    families: [Option<Family>; 2],
+}
+
+impl<'a> Inference<'a> {
+    /// For one structure.
+    pub fn fine(model: &'a Model, likelihood: Likelihood) -> Result<Self> {
+        let resolution = Resolution::fine(model.prior.len(), model.reliability);
+        Ok(Self { model, likelihood, resolution, families: model.families()? })
+    }
+
+    /// For many.
+    pub fn quick(model: &'a Model, likelihood: Likelihood) -> Result<Self> {
+        let resolution = Resolution::quick(model.prior.len(), model.reliability);
+        Ok(Self { model, likelihood, resolution, families: model.families()? })
+    }
+
+    /// The prior, in the form of a posterior. None if its limits leave nothing.
+    pub fn prior(&self) -> Result<Option<Posterior<'_>>> {
+        let fits = &mut |trials: &[Values], _| Ok(vec![Fit::Possible(0.0); trials.len()]);
+        Posterior::new(&self.model.prior, &self.resolution, Evidence { fits, batch: 1, may_be_smooth: true })
+    }
+
+    pub fn given<'b>(&'b self, data: Measurements<'b>) -> Forecaster<'b> {
+        let Self { model, likelihood, ref resolution, families } = *self;
+        let courses = Courses::new(model, families, data.sizes);
+        let bars = match (likelihood, model.noise, families[0]) {
+            (Likelihood::Trajectory, Noise::Uniform { half_width, .. }, Some(family)) if !model.prior.is_empty() => {
+                Some(Bars::new(model, family, data, half_width, courses.sizes[1]))
+            }
+            _ => None,
+        };
+        let trajectory = Trajectory::new(data, model.noise, resolution);
+        Forecaster { model, likelihood, resolution, future: families[1], data, courses, trajectory, bars }
+    }
+}
+
 /// The inference from one series of measurements.
 pub struct Forecaster<'a> {
     model: &'a Model,
     likelihood: Likelihood,
     resolution: &'a Resolution,
+    future: Option<Family>,
     data: Measurements<'a>,
     courses: Courses<'a>,
     trajectory: Trajectory<'a>,
+    /// Stands in for `trajectory` where it can, and takes many trials at once.
+    bars: Option<Bars<'a>>,
 }
 
 impl<'a> Forecaster<'a> {
-    pub fn new(model: &'a Model, likelihood: Likelihood, resolution: &'a Resolution, data: Measurements<'a>) -> Self {
-        let (courses, trajectory) = (Courses::new(model, data.sizes), Trajectory::new(data, model.noise, resolution));
-        Self { model, likelihood, resolution, data, courses, trajectory }
-    }
-
-    /// The prior, in the form of a posterior. None if its limits leave nothing.
-    pub fn prior(model: &Model, resolution: &'a Resolution) -> Result<Option<Posterior<'a>>> {
-        Posterior::new(&model.prior, resolution, |_, _| Ok(Fit::Possible(0.0)))
-    }
-
     /// None if no values of the unknowns can give the measurements.
     pub fn posterior(&mut self) -> Result<Option<Posterior<'a>>> {
-        Posterior::new(&self.model.prior, self.resolution, |values, effort| {
+        let (model, resolution, batch) = (self.model, self.resolution, if self.bars.is_some() { WIDEST } else { 1 });
+        let fits = &mut |trials: &[Values], effort| self.fits(trials, effort);
+        let may_be_smooth = matches!(model.noise, Noise::Normal { .. });
+        Posterior::new(&model.prior, resolution, Evidence { fits, batch, may_be_smooth })
+    }
+
+    fn fits(&mut self, trials: &[Values], effort: Effort) -> Result<Vec<Fit>> {
+        let mut fits = Vec::with_capacity(trials.len());
+        if let Some(bars) = &self.bars {
+            for batch in trials.chunks(WIDEST) {
+                let [lows, highs] = bars.possible_starts(batch);
+                let mut logarithms: [f64; WIDEST] = std::array::from_fn(|at| width_or_ratio([lows[at], highs[at]]));
+                vector::ln_in_place(&mut logarithms);
+                fits.extend((0..batch.len()).map(|at| fit_between([lows[at], highs[at]], logarithms[at])));
+            }
+            return Ok(fits);
+        }
+        for values in trials {
             let trial = trial(self.model, &mut self.courses, values)?;
-            Ok(match self.likelihood {
-                Likelihood::Trajectory => self.trajectory.fit(trial, effort),
+            fits.push(match self.likelihood {
+                Likelihood::Trajectory => self.trajectory.fit(trial, effort)?,
                 Likelihood::Increment => increment::fit(self.data, self.model.noise, trial),
-            })
-        })
+            });
+        }
+        Ok(fits)
     }
 
     /// The chance that normal noise would miss the posterior's central curve by as much as the measurements do.
@@ -122,38 +178,53 @@ impl<'a> Forecaster<'a> {
     }
 
     fn lives_from_last<'b>(&mut self, belief: &Posterior<'b>, now: f64, margin: f64) -> Result<Grid<'b>> {
-        let mut lives = Vec::with_capacity(belief.nodes.len());
-        for values in &belief.nodes {
-            let mut size = [self.data.last_size() - self.model.offset(values) + margin];
-            self.convert_to_lives(values, &mut size, now - self.data.last_life())?;
-            lives.extend(size);
-        }
+        let size = |values: &Values| self.data.last_size() - self.model.offset(values) + margin;
+        let mut lives: Vec<f64> = belief.nodes.iter().map(size).collect();
+        self.convert_to_lives(&belief.nodes, &mut lives, now - self.data.last_life())?;
         Ok(Grid::new(belief.scores, lives))
     }
 
     fn lives_along_curve(&mut self, posterior: &Posterior<'_>, now: f64) -> Result<Grid<'a>> {
-        let mut lives = Vec::with_capacity(posterior.nodes.len() * self.resolution.scores.count());
-        for values in &posterior.nodes {
+        let scores = &self.resolution.scores;
+        let mut lives = Vec::with_capacity(posterior.nodes.len() * scores.count());
+        // A curve of pieces is kept for one trial only, so it must be used at once.
+        for batch in posterior.nodes.chunks(if self.future.is_some() { WIDEST } else { 1 }) {
             let known = lives.len();
-            self.trajectory.start_quantiles(trial(self.model, &mut self.courses, values)?, &mut lives);
-            self.convert_to_lives(values, &mut lives[known..], now - self.data.lives[0])?;
+            if let Some(bars) = &self.bars {
+                let [lows, highs] = bars.possible_starts(batch);
+                for (low, high) in lows.into_iter().zip(highs).take(batch.len()) {
+                    lives.extend(scores.probabilities.iter().map(|p| low + (high - low) * p));
+                }
+            } else {
+                for values in batch {
+                    self.trajectory.start_quantiles(trial(self.model, &mut self.courses, values)?, &mut lives)?;
+                }
+            }
+            self.convert_to_lives(batch, &mut lives[known..], now - self.data.lives[0])?;
         }
-        Ok(Grid::new(&self.resolution.scores, lives))
+        Ok(Grid::new(scores, lives))
     }
 
     /// Replaces each size by the life left once `elapsed` has passed. It is negative for a crack past its end, so that
-    /// the lives stay smooth.
-    fn convert_to_lives(&mut self, values: &Values, sizes: &mut [f64], elapsed: f64) -> Result<()> {
-        let pace = self.courses.pace(values);
-        let spent = if self.model.future_load.is_some() {
-            self.courses.past(values)?.curve.advance(sizes, &vec![pace * elapsed; sizes.len()]);
-            0.0
-        } else {
-            elapsed
-        };
-        let future = self.courses.future(values)?;
-        future.curve.lives_to(sizes, future.end);
-        sizes.iter_mut().for_each(|life| *life = *life / pace - spent);
+    /// the lives stay smooth. Each trial has an equal run of `sizes`.
+    fn convert_to_lives(&mut self, trials: &[Values], sizes: &mut [f64], elapsed: f64) -> Result<()> {
+        let (each, is_load_new) = (sizes.len() / trials.len(), self.model.future_load.is_some());
+        for (values, sizes) in trials.iter().zip(sizes.chunks_exact_mut(each)) {
+            let pace = self.courses.pace(values);
+            if is_load_new {
+                self.courses.past(values)?.curve.advance(sizes, &vec![pace * elapsed; each]);
+            }
+            if self.future.is_none() {
+                let future = self.courses.future(values)?;
+                sizes
+                    .iter_mut()
+                    .for_each(|size| *size = life_to_end(*size, future.curve.life(*size, future.end)) / pace);
+            }
+        }
+        self.future.inspect(|family| family.lives_to_end(trials, sizes));
+        if !is_load_new {
+            sizes.iter_mut().for_each(|life| *life -= elapsed);
+        }
         Ok(())
     }
 }

@@ -4,6 +4,7 @@
 //! interpolating the score at which it is passed. What is left is smooth in the other axes, so a few nodes sum it well.
 
 use crate::Result;
+use crate::math::pack::{Real, WIDEST, each_pack};
 use crate::math::roots::root_in_bracket;
 use crate::math::{exp, normal, vector};
 
@@ -49,6 +50,8 @@ pub struct Grid<'a> {
     /// One line along the chosen axis after another.
     lines: Vec<f64>,
     line_weights: Vec<f64>,
+    /// Whether each line only rises or only falls.
+    is_monotonic: bool,
 }
 
 impl<'a> Grid<'a> {
@@ -58,7 +61,7 @@ impl<'a> Grid<'a> {
         if values.len() == 1 {
             values.resize(count, values[0]);
         }
-        let is_logarithmic = values.iter().all(|&value| value > 0.0);
+        let is_logarithmic = vector::count_up_to(&values, 0.0) == 0;
         if is_logarithmic {
             vector::ln_in_place(&mut values);
         }
@@ -76,23 +79,80 @@ impl<'a> Grid<'a> {
             std::iter::successors(Some(1), |stride| Some(stride * count)).take_while(|&stride| stride < values.len());
         let stride =
             strides.map(|stride| (change(stride), stride)).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(1, |best| best.1);
-        let mut lines = Vec::with_capacity(values.len());
-        for line in 0..line_weights.len() {
-            lines.extend(values[start(line, stride)..].iter().step_by(stride).take(count));
+        let mut lines = values;
+        if stride > 1 {
+            let values = lines.clone();
+            for (line, cells) in lines.chunks_exact_mut(count).enumerate() {
+                cells
+                    .iter_mut()
+                    .zip(values[start(line, stride)..].chunks(stride))
+                    .for_each(|(cell, run)| *cell = run[0]);
+            }
         }
-        Self { scores, is_logarithmic, lines, line_weights }
+        let is_monotonic = lines.chunks_exact(count).all(|line| {
+            let steps = line.iter().zip(&line[1..]);
+            let (rises, falls) =
+                steps.fold((false, false), |(rises, falls), (a, b)| (rises | (a < b), falls | (a > b)));
+            !(rises && falls)
+        });
+        Self { scores, is_logarithmic, lines, line_weights, is_monotonic }
     }
 
     pub fn quantile(&self, p: f64) -> Result<f64> {
-        let finite = self.lines.iter().copied().filter(|value| value.is_finite());
-        let (least, greatest) =
-            finite.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)));
         let target = normal::quantile(p);
         let negligible = 1e-6 * p.min(1.0 - p) / self.line_weights.len() as f64;
         // In scores, the distribution function is nearly straight.
         let excess = |value: f64| normal::quantile(self.cdf(value, negligible).clamp(1e-20, 1.0 - 1e-16)) - target;
+        let value = self.root_by_secants(excess, target).map_or_else(|| self.root_in_range(excess), Ok)?;
+        Ok(if self.is_logarithmic { exp(value) } else { value })
+    }
+
+    /// None if that does not settle at once.
+    fn root_by_secants(&self, excess: impl Fn(f64) -> f64, score: f64) -> Option<f64> {
+        const MOST_STEPS: usize = 8;
+        let ([mut value, mut per_score], mut before) = (self.guess(score), None::<(f64, f64)>);
+        for _ in 0..MOST_STEPS {
+            let miss = value.is_finite().then(|| excess(value))?;
+            if let Some((step, earlier)) = before {
+                per_score = step / (miss - earlier);
+            }
+            let step = (per_score > 0.0 && per_score.is_finite()).then_some(-miss * per_score)?;
+            value += step;
+            // The next miss would be about the product of the last two.
+            if miss.abs() * before.map_or(1.0, |(_, earlier)| earlier.abs()) < 1e-5 {
+                return Some(value);
+            }
+            before = Some((step, miss));
+        }
+        None
+    }
+
+    /// The value at this normal score and its slope, were the lines all like the middle one but for a normal shift.
+    fn guess(&self, score: f64) -> [f64; 2] {
+        let (count, step) = (self.scores.count(), self.scores.step);
+        let (line, middle) = (&self.lines[self.lines.len() / 2 - count / 2..][..count], count / 2);
+        let shifts = self.lines.chunks_exact(count).map(|other| other[middle] - line[middle]);
+        let variance: f64 = shifts.zip(&self.line_weights).map(|(shift, weight)| weight * shift * shift).sum();
+        let (mut slope, mut guess) = ((line[middle + 1] - line[middle - 1]) / (2.0 * step), [0.0; 2]);
+        for _ in 0..2 {
+            let spread = (slope * slope + variance).sqrt();
+            let place = middle as f64 + score * slope / (spread * step);
+            let cell = (place as usize).min(count - 2);
+            slope = (line[cell + 1] - line[cell]) / step;
+            guess = [
+                line[cell] + (place - cell as f64) * step * slope + score * variance / spread,
+                (slope * slope + variance).sqrt(),
+            ];
+        }
+        guess
+    }
+
+    fn root_in_range(&self, excess: impl Fn(f64) -> f64) -> Result<f64> {
+        let finite = self.lines.iter().copied().filter(|value| value.is_finite());
+        let (least, greatest) =
+            finite.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)));
         let (low, high) = ([least, excess(least)], [greatest, excess(greatest)]);
-        let value = match () {
+        Ok(match () {
             () if high[1] < 0.0 && self.lines.contains(&f64::INFINITY) => f64::INFINITY,
             () if high[1] <= 0.0 => greatest,
             () if low[1] >= 0.0 => least,
@@ -100,48 +160,86 @@ impl<'a> Grid<'a> {
                 let span = if self.is_logarithmic { 1.0 } else { self.lines[self.lines.len() / 2].abs() };
                 root_in_bracket(excess, low, high, 1e-8 * span.min(greatest - least))?
             }
-        };
-        Ok(if self.is_logarithmic { exp(value) } else { value })
+        })
     }
 
     fn cdf(&self, value: f64, negligible: f64) -> f64 {
-        let mut total = 0.0;
+        let mut crossings = Crossings::new(self.scores, value);
         for (line, &weight) in self.lines.chunks_exact(self.scores.count()).zip(&self.line_weights) {
             if weight < negligible {
                 continue;
             }
-            let mut share = f64::from(line[line.len() - 1] <= value);
-            for (cell, pair) in line.windows(2).enumerate().filter(|(_, pair)| (pair[0] <= value) != (pair[1] <= value))
-            {
-                let before = normal::cdf(self.scores.step * crossing(line, cell, value) - self.scores.reach);
-                share += if pair[0] <= value { before } else { -before };
+            let (starts_under, ends_under) = (line[0] <= value, line[line.len() - 1] <= value);
+            crossings.total += weight * f64::from(ends_under);
+            if !self.is_monotonic {
+                let cells = (0..line.len() - 1).filter(|&cell| (line[cell] <= value) != (line[cell + 1] <= value));
+                cells.for_each(|cell| crossings.add(line, cell, weight));
+            } else if starts_under != ends_under {
+                crossings.add(line, line.partition_point(|&node| (node <= value) == starts_under) - 1, weight);
             }
-            total += weight * share;
         }
-        total
+        crossings.sum();
+        crossings.total
     }
 }
 
-/// Where `line` passes `value` between the nodes `cell` and `cell + 1`, by the cubic through the four nearest.
-fn crossing(line: &[f64], cell: usize, value: f64) -> f64 {
-    let (left, right) = (line[cell], line[cell + 1]);
-    if !(right - left).is_finite() {
-        return cell as f64 + 0.5;
+/// The places where lines pass one value, gathered so that they can be found together.
+struct Crossings<'a> {
+    scores: &'a Scores,
+    value: f64,
+    total: f64,
+    count: usize,
+    /// For each, the four nearest nodes; the place of the first; that of the one before the crossing, from the first;
+    /// and the line's weight, negated where it falls.
+    columns: [[f64; WIDEST]; 7],
+}
+
+impl<'a> Crossings<'a> {
+    fn new(scores: &'a Scores, value: f64) -> Self {
+        Self { scores, value, total: 0.0, count: 0, columns: [[0.0; WIDEST]; 7] }
     }
-    let first = cell.clamp(1, line.len() - 3) - 1;
-    let [a, b, c, d] = [0, 1, 2, 3].map(|offset| line[first + offset]);
-    let (slope, bend, twist) = (b - a, 0.5 * (c - 2.0 * b + a), (d - 3.0 * (c - b) - a) / 6.0);
-    let low = (cell - first) as f64;
-    let straight = low + (value - left) / (right - left);
-    // Beside a kink or a jump, the cubic would swing.
-    if !twist.is_finite() || twist.abs() > 0.5 * (right - left).abs() {
-        return first as f64 + straight;
+
+    /// `line` passes the value between the nodes `cell` and `cell + 1`.
+    #[inline]
+    fn add(&mut self, line: &[f64], cell: usize, weight: f64) {
+        let first = cell.clamp(1, line.len() - 3) - 1;
+        let (near, signed) = (&line[first..first + 4], if line[cell] <= self.value { weight } else { -weight });
+        let row = [near[0], near[1], near[2], near[3], first as f64, (cell - first) as f64, signed];
+        self.columns.iter_mut().zip(row).for_each(|(column, cell)| column[self.count] = cell);
+        self.count += 1;
+        if self.count == WIDEST {
+            self.sum();
+        }
     }
+
+    /// Adds the probability before each crossing to the total.
+    fn sum(&mut self) {
+        let ([a, b, c, d, first, cell, weights], mut before) = (&self.columns, [0.0; WIDEST]);
+        each_pack!(rows in WIDEST => {
+            let (near, first, cell) = ([rows.read(a), rows.read(b), rows.read(c), rows.read(d)], rows.read(first), rows.read(cell));
+            let score = (first + crossing(near, cell, self.value)) * self.scores.step - self.scores.reach;
+            let tail = vector::normal_tail(score);
+            rows.write(&mut before, tail.only_if(score.is_below(0.0), 1.0 - tail));
+        });
+        self.total += before.iter().zip(weights).take(self.count).map(|(share, weight)| share * weight).sum::<f64>();
+        self.count = 0;
+    }
+}
+
+/// Where the cubic through four nodes passes `value`, which it does just after the node `cell`.
+#[inline(always)]
+fn crossing<R: Real>([a, b, c, d]: [R; 4], cell: R, value: f64) -> R {
+    let (is_first, is_last) = (cell.equals(0.0), cell.equals(2.0));
+    let left = b.unless(is_first, a).unless(is_last, c);
+    let rise = c.unless(is_first, b).unless(is_last, d) - left;
+    let straight = cell + (-(left - value) / rise).only_if(rise.abs().is_below(f64::INFINITY), 0.5);
+    let (slope, bend, twist) = (b - a, (c - b * 2.0 + a) * 0.5, (d - (c - b) * 3.0 - a) * (1.0 / 6.0));
     let mut x = straight;
     for _ in 0..2 {
         let inner = bend + twist * (x - 2.0);
         let middle = slope + inner * (x - 1.0);
-        x -= (a + middle * x - value) / (middle + x * (inner + twist * (x - 1.0)));
+        x = x - (a + middle * x - value) / (middle + x * (inner + twist * (x - 1.0)));
     }
-    first as f64 + if (low..=low + 1.0).contains(&x) { x } else { straight }
+    // Beside a kink or a jump, the cubic would swing.
+    x.only_if(twist.abs().is_below(rise.abs() * 0.5) & (x - cell - 0.5).abs().is_below(0.5), straight)
 }

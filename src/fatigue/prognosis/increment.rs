@@ -1,9 +1,10 @@
 //! The published likelihood: the growth between each two measurements, with the pairs taken as independent.
 
 use super::forecast::Measurements;
-use super::marginal::{Fit, nodes};
+use super::marginal::nodes;
 use super::model::Noise;
 use super::trajectory::Trial;
+use super::window::Fit;
 use crate::math::{ln, log_sum_exp};
 
 /// Of the error in a pair's first measurement.

@@ -1,132 +1,10 @@
-//! A density of one variable with one peak, however narrow: finding it, and its quantiles.
+//! A tabulated density of one variable, and its quantiles.
 
+use super::window::Fit;
 use crate::Result;
-use crate::math::{ln, vector};
-
-/// How well a trial value explains the data.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Fit {
-    /// The logarithm of a density.
-    Possible(f64),
-    /// The density is 0. The gap shrinks towards the values that are possible, so a search can follow it there.
-    Impossible { gap: f64 },
-}
-
-impl Fit {
-    pub const HOPELESS: Self = Self::Impossible { gap: f64::INFINITY };
-
-    pub fn of_ln(ln_density: f64) -> Self {
-        if ln_density.is_finite() { Self::Possible(ln_density) } else { Self::HOPELESS }
-    }
-
-    pub fn ln(self) -> f64 {
-        if let Self::Possible(ln_density) = self { ln_density } else { f64::NEG_INFINITY }
-    }
-
-    pub fn times_exp(self, ln_factor: f64) -> Self {
-        if let Self::Possible(ln_density) = self { Self::Possible(ln_density + ln_factor) } else { self }
-    }
-
-    fn gap(self) -> f64 {
-        if let Self::Impossible { gap } = self { gap } else { 0.0 }
-    }
-}
-
-/// Rising trial values, of which at least one is possible, with the logarithms of their densities.
-pub struct Window {
-    points: Vec<[f64; 2]>,
-}
-
-/// Finds where between `low` and `high` the density is within e^−`depth` of its peak, by halving the gaps round the best
-/// trials. If nothing is possible, the error is the least gap.
-pub fn locate(
-    mut fit: impl FnMut(f64) -> Result<Fit>,
-    [low, high]: [f64; 2],
-    depth: f64,
-) -> Result<Result<Window, Fit>> {
-    const FIRST_GAPS: u32 = 8;
-    const MOST_ROUNDS: usize = 40;
-    let mut trials = Vec::with_capacity(48);
-    for step in 0..=FIRST_GAPS {
-        let x = low + (high - low) * f64::from(step) / f64::from(FIRST_GAPS);
-        trials.push((x, fit(x)?));
-    }
-    let (mut level_rounds, mut round) = (0, 0);
-    loop {
-        let peak = trials.iter().map(|trial| trial.1.ln()).fold(f64::NEG_INFINITY, f64::max);
-        let least_gap = trials.iter().map(|trial| trial.1.gap()).fold(f64::INFINITY, f64::min);
-        let is_good = |trial: &(f64, Fit)| {
-            if peak.is_finite() { trial.1.ln() >= peak - depth } else { trial.1.gap() <= least_gap }
-        };
-        let first = trials.iter().position(is_good).unwrap_or(0).saturating_sub(1);
-        let last = (trials.iter().rposition(is_good).unwrap_or(0) + 1).min(trials.len() - 1);
-        round += 1;
-        let to_halve: Vec<usize> = if peak.is_finite() {
-            let width = trials[last].0 - trials[first].0;
-            // Beside a plateau, where the data show no growth, a peak can hide at the top of a cliff.
-            let is_cliff = |at: usize| {
-                let foot = trials[at].1.ln().min(trials[at + 1].1.ln());
-                (at == first || at + 1 == last) && foot.is_finite() && foot < peak - 3.0 * depth
-            };
-            let is_wide = |at: usize| trials[at + 1].0 - trials[at].0 > width / if is_cliff(at) { 500.0 } else { 5.5 };
-            (first..last).filter(|&at| is_wide(at) && round < MOST_ROUNDS).collect()
-        } else {
-            // Level ground could be chance once, but not twice running.
-            let is_level = trials[first].1.gap().max(trials[last].1.gap()) <= 1.01 * least_gap;
-            level_rounds = if is_level { level_rounds + 1 } else { 0 };
-            if level_rounds == 2 || round == MOST_ROUNDS {
-                return Ok(Err(Fit::Impossible { gap: least_gap }));
-            }
-            // Two trials may tie across the answer; more are a plateau, which it lies beside.
-            (first..last).filter(|&at| at == first || at + 1 == last || last - first == 3).collect()
-        };
-        if to_halve.is_empty() {
-            return Ok(Ok(Window { points: trials[first..=last].iter().map(|(x, fit)| [*x, fit.ln()]).collect() }));
-        }
-        for &at in to_halve.iter().rev() {
-            let x = 0.5 * (trials[at].0 + trials[at + 1].0);
-            trials.insert(at + 1, (x, fit(x)?));
-        }
-    }
-}
-
-impl Window {
-    /// The density's integral, well enough to guide a search.
-    pub fn rough_mass(&self) -> Fit {
-        let peak = self.points.iter().map(|point| point[1]).fold(f64::NEG_INFINITY, f64::max);
-        let area = |pair: &[[f64; 2]]| {
-            0.5 * (pair[1][0] - pair[0][0]) * (vector::exp(pair[0][1] - peak) + vector::exp(pair[1][1] - peak))
-        };
-        Fit::Possible(peak + ln(self.points.windows(2).map(area).sum::<f64>().max(f64::MIN_POSITIVE)))
-    }
-
-    /// Its two ends. One that is impossible is moved in to the edge of what is possible, by so many `halvings`.
-    pub fn ends(&self, mut fit: impl FnMut(f64) -> Result<Fit>, halvings: u32) -> Result<[f64; 2]> {
-        let last = self.points.len() - 1;
-        let mut end = |[mut outer, ln_density]: [f64; 2], [mut inner, _]: [f64; 2]| {
-            if ln_density.is_finite() {
-                return Ok(outer);
-            }
-            for _ in 0..halvings {
-                let middle = 0.5 * (outer + inner);
-                *(if fit(middle)?.ln().is_finite() { &mut inner } else { &mut outer }) = middle;
-            }
-            Ok::<_, crate::Error>(inner)
-        };
-        Ok([end(self.points[0], self.points[1])?, end(self.points[last], self.points[last - 1])?])
-    }
-}
-
-/// A density known at evenly spaced nodes.
-pub struct Marginal {
-    low: f64,
-    step: f64,
-    /// Relative to the peak, whose logarithm is `ln_peak`.
-    densities: Vec<f64>,
-    ln_peak: f64,
-    /// Up to each node, in steps.
-    cumulative: Vec<f64>,
-}
+use crate::math::chebyshev::Sketch;
+use crate::math::pack::{Real, each_pack};
+use crate::math::{exp, largest, ln, ln_1p, log_sum_exp, vector};
 
 /// `count` evenly spaced values, with both ends.
 pub fn nodes([low, high]: [f64; 2], count: usize) -> impl Iterator<Item = f64> + Clone {
@@ -134,60 +12,202 @@ pub fn nodes([low, high]: [f64; 2], count: usize) -> impl Iterator<Item = f64> +
     (0..count).map(move |node| if node + 1 == count { high } else { low + step * node as f64 })
 }
 
-impl Marginal {
-    /// From the logarithms of the density at three or more [`nodes`]; None if it is 0 at all of them.
-    pub fn new([low, high]: [f64; 2], mut densities: Vec<f64>) -> Option<Self> {
-        let ln_peak = densities.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        if !ln_peak.is_finite() {
-            return None;
+/// The logarithms of a density at some values.
+pub type LnDensities<'a> = dyn FnMut(&[f64]) -> Result<Vec<f64>> + 'a;
+
+/// How a density is tabulated.
+#[derive(Debug, Clone)]
+pub struct Tabulation {
+    nodes: usize,
+    sketch: Sketch,
+    /// Of the sketch, in the logarithm of the density.
+    tolerance: f64,
+    /// The share of its peak under which a density does not matter.
+    floor: f64,
+    /// How far three neighbours may be from a geometric series, as a factor.
+    sharpest_bend: f64,
+}
+
+impl Tabulation {
+    /// A smooth density is first tried at so many `points`, which fill the table if they can to this `tolerance`. It
+    /// is followed down to e^−`depth` of its peak.
+    pub fn new(nodes: usize, points: usize, tolerance: f64, depth: f64) -> Self {
+        // A few times the bend of a normal density that fills the table.
+        let (deviations, floor) = (12.0 / (nodes - 1) as f64, exp(-depth));
+        Self {
+            nodes,
+            sketch: Sketch::new(points, nodes),
+            tolerance,
+            floor,
+            sharpest_bend: exp((4.0 * deviations * deviations).min(0.8)),
         }
-        vector::map(
-            &mut densities,
-            #[inline(always)]
-            |ln_density| vector::exp(ln_density - ln_peak),
-        );
-        let last = densities.len() - 1;
-        let bend = |node: usize| {
-            let node = node.clamp(1, last - 1);
-            densities[node - 1] - 2.0 * densities[node] + densities[node + 1]
+    }
+
+    /// None if the density is 0 at every node.
+    pub fn of(&self, ends: [f64; 2], may_be_smooth: bool, density: &mut LnDensities<'_>) -> Result<Option<Marginal>> {
+        /// Enough for a cliff, a peak on top of it, and a jump.
+        const MOST_TABLES: usize = 12;
+        let mut tabulate = |ends| {
+            let sketched = may_be_smooth.then(|| density(&self.sketch.points(ends))).transpose()?;
+            let ln_densities = match sketched.and_then(|values| self.sketch.table(&values, self.tolerance)) {
+                Some(table) => table,
+                None => density(&nodes(ends, self.nodes).collect::<Vec<_>>())?,
+            };
+            Ok::<_, crate::Error>(Table::of_logarithms(ends, ln_densities))
         };
-        let mut cumulative = Vec::with_capacity(densities.len());
-        cumulative.push(0.0);
-        for cell in 0..last {
-            // The trapezium less its error, unless a cliff nearby makes nonsense of that.
-            let trapezium = 0.5 * (densities[cell] + densities[cell + 1]);
-            cumulative.push(cumulative[cell] + (trapezium - (bend(cell) + bend(cell + 1)) / 24.0).max(0.5 * trapezium));
+        let Some(whole) = tabulate(ends)? else { return Ok(None) };
+        let (ln_peak, mut tables, mut at, mut made) = (whole.ln_scale, vec![whole], 0, 1);
+        while at < tables.len() && made < MOST_TABLES {
+            let table = &tables[at];
+            let floor = if made == 1 { self.floor } else { self.floor * exp(ln_peak - table.ln_scale) };
+            let Some([first, last]) = table.first_rough_stretch(floor, self.sharpest_bend) else {
+                at += 1;
+                continue;
+            };
+            let (before, after) = (table.part(0, first), table.part(last, table.densities.len() - 1));
+            let finer = tabulate([table.place(first), table.place(last)])?;
+            tables.splice(at..=at, [before, finer, after].into_iter().flatten());
+            made += 1;
         }
-        Some(Self { low, step: (high - low) / last as f64, densities, ln_peak, cumulative })
+        Ok((!tables.is_empty()).then_some(Marginal { tables }))
+    }
+}
+
+pub struct Marginal {
+    /// Each starts where the one before it ends, unless the density is 0 between them.
+    tables: Vec<Table>,
+}
+
+impl Marginal {
+    fn ln_masses(&self) -> Vec<f64> {
+        self.tables.iter().map(Table::ln_mass).collect()
     }
 
     pub fn mass(&self) -> Fit {
-        Fit::Possible(
-            self.ln_peak + ln((self.cumulative[self.cumulative.len() - 1] * self.step).max(f64::MIN_POSITIVE)),
-        )
-    }
-
-    /// Closer ends, if all that is within e^−`depth` of the peak lies in under a third of the table.
-    pub fn narrower_ends(&self, depth: f64) -> Option<[f64; 2]> {
-        let (least, last_node) = (vector::exp(-depth), self.densities.len() - 1);
-        let first = self.densities.iter().position(|&density| density >= least)?.saturating_sub(1);
-        let last = (self.densities.iter().rposition(|&density| density >= least)? + 1).min(last_node);
-        (3 * (last - first) < last_node).then(|| [first, last].map(|node| self.low + self.step * node as f64))
+        Fit::Possible(if let [only] = &self.tables[..] { only.ln_mass() } else { log_sum_exp(&self.ln_masses()) })
     }
 
     /// The node of the greatest density.
     pub fn mode(&self) -> f64 {
-        self.low + self.step * self.densities.iter().position(|&density| density == 1.0).unwrap_or(0) as f64
+        let top = |table: &Table| largest(table.densities.iter().copied());
+        let heights = self.tables.iter().map(|table| table.ln_scale + ln(table.densities[top(table)]));
+        let highest = &self.tables[largest(heights)];
+        highest.place(top(highest))
     }
 
-    pub fn quantile(&self, p: f64) -> f64 {
+    /// Appends the quantiles of these rising probabilities.
+    pub fn quantiles(&self, probabilities: &[f64], values: &mut Vec<f64>) {
+        if let [only] = &self.tables[..] {
+            return values.extend(probabilities.iter().map(|&p| only.quantile(p)));
+        }
+        let ln_masses = self.ln_masses();
+        let ln_total = log_sum_exp(&ln_masses);
+        let shares: Vec<f64> = ln_masses.iter().map(|ln_mass| exp(ln_mass - ln_total)).collect();
+        let (mut at, mut before) = (0, 0.0);
+        for p in probabilities {
+            while at + 1 < shares.len() && before + shares[at] < *p {
+                (at, before) = (at + 1, before + shares[at]);
+            }
+            values.push(self.tables[at].quantile(((p - before) / shares[at]).min(1.0)));
+        }
+    }
+}
+
+/// A density known at three or more evenly spaced nodes.
+struct Table {
+    low: f64,
+    step: f64,
+    /// In units whose logarithm is `ln_scale`.
+    densities: Vec<f64>,
+    ln_scale: f64,
+    /// Up to each node, in steps.
+    cumulative: Vec<f64>,
+}
+
+impl Table {
+    /// None if the density is 0 throughout.
+    fn of_logarithms([low, high]: [f64; 2], mut densities: Vec<f64>) -> Option<Self> {
+        let [_, ln_peak] = vector::extremes(&densities);
+        if !ln_peak.is_finite() {
+            return None;
+        }
+        let values = &mut densities[..];
+        each_pack!(rows in values.len() => { rows.write(values, vector::exp(rows.read(values) - ln_peak)) });
+        Some(Self::new(low, (high - low) / (densities.len() - 1) as f64, densities, ln_peak))
+    }
+
+    fn new(low: f64, step: f64, densities: Vec<f64>, ln_scale: f64) -> Self {
+        let last = densities.len() - 1;
+        // The trapezium less its error, unless a cliff nearby makes nonsense of that.
+        let area = |sides: f64, bends: f64| (0.5 * sides - bends * (1.0 / 24.0)).max(0.25 * sides);
+        let mut cumulative = Vec::with_capacity(densities.len());
+        cumulative.extend([0.0, area(densities[0] + densities[1], 2.0 * bend(&densities))]);
+        cumulative.extend(densities.windows(4).map(|four| area(four[1] + four[2], bend(four) + bend(&four[1..]))));
+        cumulative.push(area(densities[last - 1] + densities[last], 2.0 * bend(&densities[last - 2..])));
+        let mut total = 0.0;
+        for area in &mut cumulative {
+            total += *area;
+            *area = total;
+        }
+        Self { low, step, densities, ln_scale, cumulative }
+    }
+
+    /// From one node to another; None if that holds nothing.
+    fn part(&self, first: usize, last: usize) -> Option<Self> {
+        let densities = &self.densities[first..=last];
+        (first < last && densities.iter().any(|density| *density > 0.0))
+            .then(|| Self::new(self.place(first), self.step, densities.to_vec(), self.ln_scale))
+    }
+
+    fn place(&self, node: usize) -> f64 {
+        self.low + self.step * node as f64
+    }
+
+    /// The end nodes of the first stretch on which the density is neither nearly straight nor as gently bent as a
+    /// normal one. It leaves no single cell on either side.
+    fn first_rough_stretch(&self, floor: f64, sharpest_bend: f64) -> Option<[usize; 2]> {
+        let is_rough = |three: &[f64]| {
+            let (highest, outer, inner) =
+                (three[0].at_least(three[1]).at_least(three[2]), three[0] * three[2], three[1] * three[1]);
+            (bend(three).abs() > 0.15 * highest)
+                & (highest > floor)
+                & ((outer * sharpest_bend <= inner) | (outer > sharpest_bend * inner))
+        };
+        // Most tables have none, which a loop with no branch shows soonest.
+        let has_any = vector::widened(
+            #[inline(always)]
+            || self.densities.windows(3).fold(0, |count, three| count + u64::from(is_rough(three))) > 0,
+        );
+        let first = has_any.then(|| self.densities.windows(3).position(is_rough))??;
+        let length = self.densities[first..].windows(3).take_while(|three| is_rough(three)).count();
+        let (last, end) = (first + length + 1, self.densities.len() - 1);
+        Some([if first == 1 { 0 } else { first }, if last + 1 == end { end } else { last }])
+    }
+
+    fn ln_mass(&self) -> f64 {
+        self.ln_scale + ln((self.cumulative[self.cumulative.len() - 1] * self.step).max(f64::MIN_POSITIVE))
+    }
+
+    fn quantile(&self, p: f64) -> f64 {
         let last = self.cumulative.len() - 1;
         let wanted = p * self.cumulative[last];
         let cell = self.cumulative.partition_point(|&mass| mass < wanted).clamp(1, last) - 1;
         let share = (wanted - self.cumulative[cell]) / (self.cumulative[cell + 1] - self.cumulative[cell]);
-        // Within a cell the density is taken as straight.
-        let left = self.densities[cell] / (self.densities[cell] + self.densities[cell + 1]);
-        let along = share / (left + (left * left + (1.0 - 2.0 * left) * share).max(0.0).sqrt());
+        let (left, right) = (self.densities[cell], self.densities[cell + 1]);
+        let three = &self.densities[if left > right { cell.max(1) - 1 } else { cell.min(last - 2) }..][..3];
+        // Within a cell the density is taken as straight, unless it is a steep tail that curves like an exponential.
+        let along = if left.min(right) > 0.0 && left != right && bend(three) > 0.2 * three[1] {
+            ln_1p(share * (right / left - 1.0)) / ln(right / left)
+        } else {
+            let left = left / (left + right);
+            share / (left + (left * left + (1.0 - 2.0 * left) * share).max(0.0).sqrt())
+        };
         self.low + self.step * (cell as f64 + if along > 0.0 { along.min(1.0) } else { 0.0 })
     }
+}
+
+/// The second difference of the first three.
+#[inline(always)]
+fn bend(values: &[f64]) -> f64 {
+    values[0] - 2.0 * values[1] + values[2]
 }

@@ -1,5 +1,6 @@
 //! Remaining life from measurements of a growing crack, by Bayes's rule.
 
+mod closed;
 mod forecast;
 mod grid;
 mod increment;
@@ -8,11 +9,12 @@ mod model;
 mod panel;
 mod posterior;
 mod trajectory;
+mod window;
 
-pub use forecast::{Forecaster, Likelihood, Measurements, Summary};
+pub use forecast::{Inference, Likelihood, Measurements, Summary};
 pub use model::{Model, Noise};
 pub use panel::{Panel, Schedule};
-pub use posterior::{MOST_UNKNOWNS, Posterior, Resolution, Unknown, Values};
+pub use posterior::{MOST_UNKNOWNS, Posterior, Unknown, Values};
 
 #[cfg(test)]
 mod tests;

@@ -1,9 +1,11 @@
 //! What is known of a monitored crack before it is measured, and its course for given values of the unknowns.
 
+use super::closed::Family;
 use super::posterior::{Unknown, Values};
 use crate::Result;
 use crate::fatigue::crack::{Crack, Curve, Law, Load, Value};
 use crate::math::normal;
+use crate::math::pack::Real;
 use crate::math::random::Stream;
 
 /// measured = true + `centre` + bias + a symmetric error.
@@ -71,6 +73,13 @@ impl Model {
         Crack { load: self.future_load.clone().unwrap_or(crack.load), ..crack }
     }
 
+    /// The closed forms under the past and the future load, where there are any.
+    pub(super) fn families(&self) -> Result<[Option<Family>; 2]> {
+        let past = Family::new(&self.crack)?;
+        let Some(load) = &self.future_load else { return Ok([past; 2]) };
+        Ok([past, Family::new(&Crack { load: load.map(&Value::Fixed), ..self.crack.clone() })?])
+    }
+
     /// The least and greatest true sizes that these measurements could stand for.
     fn plausible_sizes(&self, measured: &[f64]) -> [f64; 2] {
         let (least, greatest) =
@@ -82,6 +91,12 @@ impl Model {
         let high = (greatest - offset(-5.0)).max(0.0) + margin;
         [(least - offset(5.0) - margin).max(1e-3 * high), high]
     }
+}
+
+/// `life`, but infinite from a size of 0, and none from an infinite one.
+#[inline(always)]
+pub fn life_to_end<R: Real>(size: R, life: R) -> R {
+    life.only_if(size.is_below(f64::INFINITY), 0.0).only_if(size.is_above(0.0), f64::INFINITY)
 }
 
 /// A crack's course under one load.
@@ -108,7 +123,8 @@ impl Course {
 /// The courses for given values of the unknowns. The coefficient only sets the pace, so its changes cost nothing.
 pub struct Courses<'a> {
     model: &'a Model,
-    sizes: [f64; 2],
+    families: [Option<Family>; 2],
+    pub sizes: [f64; 2],
     from: f64,
     /// The coefficient's index, and the value for which the courses are built.
     coefficient: Option<(usize, f64)>,
@@ -117,11 +133,11 @@ pub struct Courses<'a> {
 }
 
 impl<'a> Courses<'a> {
-    pub fn new(model: &'a Model, measured: &[f64]) -> Self {
+    pub fn new(model: &'a Model, families: [Option<Family>; 2], measured: &[f64]) -> Self {
         let (sizes, medians) = (model.plausible_sizes(measured), model.medians());
         let coefficient = model.crack.law.coefficient().and_then(Value::index).map(|index| (index, medians[index]));
         let from = (measured[0] - model.offset(&medians)).max(sizes[0]);
-        Self { model, sizes, from, coefficient, past: None, future: None }
+        Self { model, families, sizes, from, coefficient, past: None, future: None }
     }
 
     /// How many times faster than its courses the crack grows.
@@ -144,9 +160,10 @@ impl<'a> Courses<'a> {
         }
         let law = self.model.crack.law.map(&|value| value.given(|index| values[index]));
         let slot = if is_future { &mut self.future } else { &mut self.past };
-        let kept = match slot.take().filter(|(known, _)| *known == law) {
-            Some(kept) => kept,
-            None => {
+        let kept = match (slot.take().filter(|(known, _)| *known == law), self.families[usize::from(is_future)]) {
+            (Some(kept), _) => kept,
+            (None, Some(family)) => (law, Course { curve: Curve::Power(family.rate(&values)), end: family.end }),
+            (None, None) => {
                 let crack = self.model.crack.given(|index| values[index]);
                 let crack = if is_future { self.model.in_future(crack) } else { crack };
                 (law, Course::new(&crack, self.sizes, self.from)?)

@@ -4,7 +4,8 @@
 //! grid therefore follows a ridge however thin or bent, and every node has a weight that is known beforehand.
 
 use super::grid::{Grid, Scores};
-use super::marginal::{Fit, Marginal, Window, locate, nodes};
+use super::marginal::{Marginal, Tabulation, nodes};
+use super::window::{Fit, Target, Window};
 use crate::Result;
 use crate::math::{Distribution, normal};
 
@@ -30,31 +31,37 @@ pub type Prior = [Unknown];
 #[derive(Debug, Clone)]
 pub struct Resolution {
     pub(super) scores: Scores,
-    /// Of each unknown's tabulated density, and of the first size's.
-    nodes: usize,
-    pub(super) size_nodes: usize,
+    /// Of each unknown's density, and of the first size's.
+    of_unknown: Tabulation,
+    pub(super) of_size: Tabulation,
     /// Densities are followed down to e^−depth of their peak.
     pub(super) depth: f64,
-    halvings: u32,
+    /// The edge of what is possible is placed to this share of its width.
+    edge: f64,
 }
 
 impl Resolution {
-    /// For one structure.
     pub fn fine(unknowns: usize, reliability: f64) -> Self {
         let (nodes, step) = [(161, 0.2), (161, 0.2), (64, 0.25), (33, 0.5)][unknowns];
-        Self::new(nodes, step, 4.8, 12, reliability)
+        Self::new(nodes, step, 4.8, 3e-5, reliability)
     }
 
-    /// For many.
     pub fn quick(unknowns: usize, reliability: f64) -> Self {
-        let (nodes, step) = [(64, 0.4), (64, 0.4), (32, 0.5), (20, 0.7)][unknowns];
-        Self::new(nodes, step, 4.0, 6, reliability)
+        let (nodes, step) = [(64, 0.4), (64, 0.4), (32, 0.5), (27, 0.7)][unknowns];
+        // A density falls to 0 at its edge, so the probability that is cut off there goes as the square.
+        Self::new(nodes, step, 4.0, 0.008 * reliability.min(1.0 - reliability).sqrt(), reliability)
     }
 
-    fn new(nodes: usize, step: f64, reach: f64, halvings: u32, reliability: f64) -> Self {
+    fn new(nodes: usize, step: f64, reach: f64, edge: f64, reliability: f64) -> Self {
         let reach = reach.max(normal::quantile(reliability).abs() + 1.6);
-        let size_nodes = if nodes > 64 { 64 } else { 32 };
-        Self { scores: Scores::new(reach, step), nodes, size_nodes, depth: 0.5 * reach * reach + 2.0, halvings }
+        let depth = 0.5 * reach * reach + 2.0;
+        Self {
+            scores: Scores::new(reach, step),
+            of_unknown: Tabulation::new(nodes, 16.min(nodes / 2), 1e-3, depth),
+            of_size: Tabulation::new(if nodes > 64 { 64 } else { 32 }, 8, 1e-4, depth),
+            depth,
+            edge,
+        }
     }
 }
 
@@ -65,6 +72,17 @@ pub enum Effort {
     Result,
 }
 
+type Fits<'a> = dyn FnMut(&[Values], Effort) -> Result<Vec<Fit>> + 'a;
+
+/// A likelihood.
+pub struct Evidence<'a> {
+    pub fits: &'a mut Fits<'a>,
+    /// So many trials cost no more than one.
+    pub batch: usize,
+    /// False where it is known to have kinks.
+    pub may_be_smooth: bool,
+}
+
 pub struct Posterior<'a> {
     pub(super) scores: &'a Scores,
     /// The last unknown changes fastest.
@@ -73,13 +91,9 @@ pub struct Posterior<'a> {
 
 impl<'a> Posterior<'a> {
     /// None if no values are possible.
-    pub(super) fn new(
-        prior: &Prior,
-        resolution: &'a Resolution,
-        mut likelihood: impl FnMut(&Values, Effort) -> Result<Fit>,
-    ) -> Result<Option<Self>> {
+    pub(super) fn new(prior: &Prior, resolution: &'a Resolution, evidence: Evidence<'_>) -> Result<Option<Self>> {
         let (scores, values) = Default::default();
-        let mut search = Search { prior, resolution, likelihood: &mut likelihood, scores, values, nodes: Vec::new() };
+        let mut search = Search { prior, resolution, evidence, scores, values, nodes: Vec::new() };
         let is_possible = search.place(0)?;
         Ok(is_possible.then_some(Self { scores: &resolution.scores, nodes: search.nodes }))
     }
@@ -111,17 +125,17 @@ impl<'a> Posterior<'a> {
     }
 }
 
-struct Search<'a> {
+struct Search<'a, 'e> {
     prior: &'a Prior,
     resolution: &'a Resolution,
-    likelihood: &'a mut dyn FnMut(&Values, Effort) -> Result<Fit>,
+    evidence: Evidence<'e>,
     /// The independent scores of the unknowns that are set, in the order of search.
     scores: Values,
     values: Values,
     nodes: Vec<Values>,
 }
 
-impl Search<'_> {
+impl Search<'_, '_> {
     /// The part of an unknown's score that those before it settle.
     fn settled(&self, level: usize) -> f64 {
         self.prior[level].mix.iter().zip(&self.scores[..level]).map(|(weight, score)| weight * score).sum()
@@ -134,16 +148,43 @@ impl Search<'_> {
             unknown.distribution.from_normal_score(self.settled(level) + unknown.mix[level] * score);
     }
 
-    /// The density of one unknown's score, given those before it, with those after it integrated out.
-    fn density(&mut self, level: usize, score: f64, effort: Effort) -> Result<Fit> {
-        self.set(level, score);
-        let next = level + 1;
-        let rest = match effort {
-            _ if next == self.prior.len() => (self.likelihood)(&self.values, effort)?,
-            Effort::Search => self.locate(next)?.map_or_else(|gap| gap, |window| window.rough_mass()),
-            Effort::Result => self.marginal(next)?.map_or(Fit::HOPELESS, |marginal| marginal.mass()),
+    fn is_last(&self, level: usize) -> bool {
+        level + 1 == self.prior.len()
+    }
+
+    /// The unknowns that are set, with the last one at each of these scores.
+    fn trials(&self, scores: &[f64]) -> Vec<Values> {
+        let level = self.prior.len() - 1;
+        let (unknown, settled) = (&self.prior[level], self.settled(level));
+        let mut own: Vec<f64> = scores.iter().map(|score| settled + unknown.mix[level] * score).collect();
+        unknown.distribution.convert_normal_scores(&mut own);
+        let mut trials = vec![self.values; scores.len()];
+        trials.iter_mut().zip(own).for_each(|(values, own)| values[unknown.index] = own);
+        trials
+    }
+
+    /// The density at these scores of one unknown, given those before it, with those after it integrated out.
+    fn densities(&mut self, level: usize, scores: &[f64], effort: Effort) -> Result<Vec<Fit>> {
+        let mut fits = if self.is_last(level) {
+            let trials = self.trials(scores);
+            (self.evidence.fits)(&trials, effort)?
+        } else {
+            let of_rest = |&score: &f64| {
+                self.set(level, score);
+                Ok(match effort {
+                    Effort::Search => self.locate(level + 1)?.map_or_else(|gap| gap, |window| window.rough_mass()),
+                    Effort::Result => self.marginal(level + 1)?.map_or(Fit::HOPELESS, |marginal| marginal.mass()),
+                })
+            };
+            scores.iter().map(of_rest).collect::<Result<_>>()?
         };
-        Ok(rest.times_exp(-0.5 * score * score))
+        fits.iter_mut().zip(scores).for_each(|(fit, score)| *fit = fit.times_exp(-0.5 * score * score));
+        Ok(fits)
+    }
+
+    fn target(&mut self, level: usize) -> Target<impl FnMut(&[f64]) -> Result<Vec<Fit>>> {
+        let batch = if self.is_last(level) { self.evidence.batch } else { 1 };
+        Target { batch, fits: move |scores: &[f64]| self.densities(level, scores, Effort::Search) }
     }
 
     fn locate(&mut self, level: usize) -> Result<Result<Window, Fit>> {
@@ -155,43 +196,45 @@ impl Search<'_> {
         if ends[0] >= ends[1] {
             return Ok(Err(Fit::HOPELESS));
         }
-        locate(|score| self.density(level, score, Effort::Search), ends, depth)
+        self.target(level).locate(ends, depth)
     }
 
     fn marginal(&mut self, level: usize) -> Result<Option<Marginal>> {
-        /// Onto a peak that the search passed over and the table shows.
-        const MOST_ZOOMS: usize = 4;
         let Ok(window) = self.locate(level)? else { return Ok(None) };
-        let Resolution { nodes: count, halvings, depth, .. } = *self.resolution;
-        let ends = window.ends(|score| self.density(level, score, Effort::Search), halvings)?;
-        let mut tabulate = |ends| {
-            let densities = nodes(ends, count).map(|score| Ok(self.density(level, score, Effort::Result)?.ln()));
-            densities.collect::<Result<_>>().map(|densities| Marginal::new(ends, densities))
-        };
-        let mut marginal = tabulate(ends)?;
-        for _ in 0..MOST_ZOOMS {
-            let Some(ends) = marginal.as_ref().and_then(|marginal| marginal.narrower_ends(depth)) else { break };
-            marginal = tabulate(ends)?.or(marginal);
-        }
-        Ok(marginal)
+        let Resolution { ref of_unknown, edge, .. } = *self.resolution;
+        let may_be_smooth = self.evidence.may_be_smooth;
+        let ends = self.target(level).ends(window, edge)?;
+        of_unknown.of(ends, may_be_smooth, &mut |scores| {
+            Ok(self.densities(level, scores, Effort::Result)?.into_iter().map(Fit::ln).collect())
+        })
     }
 
     /// Adds the nodes under the unknowns that are set, unless those are impossible.
     fn place(&mut self, level: usize) -> Result<bool> {
-        if level == self.prior.len() {
-            let is_possible = (self.likelihood)(&self.values, Effort::Search)?.ln().is_finite();
-            self.nodes.extend(is_possible.then_some(self.values));
-            return Ok(is_possible);
+        if self.prior.is_empty() {
+            self.nodes.push(self.values);
+            return Ok((self.evidence.fits)(&self.nodes, Effort::Search)?[0].ln().is_finite());
         }
         let Some(marginal) = self.marginal(level)? else { return Ok(false) };
+        let mut scores = Vec::with_capacity(self.resolution.scores.count() + 1);
+        marginal.quantiles(&self.resolution.scores.probabilities, &mut scores);
+        // A quantile can fall in a hole narrower than the table's step, which holds no probability to speak of.
+        if self.is_last(level) {
+            scores.push(marginal.mode());
+            let trials = self.trials(&scores);
+            let (fits, mode) = ((self.evidence.fits)(&trials, Effort::Search)?, scores.len() - 1);
+            let chosen = (0..mode).map(|node| if fits[node].ln().is_finite() { node } else { mode });
+            let is_possible = chosen.clone().all(|node| fits[node].ln().is_finite());
+            self.nodes.extend(chosen.filter(|_| is_possible).map(|node| trials[node]));
+            return Ok(is_possible);
+        }
         let before = self.nodes.len();
-        for &p in &self.resolution.scores.probabilities {
-            // A quantile can fall in a hole narrower than the table's step, which holds no probability to speak of.
+        for score in scores {
             let mut place_at = |score| {
                 self.set(level, score);
                 self.place(level + 1)
             };
-            if !(place_at(marginal.quantile(p))? || place_at(marginal.mode())?) {
+            if !(place_at(score)? || place_at(marginal.mode())?) {
                 self.nodes.truncate(before);
                 return Ok(false);
             }

@@ -1,5 +1,6 @@
 use super::grid::{Grid, Scores};
-use super::marginal::Fit;
+use super::posterior::{Evidence, Resolution};
+use super::window::Fit;
 use super::*;
 use crate::fatigue::crack::{Crack, Ending, Form, Geometry, Law, Load, Scales, Value};
 use crate::math::random::Streams;
@@ -34,8 +35,8 @@ const DATA: Measurements<'static> =
     Measurements { lives: &[0.0, 400.0, 900.0, 1500.0, 2000.0], sizes: &[20.4, 20.9, 23.3, 25.6, 29.1] };
 
 fn remaining(model: &Model, likelihood: Likelihood, data: Measurements<'_>, now: f64) -> Summary {
-    let resolution = Resolution::fine(model.prior.len(), model.reliability);
-    let mut forecaster = Forecaster::new(model, likelihood, &resolution, data);
+    let inference = Inference::fine(model, likelihood).unwrap();
+    let mut forecaster = inference.given(data);
     let posterior = forecaster.posterior().unwrap().unwrap();
     forecaster.remaining(&posterior, now).unwrap()
 }
@@ -59,12 +60,14 @@ fn a_grid_gives_lognormal_quantiles_whichever_axis_leads() {
 fn a_thin_ridge_has_its_conjugate_posterior() {
     // x + y is measured as 3, all but exactly: x is then normal with mean 1.5 and variance 1/2.
     let resolution = Resolution::fine(2, 0.95);
-    let normal_error = |error: f64| Fit::Possible(-0.5 * error * error);
+    let normal_error: fn(f64) -> Fit = |error: f64| Fit::Possible(-0.5 * error * error);
     let uniform_error =
         |error: f64| if error.abs() < 1.0 { Fit::Possible(0.0) } else { Fit::Impossible { gap: error.abs() - 1.0 } };
-    for fit in [normal_error as fn(f64) -> Fit, uniform_error] {
-        let likelihood = |values: &Values, _| Ok(fit((values[0] + values[1] - 3.0) / 1e-6));
-        let posterior = Posterior::new(&independent([STANDARD; 2]), &resolution, likelihood).unwrap().unwrap();
+    for (fit, batch, may_be_smooth) in [(normal_error, 1, true), (uniform_error, 1, false), (uniform_error, 32, false)]
+    {
+        let fits = &mut |trials: &[Values], _| Ok(trials.iter().map(|[x, y, _]| fit((x + y - 3.0) / 1e-6)).collect());
+        let evidence = Evidence { fits, batch, may_be_smooth };
+        let posterior = Posterior::new(&independent([STANDARD; 2]), &resolution, evidence).unwrap().unwrap();
         for index in 0..2 {
             let [mean, sd] = posterior.mean_and_sd(index);
             assert_close(mean, 1.5, 1e-3);
@@ -92,10 +95,10 @@ fn a_peak_beside_a_plateau_is_found_under_a_vague_prior() {
 
 #[test]
 fn a_shrinking_crack_has_no_posterior() {
-    let (model, resolution) = (fuselage(UNIFORM_NOISE), Resolution::quick(1, 0.9));
+    let model = fuselage(UNIFORM_NOISE);
     let data = Measurements { lives: &[0.0, 100.0, 200.0], sizes: &[20.0, 21.0, 18.9] };
     for likelihood in [Likelihood::Trajectory, Likelihood::Increment] {
-        assert!(Forecaster::new(&model, likelihood, &resolution, data).posterior().unwrap().is_none());
+        assert!(Inference::quick(&model, likelihood).unwrap().given(data).posterior().unwrap().is_none());
     }
 }
 
@@ -129,8 +132,8 @@ fn time_bias_and_load_move_the_forecast_as_they_must() {
 fn the_bound_holds_as_often_as_it_says_when_the_truth_comes_from_the_prior() {
     const PANELS: u32 = 800;
     for model in [fuselage(UNIFORM_NOISE), fuselage(NORMAL_NOISE)] {
-        let (resolution, mut stream, mut held) =
-            (Resolution::quick(1, 0.9), Streams::new(3, "fleet").stream("all", 0), 0.0);
+        let (inference, mut stream, mut held) =
+            (Inference::quick(&model, Likelihood::Trajectory).unwrap(), Streams::new(3, "fleet").stream("all", 0), 0.0);
         for number in 0..PANELS {
             let m = model.prior[0].distribution.quantile(stream.uniform());
             let panel =
@@ -139,7 +142,7 @@ fn the_bound_holds_as_often_as_it_says_when_the_truth_comes_from_the_prior() {
             model.noise.sample(&mut stream, &mut sizes);
             sizes.iter_mut().zip(&panel.true_sizes).for_each(|(measured, size)| *measured += size);
             let data = Measurements { lives: &panel.lives, sizes: &sizes };
-            let mut forecaster = Forecaster::new(&model, Likelihood::Trajectory, &resolution, data);
+            let mut forecaster = inference.given(data);
             let posterior = forecaster.posterior().unwrap().unwrap();
             let bound = forecaster.bound(&posterior, 1600.0).unwrap();
             held += f64::from(bound <= panel.true_remaining[4]);

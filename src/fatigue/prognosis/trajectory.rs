@@ -1,9 +1,11 @@
 //! The exact likelihood: the noise densities along the whole curve, with a flat prior on the first true size.
 
 use super::forecast::Measurements;
-use super::marginal::{Fit, Marginal, nodes};
+use super::marginal::Marginal;
 use super::model::Noise;
 use super::posterior::{Effort, Resolution};
+use super::window::Fit;
+use crate::Result;
 use crate::fatigue::crack::Curve;
 use crate::math::ln;
 
@@ -37,38 +39,41 @@ impl<'a> Trajectory<'a> {
     }
 
     /// The likelihood, integrated over the first true size.
-    pub fn fit(&mut self, trial: Trial<'_>, effort: Effort) -> Fit {
-        match (self.noise, effort) {
-            (Noise::Uniform { half_width, .. }, _) => match self.possible_starts(trial, half_width) {
-                [low, high] if low < high => Fit::of_ln(ln(high - low)),
-                [low, high] if high > 0.0 => Fit::Impossible { gap: ln(low / high) },
-                _ => Fit::HOPELESS,
-            },
+    pub fn fit(&mut self, trial: Trial<'_>, effort: Effort) -> Result<Fit> {
+        Ok(match (self.noise, effort) {
+            (Noise::Uniform { half_width, .. }, _) => {
+                let starts = self.possible_starts(trial, half_width);
+                fit_between(starts, ln(width_or_ratio(starts)))
+            }
             (Noise::Normal { sd, .. }, Effort::Search) => {
                 let best = self.best_fit(trial, sd);
                 let [low, high] = self.likely_starts(trial, &best);
                 Fit::of_ln(ln((high - low).max(f64::MIN_POSITIVE)) - 0.5 * best.chi_squared)
             }
             (Noise::Normal { sd, .. }, Effort::Result) => {
-                self.marginal(trial, sd).map_or(Fit::HOPELESS, |start| start.mass())
+                self.marginal(trial, sd)?.map_or(Fit::HOPELESS, |start| start.mass())
             }
-        }
+        })
     }
 
     /// Appends the first true size's quantiles, at the resolution's scores.
-    pub fn start_quantiles(&mut self, trial: Trial<'_>, sizes: &mut Vec<f64>) {
-        let probabilities = self.resolution.scores.probabilities.iter();
+    pub fn start_quantiles(&mut self, trial: Trial<'_>, sizes: &mut Vec<f64>) -> Result<()> {
+        let probabilities = &self.resolution.scores.probabilities;
         let [low, high] = match self.noise {
             Noise::Uniform { half_width, .. } => self.possible_starts(trial, half_width),
-            Noise::Normal { sd, .. } => match self.marginal(trial, sd) {
-                Some(start) => return sizes.extend(probabilities.map(|&p| start.quantile(p))),
+            Noise::Normal { sd, .. } => match self.marginal(trial, sd)? {
+                Some(start) => {
+                    start.quantiles(probabilities, sizes);
+                    return Ok(());
+                }
                 None => {
                     let best = self.best_fit(trial, sd);
                     self.likely_starts(trial, &best)
                 }
             },
         };
-        sizes.extend(probabilities.map(|p| low + (high - low) * p));
+        sizes.extend(probabilities.iter().map(|p| low + (high - low) * p));
+        Ok(())
     }
 
     /// The least sum of squared errors, in deviations.
@@ -76,16 +81,16 @@ impl<'a> Trajectory<'a> {
         self.best_fit(trial, sd).chi_squared
     }
 
-    /// Fills `lives` with the trial's life from each measurement to `life`, times `sign`, twice over.
+    /// Fills `lives` with the trial's life from each measurement to `life`, times `sign`.
     fn set_lives_to(&mut self, trial: Trial<'_>, life: f64, sign: f64) {
         self.lives.clear();
         self.lives.extend(self.data.lives.iter().map(|measured_at| sign * trial.pace * (life - measured_at)));
-        self.lives.extend_from_within(..);
     }
 
     /// Curves never cross, so each error bar, followed back to the first life, bounds the first size exactly.
     fn possible_starts(&mut self, trial: Trial<'_>, half_width: f64) -> [f64; 2] {
         self.set_lives_to(trial, self.data.lives[0], 1.0);
+        self.lives.extend_from_within(..);
         self.sizes.clear();
         for error in [-half_width, half_width] {
             self.sizes.extend(self.data.sizes.iter().map(|measured| measured - trial.offset + error));
@@ -103,10 +108,7 @@ impl<'a> Trajectory<'a> {
         let mut best =
             BestFit { size: (self.data.last_size() - trial.offset).max(nudge), sd, chi_squared: f64::INFINITY };
         for _ in 0..MOST_STEPS {
-            self.sizes.clear();
-            self.sizes.resize(count, best.size);
-            self.sizes.resize(2 * count, best.size + nudge);
-            trial.curve.advance(&mut self.sizes, &self.lives);
+            trial.curve.follow(&[best.size, best.size + nudge], &self.lives, &mut self.sizes);
             let (mut squares, mut products, mut slopes) = (0.0, 0.0, 0.0);
             for ((measured, size), nudged) in self.data.sizes.iter().zip(&self.sizes).zip(&self.sizes[count..]) {
                 let (error, slope) = (measured - trial.offset - size, (nudged - size) / nudge);
@@ -133,19 +135,32 @@ impl<'a> Trajectory<'a> {
         [best.size - reach, best.size + reach].map(|size| trial.curve.size_after(size.max(1e-9 * reach), life))
     }
 
-    fn marginal(&mut self, trial: Trial<'_>, sd: f64) -> Option<Marginal> {
+    fn marginal(&mut self, trial: Trial<'_>, sd: f64) -> Result<Option<Marginal>> {
         let best = self.best_fit(trial, sd);
-        let (ends, count) = (self.likely_starts(trial, &best), self.resolution.size_nodes);
-        let starts: Vec<f64> = nodes(ends, count).collect();
+        let (ends, scale) = (self.likely_starts(trial, &best), -0.5 / (sd * sd));
         self.set_lives_to(trial, self.data.lives[0], -1.0);
-        trial.curve.follow(&starts, &self.lives[..self.data.lives.len()], &mut self.sizes);
-        let (mut ln_densities, scale) = (vec![0.0; count], 0.5 / (sd * sd));
-        for (measured, sizes) in self.data.sizes.iter().zip(self.sizes.chunks_exact(count)) {
-            for (ln_density, size) in ln_densities.iter_mut().zip(sizes) {
-                let error = measured - trial.offset - size;
-                *ln_density -= scale * error * error;
-            }
-        }
-        Marginal::new(ends, ln_densities)
+        self.resolution.of_size.of(ends, true, &mut |starts| {
+            trial.curve.follow(starts, &self.lives, &mut self.sizes);
+            let ln_density = |sizes: &[f64]| {
+                let errors = self.data.sizes.iter().zip(sizes).map(|(measured, size)| measured - trial.offset - size);
+                scale * errors.map(|error| error * error).sum::<f64>()
+            };
+            Ok(self.sizes.chunks_exact(self.lives.len()).map(ln_density).collect())
+        })
+    }
+}
+
+/// Under uniform noise the likelihood is the width of the first sizes that are possible. Where there are none, the
+/// ratio of their bounds says by how much.
+pub fn width_or_ratio([low, high]: [f64; 2]) -> f64 {
+    if low < high { high - low } else { low / high }
+}
+
+/// From the bounds on the first size, and the logarithm of their [`width_or_ratio`].
+pub fn fit_between([low, high]: [f64; 2], logarithm: f64) -> Fit {
+    match () {
+        () if low < high => Fit::of_ln(logarithm),
+        () if high > 0.0 && !logarithm.is_nan() => Fit::Impossible { gap: logarithm },
+        () => Fit::HOPELESS,
     }
 }

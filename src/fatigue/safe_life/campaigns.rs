@@ -2,6 +2,7 @@
 
 use super::{Family, Method, Sample};
 use crate::Result;
+use crate::math::pack::each_pack;
 use crate::math::random::{Block, Blocks, Stream, Streams};
 use crate::math::{Distribution, Tails, ln, order, vector};
 
@@ -89,10 +90,7 @@ impl Campaigns {
         let tally = |block: Block, bounds: &mut [f64]| {
             fill(block, bounds)?;
             progress(block.len as f64 / samples as f64);
-            Ok(vector::widened(
-                #[inline(always)]
-                || bounds.iter().map(|&bound| u64::from(bound <= ln_truth)).sum::<u64>(),
-            ))
+            Ok(vector::count_up_to(bounds, ln_truth))
         };
         let mut covered = 0;
         let ln_median = order::select(blocks, order::quantile_ranks(accepted, 0.5)?, tally, |count| covered += count)?;
@@ -138,11 +136,7 @@ impl Campaigns {
                     vector::update([bounds, lives], |[sum, power]| [sum + power, power]);
                 }
                 let shift = ln(scale) - spread * (ln(n) + exponent);
-                vector::map(
-                    bounds,
-                    #[inline(always)]
-                    |sum| shift + spread * vector::ln(sum),
-                );
+                each_pack!(rows in bounds.len() => { rows.write(bounds, shift + spread * vector::ln(rows.read(bounds))) });
             }
             // Σ life^shape is kept relative to the longest life so far, so that it cannot overflow.
             (Family::Weibull, Some(spread), _) => {

@@ -1,0 +1,130 @@
+//! Many trials at once, for a crack whose rate is a power of its size whatever the unknowns are.
+
+use super::forecast::Measurements;
+use super::model::{Model, life_to_end};
+use super::posterior::Values;
+use crate::Result;
+use crate::fatigue::crack::{Crack, PowerRate, PowerRates, Value};
+use crate::math::pack::{Real, WIDEST, each_pack};
+use crate::math::vector::{self, exp, ln};
+
+/// The crack's courses under one load.
+#[derive(Debug, Clone, Copy)]
+pub struct Family {
+    rates: PowerRates,
+    /// Their indices, where they are unknown.
+    coefficient: Option<usize>,
+    exponent: Option<usize>,
+    /// The size that ends its life.
+    pub end: f64,
+}
+
+impl Family {
+    pub fn new(crack: &Crack<Value>) -> Result<Option<Self>> {
+        let Some(rates) = PowerRates::of(crack) else { return Ok(None) };
+        let [coefficient, exponent] = [crack.law.coefficient(), crack.law.exponent()].map(|value| value?.index());
+        let any = crack.given(|_| 1.0);
+        Ok(Some(Self { rates, coefficient, exponent, end: any.ending.end(&any.growth(), 0.0)?.size }))
+    }
+
+    pub fn rate(&self, values: &Values) -> PowerRate {
+        let ln_coefficient = self.coefficient.map_or(0.0, |index| ln(values[index]));
+        self.rates.at(ln_coefficient, self.exponent.map_or(0.0, |index| values[index]))
+    }
+
+    /// The two arguments of [`PowerRates::at`] for a batch of trials. Spare lanes have the first trial's.
+    fn constants(&self, batch: &[Values]) -> [[f64; WIDEST]; 2] {
+        let mut columns = [self.coefficient, self.exponent].map(|index| match index {
+            Some(index) => column(batch, |values| values[index]),
+            None => [0.0; WIDEST],
+        });
+        if self.coefficient.is_some() {
+            vector::ln_in_place(&mut columns[0]);
+        }
+        columns
+    }
+
+    /// Replaces each size by the life from it to the end. Each trial has an equal run of `sizes`.
+    pub fn lives_to_end(&self, trials: &[Values], sizes: &mut [f64]) {
+        let (each, ln_end) = (sizes.len() / trials.len(), ln(self.end));
+        for (batch, sizes) in trials.chunks(WIDEST).zip(sizes.chunks_mut(WIDEST * each)) {
+            let [ln_coefficients, exponents] = self.constants(batch).map(|column| {
+                let mut repeated = vec![0.0; sizes.len()];
+                repeated.chunks_exact_mut(each).zip(column).for_each(|(run, value)| run.fill(value));
+                repeated
+            });
+            each_pack!(rows in sizes.len() => {
+                let (size, rate) = (rows.read(sizes), self.rates.at(rows.read(&ln_coefficients), rows.read(&exponents)));
+                let life = rate.life(ln(size), rows.splat(ln_end));
+                rows.write(sizes, life_to_end(size, life));
+            });
+        }
+    }
+}
+
+fn column(batch: &[Values], value: impl Fn(&Values) -> f64) -> [f64; WIDEST] {
+    let mut column = [value(&batch[0]); WIDEST];
+    column.iter_mut().zip(batch).for_each(|(cell, values)| *cell = value(values));
+    column
+}
+
+/// The error bars of uniform noise.
+pub struct Bars<'a> {
+    model: &'a Model,
+    family: Family,
+    data: Measurements<'a>,
+    half_width: f64,
+    /// Sizes are taken relative to this, so that their powers stay in range.
+    unit: f64,
+    /// The logarithms of each bar's two ends, if the bias is known.
+    ln_ends: Option<Vec<f64>>,
+}
+
+impl<'a> Bars<'a> {
+    pub fn new(model: &'a Model, family: Family, data: Measurements<'a>, half_width: f64, unit: f64) -> Self {
+        let ln_ends = model.bias.index().is_none().then(|| {
+            let offset = model.offset(&Values::default());
+            let ends =
+                data.sizes.iter().map(|measured| [-half_width, half_width].map(|error| measured - offset + error));
+            let mut ends: Vec<f64> = ends.flatten().map(|size| (size / unit).max(0.0)).collect();
+            vector::ln_in_place(&mut ends);
+            ends
+        });
+        Self { model, family, data, half_width, unit, ln_ends }
+    }
+
+    /// For each of up to [`WIDEST`] trials, the least and the greatest first size that keep the curve within every bar.
+    ///
+    /// With p = 1 − b, the clock a^p/p runs at a steady pace. So each end of a bar bounds its reading at the first life.
+    pub fn possible_starts(&self, batch: &[Values]) -> [[f64; WIDEST]; 2] {
+        /// Nearer to 0 the clock would lose its digits. The rate changes by about as much.
+        const LEAST_POWER: f64 = 1e-7;
+        /// Beyond this the pace would overflow.
+        const GREATEST_EXPONENT: f64 = 600.0;
+        let Self { family, data, half_width, unit, .. } = *self;
+        let ([ln_coefficients, exponents], ln_unit) = (family.constants(batch), ln(unit));
+        let offsets = self.ln_ends.is_none().then(|| column(batch, |values| self.model.offset(values)));
+        let mut starts = [[0.0; WIDEST]; 2];
+        each_pack!(rows in WIDEST => {
+            let rate = family.rates.at(rows.read(&ln_coefficients), rows.read(&exponents));
+            let power = (1.0 - rate.b).unless((1.0 - rate.b).abs().is_below(LEAST_POWER), LEAST_POWER);
+            let (pace, inverse) = (exp((rate.ln_q - power * ln_unit).at_most(GREATEST_EXPONENT)), 1.0 / power);
+            for (side, sign) in [-1.0, 1.0].into_iter().enumerate() {
+                // The readings are negated on the low side, so that the least is wanted on both.
+                let (mut least, scale, pace) = (rows.splat(f64::INFINITY), inverse * sign, pace * sign);
+                for (row, (measured, life)) in data.sizes.iter().zip(data.lives).enumerate() {
+                    let ln_size = match (&self.ln_ends, &offsets) {
+                        (Some(known), _) => rows.splat(known[2 * row + side]),
+                        (_, offsets) => {
+                            let offset = rows.read_or_zero(offsets.as_ref().map(|offsets| &offsets[..]));
+                            ln(((*measured - offset + sign * half_width) / unit).at_least(0.0))
+                        }
+                    };
+                    least = least.at_most(exp(power * ln_size) * scale - pace * (life - data.lives[0]));
+                }
+                rows.write(&mut starts[side], unit * exp(ln((least * sign * power).at_least(0.0)) * inverse));
+            }
+        });
+        starts
+    }
+}
