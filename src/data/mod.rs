@@ -7,6 +7,7 @@ mod body;
 mod columns;
 mod date;
 mod decimal;
+mod digits;
 mod encoding;
 mod filter;
 mod header;

@@ -3,7 +3,7 @@
 //! It decides nothing. It stops at the first row that is in any way unusual, and the careful reader takes that one.
 
 use super::columns::{Column, Columns};
-use super::number::POWERS_OF_TEN;
+use super::digits::{BATCH, Numbers};
 use super::row::{COMMA, Delimiter, Row};
 
 pub struct PlainRows {
@@ -11,7 +11,11 @@ pub struct PlainRows {
     /// For each of the file's columns, the wanted column that it gives.
     targets: Vec<Option<usize>>,
     width: usize,
+    /// For each wanted column, where its cells start and end in a batch of rows.
+    cells: Vec<Cells>,
 }
+
+type Cells = [[usize; 2]; BATCH];
 
 impl PlainRows {
     pub fn new(table: &Columns, columns: &[(usize, Column)]) -> Option<Self> {
@@ -27,7 +31,7 @@ impl PlainRows {
             }
         }
         let is_supported = !matches!(table.delimiter, Delimiter::Gaps | Delimiter::Cells) && !columns.is_empty();
-        is_supported.then_some(Self { delimiter: table.delimiter, width: targets.len(), targets })
+        is_supported.then_some(Self { delimiter: table.delimiter, width: targets.len(), targets, cells: Vec::new() })
     }
 
     /// Appends to `block` the rows at the start of `bytes` that are like `model`. Returns their bytes and number.
@@ -40,46 +44,75 @@ impl PlainRows {
             return (0, 0);
         }
         self.targets.resize(model.width(), None);
-        // No digit is left over to stand for a mark that is not settled.
-        let mark = mark.unwrap_or(b'0');
-        let before: Vec<usize> = block.iter().map(Vec::len).collect();
-        let (length, rows) = match (self.delimiter, &self.targets[..]) {
-            (Delimiter::None, &[Some(which)]) => one_column(bytes, mark, &mut block[which]),
-            (Delimiter::Byte(delimiter), targets) => columns::<false>(bytes, delimiter, targets, model, mark, block),
-            (_, targets) => columns::<true>(bytes, b' ', targets, model, mark, block),
-        };
-        block.iter_mut().zip(before).for_each(|(values, before)| values.truncate(before + rows));
-        (length, rows)
+        self.cells.resize(block.len(), [[0; 2]; BATCH]);
+        let numbers = Numbers { bytes, mark: mark.unwrap_or(b'0') };
+        let batches = Batches { numbers, targets: &self.targets, cells: &mut self.cells, block };
+        match (self.delimiter, batches.targets) {
+            (Delimiter::None, &[Some(which)]) => one_column(batches, which),
+            (Delimiter::Byte(delimiter), _) => columns::<false>(batches, delimiter, model),
+            _ => columns::<true>(batches, b' ', model),
+        }
+    }
+}
+
+/// The cells of some rows are found first, and then read a column at a time.
+struct Batches<'a> {
+    numbers: Numbers<'a>,
+    targets: &'a [Option<usize>],
+    cells: &'a mut [Cells],
+    block: &'a mut [Vec<f64>],
+}
+
+impl Batches<'_> {
+    /// `find_cells` notes those of the row at a byte, under the row's place in its batch, and returns the next row's byte.
+    #[inline(always)]
+    fn read(self, mut find_cells: impl FnMut(usize, usize, &mut [Cells]) -> Option<usize>) -> (usize, usize) {
+        // A short batch first, in case most rows are unusual.
+        let (mut starts, mut rows, mut wanted) = ([0; BATCH + 1], 0, 4);
+        loop {
+            let (mut found, mut start) = (0, starts[0]);
+            while found < wanted.min(BATCH)
+                && let Some(next) = find_cells(start, found, self.cells)
+            {
+                (found, start) = (found + 1, next);
+                starts[found] = next;
+            }
+            let (mut plain, mut before) = (found, 0);
+            for &which in self.targets.iter().flatten() {
+                before = self.block[which].len();
+                plain = self.numbers.read_all(&self.cells[which][..plain], &mut self.block[which]);
+            }
+            // A row that one column refuses is taken back from the others.
+            self.block.iter_mut().for_each(|values| values.truncate(before + plain));
+            rows += plain;
+            if plain < wanted {
+                return (starts[plain], rows);
+            }
+            (starts[0], wanted) = (starts[plain], BATCH.min(8 * wanted));
+        }
     }
 }
 
 #[inline(never)]
-fn one_column(bytes: &[u8], mark: u8, values: &mut Vec<f64>) -> (usize, usize) {
-    let (mut stops, mut start, before) = (Stops::new(bytes, b'\n'), 0, values.len());
-    let mut numbers = Numbers { bytes, mark, longest: 0 };
-    while let Some(end) = stops.next()
-        && let Some(next) = stops.after_line_end(end)
-        && let Some(value) = numbers.read(start, end)
-    {
-        values.push(value);
-        start = next;
-    }
-    (start, values.len() - before)
+fn one_column(batches: Batches<'_>, which: usize) -> (usize, usize) {
+    let mut stops = Stops::new(batches.numbers.bytes, b'\n');
+    batches.read(
+        #[inline(always)]
+        |start, row, cells| {
+            let end = stops.next()?;
+            cells[which][row] = [start, end];
+            stops.after_line_end(end)
+        },
+    )
 }
 
 /// With `SPACED`, a run of delimiters is one.
 #[inline(never)]
-fn columns<const SPACED: bool>(
-    bytes: &[u8],
-    delimiter: u8,
-    targets: &[Option<usize>],
-    model: &Row,
-    mark: u8,
-    block: &mut [Vec<f64>],
-) -> (usize, usize) {
-    let (mut stops, mut numbers) = (Stops::new(bytes, delimiter), Numbers { bytes, mark, longest: 0 });
+fn columns<const SPACED: bool>(batches: Batches<'_>, delimiter: u8, model: &Row) -> (usize, usize) {
+    let Batches { numbers, targets, .. } = batches;
+    let (bytes, mut stops) = (numbers.bytes, Stops::new(numbers.bytes, delimiter));
     let fields: Vec<(Option<usize>, &[u8])> = targets.iter().copied().zip(model.cells().map(str::as_bytes)).collect();
-    let mut read_row = |mut start: usize| {
+    batches.read(|mut start, row, cells| {
         let mut end = start;
         for (index, &(target, usual)) in fields.iter().enumerate() {
             if index > 0 {
@@ -91,11 +124,11 @@ fn columns<const SPACED: bool>(
                 (start, end) = (end + 1, stops.next()?);
             }
             match target {
-                Some(which) => block[which].push(numbers.read(start, end)?),
+                Some(which) => cells[which][row] = [start, end],
                 // Words that the row before lacks could label a summary.
                 None if !usual.is_empty() && matches!(bytes[start], b'0'..=b'9' | b'-') => {}
                 None => (bytes[start..end].trim_ascii() == usual
-                    || !usual.is_empty() && numbers.read(start, end).is_some())
+                    || !usual.is_empty() && numbers.read([start, end]).is_some())
                 .then_some(())?,
             }
         }
@@ -103,12 +136,7 @@ fn columns<const SPACED: bool>(
             end = stops.next().filter(|&next| next == end + 1)?;
         }
         stops.after_line_end(end)
-    };
-    let (mut start, mut rows) = (0, 0);
-    while let Some(next) = read_row(start) {
-        (start, rows) = (next, rows + 1);
-    }
-    (start, rows)
+    })
 }
 
 /// The places of delimiters, quotes and line ends, found 64 bytes at a time.
@@ -161,103 +189,4 @@ fn stops_among(bytes: &[u8; 64], delimiter: u8) -> u64 {
     }
     let eights = flags.as_chunks::<8>().0.iter().rev();
     eights.fold(0, |found, eight| found << 8 | u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56)
-}
-
-/// Reads numbers with the narrowest arithmetic that has served so far, which keeps its branches predictable.
-struct Numbers<'a> {
-    bytes: &'a [u8],
-    mark: u8,
-    longest: usize,
-}
-
-/// The digits of the text that ends a word of type `$word`, with the mark taken out, and how many stood after it.
-macro_rules! digits_of {
-    ($numbers:ident, $word:ty, $end:ident, $length:ident) => {{
-        const SIZE: usize = size_of::<$word>();
-        const EACH: $word = <$word>::MAX / 0xFF;
-        /// Masks that keep so many of the last characters.
-        const LAST: [$word; SIZE + 1] = {
-            let (mut masks, mut count) = ([0; SIZE + 1], 1);
-            while count <= SIZE {
-                masks[count] = <$word>::MAX << (8 * (SIZE - count));
-                count += 1;
-            }
-            masks
-        };
-        let text = <$word>::from_le_bytes(*$numbers.bytes[..$end].last_chunk()?);
-        let digits = (text ^ (EACH * 0x30)) & LAST.get($length)?;
-        let others = (digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80);
-        if others == 0 {
-            (digits, 0)
-        } else {
-            let place = others.trailing_zeros() as usize / 8;
-            let decimals = SIZE - 1 - place;
-            let is_proper = (others & LAST[decimals] == 0) & (decimals > 0) & (decimals + 1 < $length);
-            (is_proper & ($numbers.bytes[$end - 1 - decimals] == $numbers.mark)).then_some(())?;
-            (digits & LAST[decimals] | digits << 8 & !LAST[decimals], decimals)
-        }
-    }};
-}
-
-impl Numbers<'_> {
-    #[inline(always)]
-    fn read(&mut self, start: usize, end: usize) -> Option<f64> {
-        self.short_decimal(start, end).or_else(|| long_number(&self.bytes[start..end], self.mark))
-    }
-
-    /// A sign and up to 16 digits, one of which may be the mark, read eight at a time and correctly rounded.
-    #[inline(always)]
-    fn short_decimal(&mut self, start: usize, end: usize) -> Option<f64> {
-        let negative = self.bytes[start] == b'-';
-        let length = end - start - usize::from(negative);
-        (length > 0).then_some(())?;
-        self.longest = self.longest.max(length);
-        let (whole, decimals) = if self.longest <= 8 {
-            let (digits, decimals) = digits_of!(self, u64, end, length);
-            (eight_digits(digits), decimals)
-        } else {
-            let (digits, decimals) = digits_of!(self, u128, end, length);
-            (eight_digits(digits as u64) * 100_000_000 + eight_digits((digits >> 64) as u64), decimals)
-        };
-        Some(whole as i64 as f64 / SIGNED_POWERS[usize::from(negative)][decimals])
-    }
-}
-
-const SIGNED_POWERS: [[f64; 16]; 2] = {
-    let (mut powers, mut at) = ([POWERS_OF_TEN; 2], 0);
-    while at < 16 {
-        powers[1][at] = -POWERS_OF_TEN[at];
-        at += 1;
-    }
-    powers
-};
-
-/// The number whose digits are these bytes, the first in the lowest.
-#[inline(always)]
-fn eight_digits(digits: u64) -> u64 {
-    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00FF_00FF_00FF_00FF;
-    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_FFFF_0000_FFFF;
-    fours.wrapping_mul(10_000 << 32 | 1) >> 32
-}
-
-/// Many digits, an exponent or spaces around.
-#[inline(never)]
-fn long_number(text: &[u8], mark: u8) -> Option<f64> {
-    const LONGEST: usize = 40;
-    let text = text.trim_ascii();
-    let value: f64 = if mark == b'.' && text.len() <= LONGEST {
-        fast_float2::parse(text).ok()?
-    } else {
-        let mut buffer = [0; LONGEST];
-        let copy = buffer.get_mut(..text.len())?;
-        for (to, &byte) in copy.iter_mut().zip(text) {
-            *to = if byte == b',' && mark == b',' { b'.' } else { Some(byte).filter(|&byte| byte != b'.')? };
-        }
-        let is_between_digits =
-            |three: &[u8]| three[0].is_ascii_digit() && three[1] == b'.' && three[2].is_ascii_digit();
-        (!copy.contains(&b'.') || copy.windows(3).any(is_between_digits)).then_some(())?;
-        fast_float2::parse(copy).ok()?
-    };
-    // Beyond this a unit's factor could overflow it.
-    (value.abs() < 1e200).then_some(value)
 }

@@ -3,6 +3,8 @@
 //! The four-point rule closes the same cycles as ASTM E1049, §5.4.4, and leaves a residue that is counted last.
 
 use crate::error::{Error, Result};
+use crate::math::pack::{Real, each_pack};
+use crate::math::vector::widened;
 
 /// `count` cycles between two stresses.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -62,7 +64,11 @@ impl Counter {
 
     pub fn push(&mut self, samples: &[f64], sink: &mut Sink<'_>) -> Result<()> {
         for piece in samples.chunks(BATCH) {
-            if !piece.iter().fold(true, |is_sound, sample| is_sound & (sample.abs() <= LARGEST_STRESS)) {
+            let sound = widened(
+                #[inline(always)]
+                || piece.iter().map(|sample| usize::from(sample.abs() <= LARGEST_STRESS)).sum::<usize>(),
+            );
+            if sound < piece.len() {
                 let cause = format!("the history passes the limit of ±{LARGEST_STRESS:e}");
                 return Err(Error::bad_input(cause, "check its values and what multiplies them"));
             }
@@ -119,12 +125,25 @@ impl Counter {
             self.reversals.resize(self.pending + samples.len(), 0.0);
         }
         let (free, mut found) = (&mut self.reversals[self.pending..], 0);
-        // A rough history defeats branch prediction, so every sample is stored and only a reversal is kept.
-        for &sample in samples {
-            let rises = (sample > last) | (is_rising & (sample >= last));
-            free[found] = last;
-            found += usize::from(rises != is_rising);
-            (last, is_rising) = (sample, rises);
+        // A rough history defeats branch prediction, so the reversals are found as bits.
+        let mut before = [0.0; 64];
+        for run in samples.chunks(64) {
+            before[0] = last;
+            before[1..run.len()].copy_from_slice(&run[..run.len() - 1]);
+            let (mut up, mut down) = (0, 0);
+            each_pack!(rows in run.len() => {
+                let (sample, before) = (rows.read(run), rows.read(&before));
+                up |= rows.flags(sample.is_above(before)) << rows.start;
+                down |= rows.flags(sample.is_below(before)) << rows.start;
+            });
+            // A level stretch keeps its direction, as a carry runs through the ones of a sum.
+            let was_rising = (!down).wrapping_add(up).wrapping_add(u64::from(is_rising)) ^ !down ^ up;
+            let mut turns = up & !was_rising | down & was_rising;
+            while turns != 0 {
+                free[found] = before[turns.trailing_zeros() as usize % 64];
+                (found, turns) = (found + 1, turns & (turns - 1));
+            }
+            (last, is_rising) = (run[run.len() - 1], (up | !down & was_rising) >> 63 == 1);
         }
         self.pending += found;
         self.latest = Some((last, Some(is_rising)));
