@@ -8,6 +8,7 @@ use super::groups::{GAUSS_NODES, Group, group};
 use super::log_line::rough_exp;
 use super::population::Population;
 use super::{NEGLIGIBLE, Random};
+use crate::math::pack::Real;
 use crate::math::vector::{exp, widened};
 use crate::math::{Distribution, exponential_quantile};
 
@@ -36,6 +37,7 @@ macro_rules! each {
 
 /// Shares of a population after some flights.
 #[derive(Debug, Clone, Copy, Default)]
+#[repr(align(64))]
 pub struct Fate {
     pub surviving: Lanes,
     pub failed: Lanes,
@@ -53,6 +55,7 @@ impl Fate {
 }
 
 /// A stretch of ages over which exposure is a parabola.
+#[repr(align(64))]
 struct Cell {
     /// Exposure changes too much from one flight to the next for an integral to stand for the sum.
     is_steep: bool,
@@ -160,26 +163,34 @@ impl Exposure {
         self.cells.push(Cell { is_steep: false, before, parabola: [[CERTAIN; LANES], [0.0; LANES], [0.0; LANES]] });
     }
 
+    /// The cell of an age, and the age within it. `near` counts the cells that start before the last age looked up,
+    /// which is seldom far from this one.
     #[inline(always)]
-    fn locate(&self, age: f64) -> Option<(&Cell, f64)> {
-        let index = self.starts.partition_point(|start| *start < age).checked_sub(1)?;
+    fn locate(&self, age: f64, near: &mut usize) -> Option<(&Cell, f64)> {
+        let is_passed = |at: usize| self.starts.get(at).is_some_and(|start| *start < age);
+        *near += usize::from(is_passed(*near));
+        if is_passed(*near) || *near > 0 && !is_passed(*near - 1) {
+            *near = self.starts.partition_point(|start| *start < age);
+        }
+        let index = near.checked_sub(1)?;
         Some((&self.cells[index], age - self.starts[index]))
     }
 
     /// The exposure of the flight that ends at this age.
     #[inline(always)]
-    fn of_flight(&self, age: f64) -> Lanes {
-        let Some((Cell { parabola: [a, b, c], .. }, x)) = self.locate(age) else { return [0.0; LANES] };
-        each!(lane => (a[lane] + x * (b[lane] + x * c[lane])).max(0.0))
+    fn of_flight(&self, age: f64, near: &mut usize) -> Lanes {
+        let Some((Cell { parabola: [a, b, c], .. }, x)) = self.locate(age, near) else { return [0.0; LANES] };
+        each!(lane => (a[lane] + x * (b[lane] + x * c[lane])).at_least(0.0))
     }
 
     /// The exposure of that flight and all before it: one by one while it is steep, then by Euler and Maclaurin.
     #[inline(always)]
-    fn up_to(&self, mut age: f64) -> Lanes {
+    fn up_to(&self, mut age: f64, near: &mut usize) -> Lanes {
         let mut sum = [0.0; LANES];
-        while let Some((Cell { is_steep, before, parabola: [a, b, c] }, x)) = self.locate(age) {
+        while let Some((Cell { is_steep, before, parabola: [a, b, c] }, x)) = self.locate(age, near) {
             if !is_steep {
-                let (of_a, of_b, of_c) = (x + 0.5, 0.5 * x * (x + 1.0) + 1.0 / 12.0, x * (x + 0.5) * (x + 1.0) / 3.0);
+                let (of_a, of_b, of_c) =
+                    (x + 0.5, 0.5 * x * (x + 1.0) + 1.0 / 12.0, x * (x + 0.5) * (x + 1.0) * (1.0 / 3.0));
                 return each!(lane => sum[lane] + before[lane] + of_a * a[lane] + of_b * b[lane] + of_c * c[lane]);
             }
             sum = each!(lane => sum[lane] + (a[lane] + x * (b[lane] + x * c[lane])).max(0.0));
@@ -190,10 +201,10 @@ impl Exposure {
 
     /// Adds the fate of a share of cracks that had been exposed by `since` when they began, and have reached `age`.
     #[inline(always)]
-    fn add_cracks(&self, fate: &mut Fate, share: f64, since: &Lanes, [age_before, age]: [f64; 2]) {
-        let (until, last) = (self.up_to(age_before), self.of_flight(age));
+    fn add_cracks(&self, fate: &mut Fate, share: f64, since: &Lanes, [age_before, age]: [f64; 2], near: &mut usize) {
+        let (until, last) = (self.up_to(age_before, near), self.of_flight(age, near));
         for lane in 0..LANES {
-            let (reached, failed_before) = survival_and_failure((until[lane] - since[lane]).max(0.0));
+            let (reached, failed_before) = survival_and_failure((until[lane] - since[lane]).at_least(0.0));
             let (survives, fails) = survival_and_failure(last[lane]);
             fate.surviving[lane] += share * reached * survives;
             fate.failing[lane] += share * reached * fails;
@@ -205,12 +216,12 @@ impl Exposure {
     fn fill_spans(&mut self, weights: &Lanes) {
         let mut failed = Vec::with_capacity(self.cuts.len());
         let mut spans = Vec::with_capacity(self.cuts.len());
-        let mut sheltered = 0;
+        let (mut sheltered, mut near) = (0, 0);
         for pair in self.cuts.windows(2) {
             let ages = GAUSS_NODES.map(|node| pair[0] + node * (pair[1] - pair[0]));
             let mut fates = [Fate::default(); 2];
             for (fate, age) in fates.iter_mut().zip(ages) {
-                self.add_cracks(fate, 1.0, &[0.0; LANES], [age - 1.0, age]);
+                self.add_cracks(fate, 1.0, &[0.0; LANES], [age - 1.0, age], &mut near);
             }
             failed.push(weighted_sum(&fates[1].failed, weights));
             while failed[sheltered] < 2e-5 * failed[spans.len()] {
@@ -248,8 +259,10 @@ impl Exposure {
                         None => nodes.extend(group.gauss_nodes()),
                     }
                 }
+                let (mut near_start, mut near_end) = (0, 0);
                 for [age, share] in nodes {
-                    self.add_cracks(&mut fate, share, &self.up_to(age), [age + (flown - 1.0), age + flown]);
+                    let since = self.up_to(age, &mut near_start);
+                    self.add_cracks(&mut fate, share, &since, [age + (flown - 1.0), age + flown], &mut near_end);
                 }
                 fate
             },
@@ -273,9 +286,9 @@ pub fn weighted_sum(values: &Lanes, weights: &Lanes) -> f64 {
 }
 
 #[inline(always)]
-fn survival_and_failure(exposure: f64) -> (f64, f64) {
+pub fn survival_and_failure(exposure: f64) -> (f64, f64) {
     // The cap keeps the products clear of subnormal numbers, which are slow.
-    let survival = rough_exp(-exposure.min(CERTAIN));
+    let survival = rough_exp(-exposure.at_most(CERTAIN));
     (survival, if exposure < 1e-5 { exposure * (1.0 - 0.5 * exposure) } else { 1.0 - survival })
 }
 

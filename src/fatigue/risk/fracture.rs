@@ -1,6 +1,7 @@
 //! The chance that one flight breaks a crack, over both the flight's largest stress and the toughness.
 
-use super::log_line::slack;
+use super::exposure::survival_and_failure;
+use super::log_line::{rough_exp, slack};
 use super::{FARTHEST_SCORE, Random};
 use crate::Result;
 use crate::math::quadrature::{Tolerance, integrate};
@@ -98,7 +99,17 @@ fn tabulate(toughness: &Distribution, stress: &Distribution, [low, high]: [f64; 
         let scores = stresses.map(|stress| {
             normal::score(toughness.tails(stress * intensity)).clamp(-FARTHEST_SCORE - 1.0, FARTHEST_SCORE - 2.0)
         });
-        let breaks = |score: f64| normal::pdf(score) * stress.survival(toughness.from_normal_score(score) / intensity);
+        let per_intensity = 1.0 / intensity;
+        let breaks = |score: f64| {
+            let strength = toughness.from_normal_score(score) * per_intensity;
+            let chance = match *stress {
+                Distribution::Gumbel { location, scale } => {
+                    survival_and_failure(rough_exp((location - strength) / scale)).1
+                }
+                _ => stress.survival(strength),
+            };
+            normal::PEAK_DENSITY * rough_exp(-0.5 * score * score) * chance
+        };
         let certain = normal::cdf(scores[0]);
         let tolerance = Tolerance { relative: 1e-3, absolute: 1e-5 * certain + 1e-21 };
         Ok(ln(certain + integrate(breaks, &scores, tolerance)?.value).max(FLOOR))

@@ -1,7 +1,7 @@
 //! A density of crack ages, gathered into groups that are each known by their first moments.
 
 use super::NEGLIGIBLE;
-use super::log_line::{Piece, rough_exp};
+use super::log_line::{Piece, Total, rough_exp};
 
 /// Where the two-point Gauss–Legendre rule looks on [0, 1].
 pub const GAUSS_NODES: [f64; 2] = [0.21132486540518713, 0.7886751345948129];
@@ -33,7 +33,7 @@ pub fn group(pieces: &[Piece], cuts: &[f64], flown: f64) -> (f64, Vec<Group>) {
     let first = cuts[0] - flown;
     let (before, after) = pieces.split_at(pieces.partition_point(|piece| piece.to <= first));
     let straddling = after.first().filter(|piece| piece.from < first).map(|piece| piece.between(piece.from, first));
-    let untouched = before.iter().chain(&straddling).fold(0.0, |sum, piece| sum + piece.integral());
+    let untouched = Total::of(before.iter().copied().chain(straddling));
 
     let mut groups = Vec::with_capacity(cuts.len());
     let (mut span, mut moments) = (0, Moments::default());

@@ -3,10 +3,13 @@
 
 use std::f64::consts::{LN_2, LOG2_E};
 
+use crate::math::pack::{Real, WIDEST, each_pack};
+use crate::math::vector::sum_in_lanes;
+
 /// A logarithm at or below this stands for zero.
 const FLOOR: f64 = -120.0;
-/// A product drops any low piece whose integral is under this.
-const SPENT: f64 = 1e-26;
+/// A product drops a low piece if the logarithm of its integral is surely under this.
+const LN_SPENT: f64 = -60.0;
 /// A jump is placed to this share of the stretch that holds it.
 const MOST_HALVINGS: u32 = 36;
 
@@ -34,14 +37,7 @@ impl Piece {
 
     #[inline(always)]
     pub fn integral(&self) -> f64 {
-        let half_rise = 0.5 * self.slope * self.width();
-        if half_rise.abs() < 0.5 {
-            let square = half_rise * half_rise;
-            let sinh_ratio = 1.0 + square * (1.0 / 6.0 + square * (1.0 / 120.0 + square * (1.0 / 5040.0)));
-            self.width() * rough_exp(self.ln + half_rise) * sinh_ratio
-        } else {
-            (rough_exp(self.ln + 2.0 * half_rise) - rough_exp(self.ln)) / self.slope
-        }
+        integral(self.ln, self.slope, self.width())
     }
 
     /// The least-squares line through this piece and the next, and the furthest that it strays from them.
@@ -57,6 +53,53 @@ impl Piece {
         let gap = |piece: &Self, x: f64| (piece.ln_at(x) - joined.ln_at(x)).abs();
         let stray = gap(self, self.from).max(gap(self, self.to)).max(gap(next, next.from)).max(gap(next, next.to));
         (joined, stray)
+    }
+}
+
+/// Of e^(`ln` + `slope`·x), from 0 to `width`.
+#[inline(always)]
+fn integral<R: Real>(ln: R, slope: R, width: R) -> R {
+    let half_rise = slope * 0.5 * width;
+    let (square, is_gentle) = (half_rise * half_rise, half_rise.abs().is_below(0.5));
+    let sinh_ratio = square * (square * (square * (1.0 / 5040.0) + 1.0 / 120.0) + 1.0 / 6.0) + 1.0;
+    let height = rough_exp(ln + half_rise.only_if(is_gentle, half_rise * 2.0));
+    (width * height * sinh_ratio).only_if(is_gentle, (height - rough_exp(ln)) / slope)
+}
+
+/// A sum of integrals, whose pieces wait until they fill the vectors.
+#[derive(Default)]
+pub struct Total {
+    sum: f64,
+    waiting: usize,
+    /// The arguments of [`integral`].
+    columns: [[f64; WIDEST]; 3],
+}
+
+impl Total {
+    pub fn of(pieces: impl Iterator<Item = Piece>) -> f64 {
+        let mut total = Self::default();
+        pieces.for_each(|piece| total.add(piece));
+        total.finish()
+    }
+
+    #[inline(always)]
+    fn add(&mut self, piece: Piece) {
+        let [lns, slopes, widths] = &mut self.columns;
+        let at = self.waiting % WIDEST;
+        (lns[at], slopes[at], widths[at], self.waiting) = (piece.ln, piece.slope, piece.width(), at + 1);
+        if self.waiting == WIDEST {
+            self.finish();
+        }
+    }
+
+    /// The sum so far.
+    fn finish(&mut self) -> f64 {
+        if self.waiting > 0 {
+            let ([lns, slopes, widths], mut areas) = (&self.columns, [0.0; WIDEST]);
+            each_pack!(rows in WIDEST => { rows.write(&mut areas, integral(rows.read(lns), rows.read(slopes), rows.read(widths))) });
+            self.sum += sum_in_lanes(&areas[..std::mem::take(&mut self.waiting)]);
+        }
+        self.sum
     }
 }
 
@@ -116,10 +159,10 @@ impl LogLine {
         let mut theirs = other.pieces.partition_point(|piece| piece.to - shift <= first.from);
         while let (Some(a), Some(b)) = (self.pieces.get(mine), other.pieces.get(theirs)) {
             let (b_from, b_to) = (b.from - shift, b.to - shift);
-            let (from, to) = (a.from.max(b_from), a.to.min(b_to));
+            let (from, to) = (a.from.at_least(b_from), a.to.at_most(b_to));
             if from < to {
                 // A piece may be narrower than the rounding of the shift, and must not be read beyond its end.
-                let ln = a.ln_at(from) + b.ln + b.slope * (from - b_from).min(b.width());
+                let ln = a.ln_at(from) + b.ln + b.slope * (from - b_from).at_most(b.width());
                 let slope = a.slope + if to - from > 2.0 * b.width() { 0.0 } else { b.slope };
                 visit(Piece { from, to, ln, slope });
             }
@@ -132,7 +175,9 @@ impl LogLine {
     pub fn times(&self, other: &Self, shift: f64) -> Self {
         let mut pieces = Vec::with_capacity(self.pieces.len() + other.pieces.len());
         self.each_product(other, shift, |piece| {
-            if piece.ln > -40.0 || piece.integral() > SPENT {
+            // The width's exponent stands for its logarithm, and is never less.
+            let ln_width = LN_2 * f64::from((piece.width().to_bits() >> 52) as i32 - 1022);
+            if (piece.ln > -40.0) | (piece.ln.at_least(piece.ln_at(piece.to)) + ln_width > LN_SPENT) {
                 pieces.push(piece);
             }
         });
@@ -141,14 +186,14 @@ impl LogLine {
 
     /// ∫ self(x)·other(x + shift) dx.
     pub fn integral_with(&self, other: &Self, shift: f64) -> f64 {
-        let mut sum = 0.0;
-        self.each_product(other, shift, |piece| sum += piece.integral());
-        sum
+        let mut total = Total::default();
+        self.each_product(other, shift, |piece| total.add(piece));
+        total.finish()
     }
 
     pub fn integral_above(&self, x: f64) -> f64 {
         let above = &self.pieces[self.pieces.partition_point(|piece| piece.to <= x)..];
-        above.iter().fold(0.0, |sum, piece| sum + piece.between(piece.from.max(x), piece.to).integral())
+        Total::of(above.iter().map(|piece| piece.between(piece.from.at_least(x), piece.to)))
     }
 
     /// Makes the function zero above `x`.
@@ -179,13 +224,13 @@ pub fn slack(ln_probability: f64) -> f64 {
 
 /// e^x to 2e-7 for |x| up to 700, at half the cost of full precision. It has no branch, so loops widen.
 #[inline(always)]
-pub fn rough_exp(x: f64) -> f64 {
+pub fn rough_exp<R: Real>(x: R) -> R {
     /// Adding this rounds a number to a whole one, and leaves that in the low bits with the bias of an exponent.
     const ROUNDER: f64 = (3_u64 << 51) as f64 + 1023.0;
-    let x = x.clamp(-700.0, 700.0);
+    let x = x.at_least(-700.0).at_most(700.0);
     let rounded = x * LOG2_E + ROUNDER;
     let r = x - (rounded - ROUNDER) * LN_2;
     let square = r * r;
-    let higher = (0.5 + r * (1.0 / 6.0)) + square * (1.0 / 24.0 + r * (1.0 / 120.0) + square * (1.0 / 720.0));
-    (1.0 + r + square * higher) * f64::from_bits(rounded.to_bits() << 52)
+    let higher = (r * (1.0 / 6.0) + 0.5) + square * (r * (1.0 / 120.0) + 1.0 / 24.0 + square * (1.0 / 720.0));
+    (r + 1.0 + square * higher) * rounded.bits_left(52)
 }
