@@ -1,5 +1,7 @@
 //! The built-in templates, and a user's own laid over them.
 
+use std::sync::OnceLock;
+
 use serde::{Deserialize, Serialize};
 use tera::{Context, ErrorKind, Kwargs, State, Tera, TeraResult, Value};
 
@@ -94,7 +96,8 @@ fn template_name(file: &str) -> &str {
 /// Parsed templates for every report and index.
 #[derive(Debug)]
 pub struct Templates {
-    engines: Vec<(Format, Tera)>,
+    /// The built-in ones are parsed when first used, so that a study that is refused does not wait for them.
+    engines: [(Format, OnceLock<Result<Tera>>); 2],
     custom: Vec<(String, String)>,
 }
 
@@ -102,17 +105,25 @@ impl Templates {
     /// `custom` holds the name and text of each of the user's files, which replace or add to the built-in ones.
     pub fn new(custom: &[(String, String)]) -> Result<Self> {
         check_names(custom)?;
-        let engine = |format: Format| Ok((format, format.engine(custom).map_err(|error| fault(&error, custom))?));
-        let engines = [Format::Markdown, Format::Html].into_iter().map(engine).collect::<Result<_>>()?;
-        Ok(Self { engines, custom: custom.to_vec() })
+        let engines = [Format::Markdown, Format::Html].map(|format| (format, OnceLock::new()));
+        let templates = Self { engines, custom: custom.to_vec() };
+        if !custom.is_empty() {
+            templates.engines.iter().try_for_each(|engine| templates.parsed(engine).map(drop))?;
+        }
+        Ok(templates)
+    }
+
+    fn parsed<'a>(&self, (format, engine): &'a (Format, OnceLock<Result<Tera>>)) -> Result<&'a Tera> {
+        let parse = || format.engine(&self.custom).map_err(|error| fault(&error, &self.custom));
+        engine.get_or_init(parse).as_ref().map_err(Error::clone)
     }
 
     /// The name and text of `stem` in each format.
     pub(super) fn render(&self, stem: &str, variables: &impl Serialize) -> Result<Vec<(String, String)>> {
         let context = Context::from_serialize(variables).map_err(|error| fault(&error, &self.custom))?;
-        let render = |(format, tera): &(Format, Tera)| {
-            let name = format!("{stem}{}", format.extension());
-            let text = tera.render(&name, &context);
+        let render = |engine: &(Format, _)| {
+            let name = format!("{stem}{}", engine.0.extension());
+            let text = self.parsed(engine)?.render(&name, &context);
             let text = text.map_err(|error| fault(&error, &self.custom).note(format!("while rendering {name}")))?;
             Ok((name, text))
         };

@@ -3,7 +3,7 @@
 use super::input::{Held, Input};
 use super::rows::{RowPlaces, Rows};
 use super::shape::{Column, Content, Range, Shape};
-use super::tree::Node;
+use super::tree::{Node, Value};
 use crate::data::Values;
 use crate::error::Result;
 
@@ -12,9 +12,16 @@ pub(super) const RUNOUT: &str = "runout";
 
 impl<'a> Input<'a> {
     pub(super) fn inline_list(&self, column: &Column, items: &'a [Node]) -> Result<Rows> {
-        let cells = self.cells(self.key, items.iter())?;
-        let places = RowPlaces::Inline(cells.iter().map(Input::place).collect());
-        Ok(Rows { columns: vec![(column.name, read_cells(column, &cells)?)], runouts: None, places })
+        let (values, places) = match plain_numbers(column, items) {
+            Some(numbers) => {
+                (Values::Numbers(numbers), items.iter().map(|item| self.scope.sources.place(item.origin)).collect())
+            }
+            None => {
+                let cells = self.cells(self.key, items.iter())?;
+                (read_cells(column, &cells)?, cells.iter().map(Input::place).collect())
+            }
+        };
+        Ok(Rows { columns: vec![(column.name, values)], runouts: None, places: RowPlaces::Inline(places) })
     }
 
     pub(super) fn inline_rows(&self, columns: &'static [Column]) -> Result<Rows> {
@@ -93,6 +100,22 @@ impl<'a> Input<'a> {
             _ => Ok(Some(vec![column; length])),
         }
     }
+}
+
+/// What most lists are, and is read again in each case of a sweep: numbers as written, all in range.
+fn plain_numbers(column: &Column, items: &[Node]) -> Option<Vec<f64>> {
+    let range = match column.content {
+        Content::Number(range) => range,
+        Content::Life => Range::POSITIVE,
+        Content::Text | Content::Date => return None,
+    };
+    let number = |item: &Node| match item.value {
+        Value::Number(number) => number,
+        Value::Integer(number) => number as f64,
+        _ => f64::NAN,
+    };
+    Some(items.iter().map(number).collect::<Vec<_>>())
+        .filter(|numbers| numbers.iter().all(|&number| !number.is_nan() && range.holds(number)))
 }
 
 pub(super) fn read_cells(column: &Column, cells: &[Input<'_>]) -> Result<Values> {

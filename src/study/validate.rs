@@ -33,6 +33,12 @@ impl<'a> Input<'a> {
         faults.keep(checked);
     }
 
+    /// As [`Self::validate`], for a table that had no fault before this key's value changed.
+    pub fn validate_key(&self, key: &str, faults: &mut Faults) {
+        let checked = self.declared(key).and_then(|field| self.validate_field(field, true, faults));
+        faults.keep(checked);
+    }
+
     fn validate_list(&self, faults: &mut Faults) -> Result<()> {
         let known = faults.count();
         if let Held::Table(_) = self.held {

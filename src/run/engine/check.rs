@@ -26,14 +26,15 @@ pub fn check_cases(plan: &Plan<'_>, thoroughness: Thoroughness) -> Result<()> {
     faults.keep(plan.criteria_read.clone());
     // The first case alone, so that the others find their files read and skip what does not vary.
     let mut first = Evaluator::new(plan);
-    faults.keep(check_chunk(&mut first, 0..1));
+    faults.keep(check_chunk(&mut first, 0..1, false));
     let mut next = 1;
     while next < count && !faults.is_full() && (faults.count() == 0 || thoroughness == Thoroughness::EveryCase) {
         let end = count.min(next + CASES_IN_CHUNK * CHUNKS_IN_BATCH);
         let starts: Vec<u64> = (next..end).step_by(CASES_IN_CHUNK as usize).collect();
+        let is_sound = faults.count() == 0;
         let checked: Vec<Result<()>> = starts
             .par_iter()
-            .map(|start| check_chunk(&mut first.clone(), *start..end.min(start + CASES_IN_CHUNK)))
+            .map(|start| check_chunk(&mut first.clone(), *start..end.min(start + CASES_IN_CHUNK), is_sound))
             .collect();
         checked.into_iter().filter_map(Result::err).for_each(|error| faults.add(error));
         next = end;
@@ -41,7 +42,8 @@ pub fn check_cases(plan: &Plan<'_>, thoroughness: Thoroughness) -> Result<()> {
     faults.finish()
 }
 
-fn check_chunk(evaluator: &mut Evaluator<'_>, cases: Range<u64>) -> Result<()> {
+/// `is_sound` says that the evaluator's case has been checked, and has no fault.
+fn check_chunk(evaluator: &mut Evaluator<'_>, cases: Range<u64>, is_sound: bool) -> Result<()> {
     let plan = evaluator.plan;
     let outside_analyses = plan.study.cases.axes.iter().enumerate().fold(0u64, |bits, (bit, axis)| {
         bits | u64::from(axis.path().is_none_or(|path| path.segment(0) != Some("analysis"))) << bit
@@ -51,7 +53,9 @@ fn check_chunk(evaluator: &mut Evaluator<'_>, cases: Range<u64>) -> Result<()> {
         let mut found = Faults::default();
         if let Some(moved) = found.keep(evaluator.move_to(index)) {
             let has_moved = |axes: u64| index == 0 || moved & axes != 0;
-            check_case(evaluator, has_moved(outside_analyses), |task| has_moved(plan.tasks[task].axes), &mut found);
+            let is_wanted = |task: usize| has_moved(plan.tasks[task].axes);
+            let since_sound = (is_sound && faults.count() == 0).then_some(moved);
+            check_case(evaluator, has_moved(outside_analyses), is_wanted, since_sound, &mut found);
         }
         if let Err(error) = found.finish() {
             faults.add(plan.in_case(error, index, &evaluator.tree.positions));
@@ -64,10 +68,12 @@ fn check_chunk(evaluator: &mut Evaluator<'_>, cases: Range<u64>) -> Result<()> {
 }
 
 /// Checks the tasks that `is_wanted` picks, and with `has_sections` all that stands outside the analyses.
+/// `since_sound` has the axes that have moved since a case with no fault, if that is all that has changed.
 pub fn check_case(
     evaluator: &Evaluator<'_>,
     has_sections: bool,
     is_wanted: impl Fn(usize) -> bool,
+    since_sound: Option<u64>,
     faults: &mut Faults,
 ) {
     let (plan, links) = (evaluator.plan, evaluator.links());
@@ -77,7 +83,7 @@ pub fn check_case(
         plan.criteria.iter().for_each(|criterion| _ = faults.keep(criterion.check(evaluator)));
     }
     for (_, task) in plan.tasks.iter().enumerate().filter(|(index, _)| is_wanted(*index)) {
-        let checked = check_task(evaluator, task, &scope, faults);
+        let checked = check_task(evaluator, task, &scope, since_sound, faults);
         faults.keep(checked);
     }
 }
@@ -90,10 +96,22 @@ fn check_sections(scope: &Scope<'_>, faults: &mut Faults) {
     }
 }
 
-fn check_task(evaluator: &Evaluator<'_>, task: &Task, scope: &Scope<'_>, faults: &mut Faults) -> Result<()> {
+fn check_task(
+    evaluator: &Evaluator<'_>,
+    task: &Task,
+    scope: &Scope<'_>,
+    since_sound: Option<u64>,
+    faults: &mut Faults,
+) -> Result<()> {
     let input = task.input(scope)?;
     let known = faults.count();
-    input.validate(if task.kind.is_some() { &["kind"] } else { &[] }, faults);
+    match since_sound.filter(|moved| moved & task.axes & !task.plain_axes == 0) {
+        Some(moved) => {
+            let changed = task.swept_keys.iter().filter(|(_, axes)| *axes & moved != 0);
+            changed.for_each(|(key, _)| input.validate_key(key, faults));
+        }
+        None => input.validate(if task.kind.is_some() { &["kind"] } else { &[] }, faults),
+    }
     let prepared = match task.kind {
         _ if faults.count() > known => Ok(()),
         Some(kind) => (kind.check)(&input),

@@ -1,6 +1,6 @@
 //! What a study will compute, in which order, and what makes each analysis run again.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::criterion::Criterion;
 use super::sweep_figures::View;
@@ -31,10 +31,30 @@ pub struct Task {
     pub kind: Option<&'static Kind>,
     /// The axes that reach it, directly or through links, as bits.
     pub axes: u64,
+    /// Those of them that set only one of its own keys, or one that it inherits.
+    pub plain_axes: u64,
+    /// Its own keys that they set, each with its axes.
+    pub swept_keys: BTreeMap<String, u64>,
     parameters: BTreeSet<String>,
     /// The inputs that it leaves to `[target]` or `[monte_carlo]`.
     inherited: Vec<&'static str>,
     links: Vec<(usize, Origin)>,
+}
+
+impl Task {
+    /// A scenario has no one `path`.
+    fn add_axis(&mut self, axis: u64, path: Option<&KeyPath>) {
+        self.axes |= axis;
+        let Some(path) = path.filter(|_| self.kind.is_some()) else { return };
+        match [0, 1, 2].map(|depth| path.segment(depth)) {
+            [Some("analysis"), Some(name), Some(key)] if name == self.name => {
+                *self.swept_keys.entry(key.into()).or_default() |= axis;
+            }
+            [Some("target" | "monte_carlo"), ..] => {}
+            _ => return,
+        }
+        self.plain_axes |= axis;
+    }
 }
 
 /// Which number of a sampled value.
@@ -117,7 +137,7 @@ impl<'s> Plan<'s> {
         };
         for (bit, axis) in study.cases.axes.iter().enumerate() {
             for task in axis.paths().into_iter().flat_map(|path| plan.reached_by(path)).collect::<Vec<_>>() {
-                plan.tasks[task].axes |= 1 << bit;
+                plan.tasks[task].add_axis(1 << bit, axis.path());
             }
         }
         let mut faults = Faults::default();
@@ -249,6 +269,8 @@ fn read_tasks(study: &Study) -> Result<Vec<Task>> {
             description: kind.description,
             kind: Some(kind),
             axes: 0,
+            plain_axes: 0,
+            swept_keys: BTreeMap::new(),
             parameters: references().flat_map(|found| &found.parameters).map(|name| name.to_string()).collect(),
             inherited: kind
                 .description
@@ -273,6 +295,8 @@ fn read_tasks(study: &Study) -> Result<Vec<Task>> {
             description,
             kind: None,
             axes: 0,
+            plain_axes: 0,
+            swept_keys: BTreeMap::new(),
             parameters,
             inherited,
             links,

@@ -233,7 +233,7 @@ pub fn check(evaluator: &Evaluator<'_>, section: &Input<'_>) -> Result<()> {
             values[at] = input.value(probability);
             design.inputs.iter().zip(&values).try_for_each(|(input, value)| input.set(&mut evaluator, *value))?;
             let mut faults = Faults::default();
-            check_case(&evaluator, true, |task| input.reached.contains(&task), &mut faults);
+            check_case(&evaluator, true, |task| input.reached.contains(&task), None, &mut faults);
             faults.finish().map_err(|error| design.explain(error, &values))?;
         }
     }
