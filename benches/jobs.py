@@ -23,7 +23,8 @@ RACES: dict[str, Race] = {
     "smooth": rainflow.SMOOTH,
     "risk": risk.ONE_CASE,
     "risk-sweep": risk.SWEEP,
-    "prognosis": prognosis.RACE,
+    "prognosis": prognosis.FEW,
+    "panels": prognosis.MANY,
 }
 
 MEASUREMENTS: dict[str, Callable[[Setup], Iterator[Finding]]] = {

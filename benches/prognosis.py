@@ -1,6 +1,8 @@
 """The bound on remaining life for simulated fuselage panels, with an unknown Paris exponent and uniform noise."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,12 +19,8 @@ ACCURACY, GRID = 0.003, 300
 CELLS_IN_CHUNK = 16_384
 
 
-def panels(setup: Setup) -> int:
-    return setup.scaled(1000, 100)
-
-
-def study(setup: Setup) -> str:
-    truth = simulate(panels(setup))[0]
+def study(panels: Callable[[Setup], int], setup: Setup) -> str:
+    truth = simulate(min(panels(setup), 1000))[0]
     error = np.max(np.abs(bounds(truth, GRID, 1) / bounds(truth, 8 * GRID, 1) - 1))
     if not error <= ACCURACY:
         raise WrongAnswer(f"the peer's grid is off by {error:.2%}")
@@ -91,7 +89,7 @@ def bounds(measured: Floats, grid: int, threads: int) -> Floats:
     return np.asarray((low + high) / 2)
 
 
-def compute(setup: Setup) -> Answers:
+def compute(panels: Callable[[Setup], int], setup: Setup) -> Answers:
     measured, remaining = simulate(panels(setup))
     ratios = np.sort(bounds(measured, GRID, setup.threads) / remaining)
     return {
@@ -100,10 +98,17 @@ def compute(setup: Setup) -> Answers:
     }
 
 
-RACE = Race(
-    "prognosis of simulated panels",
-    panels,
-    study,
-    lambda setup: sampled(setup, "fleet.bound_coverage", "fleet.median_bound_ratio"),
-    [Peer("NumPy", 10, compute)],
-)
+def race(title: str, count: int) -> Race:
+    def panels(setup: Setup) -> int:
+        return setup.scaled(count, 100)
+
+    return Race(
+        title,
+        panels,
+        partial(study, panels),
+        lambda setup: sampled(setup, "fleet.bound_coverage", "fleet.median_bound_ratio"),
+        [Peer("NumPy", 10, partial(compute, panels))],
+    )
+
+
+FEW, MANY = race("prognosis of 1,000 panels", 1000), race("the same, of 20,000", 20_000)

@@ -38,14 +38,14 @@ def ln_size(ages: Floats) -> Floats:
     return np.asarray(np.interp(ages, LIVES, np.log(SIZES)) + first_slope * np.minimum(ages, 0))
 
 
-def one_case(pod_median: float) -> dict[str, list[float]]:
+def one_case(pod_median: float, step: int, nodes: int) -> dict[str, list[float]]:
     """Cracks are held by their age on the growth curve and their toughness, so flying only shifts an array."""
-    edges = np.arange(-12_000, LIVES[-1] + HORIZON + 1, STEP, dtype=np.float64)
-    ages = edges[1:] - STEP / 2
+    edges = np.arange(-12_000, LIVES[-1] + HORIZON + 1, step, dtype=np.float64)
+    ages = edges[1:] - step / 2
     fresh = np.diff(ndtr((ln_size(edges[1:-1]) - np.log(SIZE)) / SIZE_SIGMA), prepend=0, append=1)
     ln_sizes = ln_size(ages)
     sizes, detection = np.exp(ln_sizes), POI * ndtr((ln_sizes - np.log(pod_median)) / POD_SIGMA)
-    scores, weights = roots_hermitenorm(NODES)
+    scores, weights = roots_hermitenorm(nodes)
     weights /= weights.sum()
     intensity = (0.6762 + 0.8734 / (0.3246 + sizes / RADIUS)) * np.sqrt(np.pi * 1e-3 * sizes)
     # Under a Gumbel stress this is -ln(1 - q), with q the chance of fracture in one flight.
@@ -54,14 +54,14 @@ def one_case(pod_median: float) -> dict[str, list[float]]:
     fracture = -np.expm1(-rate)
     ratio = np.log(rate[:, 1:] / rate[:, :-1]) + 1e-12
     exposure = np.zeros_like(rate)
-    np.cumsum(STEP * rate[:, :-1] * np.expm1(ratio) / ratio, axis=1, out=exposure[:, 1:])
+    np.cumsum(step * rate[:, :-1] * np.expm1(ratio) / ratio, axis=1, out=exposure[:, 1:])
     everyone, survivors, failed = fresh, np.outer(weights, fresh), 0.0
     results: dict[str, list[float]] = {"sfpof": [], "hazard": [], "cumulative": [], "found": []}
-    for shift in np.diff([0, *INSPECTIONS, HORIZON]) // STEP:
+    for shift in np.diff([0, *INSPECTIONS, HORIZON]) // step:
         suffered = exposure[:, :-shift] - exposure[:, shift:]
         failed -= np.vdot(survivors[:, :-shift], np.expm1(suffered))
         everyone = np.concatenate([np.zeros(shift), everyone[:-shift]])
-        survivors = np.hstack([np.zeros((NODES, shift)), survivors[:, :-shift] * np.exp(suffered)])
+        survivors = np.hstack([np.zeros((nodes, shift)), survivors[:, :-shift] * np.exp(suffered)])
         results["sfpof"].append(weights @ fracture @ everyone)
         results["hazard"].append(float(np.vdot(survivors, fracture) / survivors.sum()))
         results["cumulative"].append(failed)
@@ -71,9 +71,22 @@ def one_case(pod_median: float) -> dict[str, list[float]]:
     return results | {"found": results["found"][:-1], "hole.max_sfpof": [max(results["sfpof"])]}
 
 
-def compute(pod_medians: Callable[[Setup], Floats], setup: Setup) -> Answers:
+def on_one_grid(pod_median: float) -> dict[str, list[float]]:
+    return one_case(pod_median, STEP, NODES)
+
+
+def with_error(pod_median: float) -> dict[str, list[float]]:
+    """As airlife does: twice as fine as well, with the difference for the error."""
+    coarse, fine = on_one_grid(pod_median), one_case(pod_median, STEP // 2, 2 * NODES)
+    error = max(abs(one / other - 1) for name in fine for one, other in zip(coarse[name], fine[name], strict=True))
+    return fine | {"error": [error]}
+
+
+def compute(
+    method: Callable[[float], dict[str, list[float]]], pod_medians: Callable[[Setup], Floats], setup: Setup
+) -> Answers:
     """On one thread: with arrays this small, a second only contends for Python's lock."""
-    cases = [one_case(median) for median in pod_medians(setup)]
+    cases = [method(median) for median in pod_medians(setup)]
     return {name: [case[name] for case in cases] for name in cases[0]}
 
 
@@ -91,7 +104,10 @@ def race(title: str, pod_medians: Callable[[Setup], Floats]) -> Race:
         lambda setup: len(pod_medians(setup)),
         lambda setup: study(INSPECTIONS, pod_medians(setup)),
         expected,
-        [Peer("NumPy", 10, partial(compute, pod_medians))],
+        [
+            Peer("NumPy", 10, partial(compute, on_one_grid, pod_medians)),
+            Peer("NumPy, with its error", 10, partial(compute, with_error, pod_medians)),
+        ],
     )
 
 

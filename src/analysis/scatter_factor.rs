@@ -115,17 +115,19 @@ specimens = 1
         let Self { choice, stage, specimens, spread } = self;
         let k = choice.method.factor_exponent(specimens, choice.failure)?;
         let score = choice.method.family.score(choice.failure);
-        if [k, score, k + score].iter().any(|exponent| exp((exponent * spread).abs()).is_infinite()) {
+        let factors = [k, -score, k + score].map(|exponent| exp(exponent * spread));
+        if factors.iter().any(|factor| factor.is_infinite() || factor.recip().is_infinite()) {
             return Err(breakdown("the factor is too large for a number to hold"));
         }
-        run.set("factor", exp(k * spread));
-        run.set("reliability_factor", exp(-score * spread));
-        run.set("confidence_factor", exp((k + score) * spread));
+        let [factor, reliability_factor, confidence_factor] = factors;
+        run.set("factor", factor);
+        run.set("reliability_factor", reliability_factor);
+        run.set("confidence_factor", confidence_factor);
         run.set("k", (choice.method.family == Family::Lognormal).then_some(k));
         floors::check(run, &choice, stage, spread);
         if run.wants_detail() {
             equations::work_factor(run, &choice, spread, specimens)?;
-            run.figure(self.figure(exp(k * spread), exp(-score * spread)));
+            run.figure(self.figure(factor, reliability_factor));
         }
         Ok(())
     }

@@ -2,9 +2,13 @@
 //!
 //! It decides nothing. It stops at the first row that is in any way unusual, and the careful reader takes that one.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, u8x64};
+
 use super::columns::{Column, Columns};
 use super::digits::{BATCH, Numbers};
 use super::row::{COMMA, Delimiter, Row};
+use crate::math::vector;
 
 pub struct PlainRows {
     delimiter: Delimiter,
@@ -139,13 +143,15 @@ fn columns<const SPACED: bool>(batches: Batches<'_>, delimiter: u8, model: &Row)
     })
 }
 
-/// The places of delimiters, quotes and line ends, found 64 bytes at a time.
+/// The places of delimiters, quotes and line ends, found many bytes at a time.
 struct Stops<'a> {
     bytes: &'a [u8],
     delimiter: u8,
-    /// The end of the bytes searched so far, and a bit for each stop not yet given among their last 64.
-    searched: usize,
+    /// The end of the bytes passed so far, and a bit for each stop not yet given among their last 64.
+    passed: usize,
     found: u64,
+    /// The same for each 64 bytes of the stretch that holds those.
+    stretch: [u64; 16],
 }
 
 /// Stops are given only where so many bytes follow, so that a line end is never seen in part.
@@ -153,17 +159,20 @@ const MARGIN: usize = 2;
 
 impl<'a> Stops<'a> {
     fn new(bytes: &'a [u8], delimiter: u8) -> Self {
-        Self { bytes, delimiter, searched: 0, found: 0 }
+        Self { bytes, delimiter, passed: 0, found: 0, stretch: [0; 16] }
     }
 
     #[inline(always)]
     fn next(&mut self) -> Option<usize> {
         while self.found == 0 {
-            self.found =
-                stops_among(self.bytes.get(self.searched..self.searched + 64 + MARGIN)?.first_chunk()?, self.delimiter);
-            self.searched += 64;
+            (self.passed + 64 + MARGIN <= self.bytes.len()).then_some(())?;
+            let within = self.passed / 64 % self.stretch.len();
+            if within == 0 {
+                self.stretch = stops_among(&self.bytes[self.passed..], self.delimiter);
+            }
+            (self.found, self.passed) = (self.stretch[within], self.passed + 64);
         }
-        let at = self.searched - 64 + self.found.trailing_zeros() as usize;
+        let at = self.passed - 64 + self.found.trailing_zeros() as usize;
         self.found &= self.found - 1;
         Some(at)
     }
@@ -180,13 +189,15 @@ impl<'a> Stops<'a> {
     }
 }
 
-/// Written so that the compiler makes vector comparisons of it.
+/// A bit for each stop in the first whole runs of 64 bytes.
 #[inline(never)]
-fn stops_among(bytes: &[u8; 64], delimiter: u8) -> u64 {
-    let mut flags = [0u8; 64];
-    for (flag, &byte) in flags.iter_mut().zip(bytes) {
-        *flag = u8::from((byte == delimiter) | (byte <= b'\r') | (byte == b'"'));
-    }
-    let eights = flags.as_chunks::<8>().0.iter().rev();
-    eights.fold(0, |found, eight| found << 8 | u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56)
+fn stops_among<const RUNS: usize>(bytes: &[u8], delimiter: u8) -> [u64; RUNS] {
+    let mut found = [0; RUNS];
+    dispatch!(vector::level(), simd => {
+        for (found, run) in found.iter_mut().zip(bytes.as_chunks::<64>().0) {
+            let run = u8x64::from_slice(simd, run);
+            *found = (run.simd_eq(delimiter) | run.simd_le(b'\r') | run.simd_eq(b'"')).to_bitmask();
+        }
+    });
+    found
 }

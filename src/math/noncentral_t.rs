@@ -2,7 +2,7 @@
 //!
 //! P(T ≤ t) = E Φ(t·S − δ) is summed by the trapezoidal rule in ln S, which converges exponentially because the
 //! integrand is analytic. Every term is positive, so a tail keeps its relative precision, about 1e-12. The same pass
-//! gives three derivatives, so an inverse seldom needs more than two passes. `freedom` is any real number from 1.
+//! gives a Taylor series, so an inverse seldom needs a second one. `freedom` is any real number from 1.
 
 use super::gamma::stirling_error;
 use super::normal::{self, PEAK_DENSITY};
@@ -12,6 +12,10 @@ use crate::Result;
 
 /// A step of fourth order from this close leaves 1e-13.
 const CLOSE: f64 = 5e-4;
+
+/// A tail and its first derivatives.
+type Derivatives = [f64; TERMS];
+const TERMS: usize = 11;
 
 /// For the tests, which hold the inverses against it.
 #[cfg(test)]
@@ -30,16 +34,22 @@ pub fn quantile(freedom: f64, noncentrality: f64, target: Tails) -> Result<f64> 
         return Ok(0.0);
     }
     // The tails fall as a power of t, so their logarithms are nearly straight in θ, with t = √ν·sinh θ.
-    let (scale, goal) = (freedom.sqrt(), ln(target.lower));
-    let correction = |angle: f64| {
-        let t = scale * sinh(angle.clamp(-700.0, 700.0));
-        let speed = hypot(scale, t);
-        let [tail, first, second, third] = expectation(freedom, t, -noncentrality, [speed, 0.0])?;
-        let bend = t / speed;
-        Ok(correct([tail, first, second + bend * first, third + 3.0 * bend * second + first], goal))
-    };
+    let scale = freedom.sqrt();
     let start = first_guess(freedom, noncentrality, normal::quantile(target.lower));
-    Ok(scale * sinh(newton(correction, asinh(start / scale), 2.0 / scale, CLOSE)?))
+    let (mut first_t, mut found) = (Some(start), None);
+    let correction = |angle: f64| {
+        let t = first_t.take().unwrap_or_else(|| scale * sinh(angle.clamp(-700.0, 700.0)));
+        let speed = hypot(scale, t);
+        let derivatives = expectation(freedom, t, -noncentrality, [speed, 0.0])?;
+        found = root_of_series(derivatives, target.lower).map(|step| t + speed * step);
+        if found.is_some() {
+            return Ok(Correction { miss: 0.0, step: 0.0 });
+        }
+        let ([tail, first, second, third, ..], bend) = (derivatives, t / speed);
+        Ok(correct([tail, first, second + bend * first, third + 3.0 * bend * second + first], target.lower))
+    };
+    let angle = newton(correction, asinh(start / scale), 2.0 / scale, CLOSE)?;
+    Ok(found.unwrap_or_else(|| scale * sinh(angle)))
 }
 
 /// The non-centrality at which the distribution has these tails at t.
@@ -47,12 +57,18 @@ pub fn noncentrality(freedom: f64, t: f64, target: Tails) -> Result<f64> {
     if target.lower > target.upper {
         return Ok(0.0 - noncentrality(freedom, -t, target.swapped())?);
     }
-    let (z, goal) = (normal::quantile(target.lower), ln(target.lower));
+    let z = normal::quantile(target.lower);
     let (of_z, of_s) = shares(freedom, t);
     // The cost of a pass grows with the non-centrality, so a large one is approached from below.
     let cheap = 40.0 * (freedom + 1.0).sqrt();
     let start = (z * of_z - t * approximate_s(freedom, z * of_s)).clamp(-cheap, cheap);
-    let correction = |offset: f64| Ok(correct(expectation(freedom, t, offset, [0.0, 1.0])?, goal));
+    let correction = |offset: f64| {
+        let derivatives @ [tail, first, second, third, ..] = expectation(freedom, t, offset, [0.0, 1.0])?;
+        Ok(match root_of_series(derivatives, target.lower) {
+            Some(step) => Correction { miss: 0.0, step },
+            None => correct([tail, first, second, third], target.lower),
+        })
+    };
     Ok(-newton(correction, start, cheap.min(1.0 / of_z), CLOSE)?)
 }
 
@@ -85,9 +101,40 @@ fn first_guess(freedom: f64, noncentrality: f64, z: f64) -> f64 {
     improve(improve(noncentrality + z))
 }
 
-/// The step that takes the logarithm of a tail to `goal`, from the tail and its first three derivatives.
+/// The step at which a tail's Taylor series reaches `goal`, if the series has ended by then.
+fn root_of_series(derivatives: Derivatives, goal: f64) -> Option<f64> {
+    const NEGLIGIBLE: f64 = 1e-14;
+    const INVERSE_FACTORIALS: [f64; TERMS] = {
+        let (mut values, mut order) = ([1.0; TERMS], 1);
+        while order < TERMS {
+            values[order] = values[order - 1] / order as f64;
+            order += 1;
+        }
+        values
+    };
+    let mut series: [f64; TERMS] = std::array::from_fn(|order| derivatives[order] * INVERSE_FACTORIALS[order]);
+    let slopes: [f64; TERMS - 1] = std::array::from_fn(|order| derivatives[order + 1] * INVERSE_FACTORIALS[order]);
+    series[0] -= goal;
+    // Further off, nodes that were left out would count.
+    (series[0].abs() < 0.25 * goal).then_some(())?;
+    // Halley's step, and then Newton's.
+    let plain = -series[0] / series[1];
+    let mut step = plain / (1.0 + plain * series[2] / series[1]);
+    for _ in 0..4 {
+        let miss = polynomial(&series, step);
+        step -= miss / polynomial(&slopes, step);
+        if miss.abs() < 1e-8 * goal {
+            let last = (series[TERMS - 2].abs() + (series[TERMS - 1] * step).abs())
+                * (2..TERMS).fold(1.0, |power, _| power * step.abs());
+            return (last < NEGLIGIBLE * goal).then_some(step);
+        }
+    }
+    None
+}
+
+/// The step in the logarithm that takes a tail to `goal`, from the tail and its first three derivatives.
 fn correct([tail, first, second, third]: [f64; 4], goal: f64) -> Correction {
-    let miss = ln(tail) - goal;
+    let miss = ln(tail) - ln(goal);
     let (first, second, third) = (first / tail, second / tail, third / tail);
     let square = 0.5 * (second / first - first);
     let cube = (third / first - 3.0 * second + 2.0 * first * first) / 6.0;
@@ -96,8 +143,8 @@ fn correct([tail, first, second, third]: [f64; 4], goal: f64) -> Correction {
     Correction { miss, step: if refinement.abs() < 0.5 { plain * (1.0 + refinement) } else { plain } }
 }
 
-/// E Φ(slope·S + offset), and its first three derivatives as [slope, offset] move in `direction`.
-fn expectation(freedom: f64, slope: f64, offset: f64, direction: [f64; 2]) -> Result<[f64; 4]> {
+/// E Φ(slope·S + offset), and its derivatives as [slope, offset] move in `direction`.
+fn expectation(freedom: f64, slope: f64, offset: f64, direction: [f64; 2]) -> Result<Derivatives> {
     /// Nodes at a time. Each lane keeps its own sums, so the order of additions is the same on every CPU.
     const LANES: usize = 16;
     const MOST_NODES: usize = 1 << 24;
@@ -111,7 +158,7 @@ fn expectation(freedom: f64, slope: f64, offset: f64, direction: [f64; 2]) -> Re
     let step = 1.0 / (1.25 * (2.0 * freedom + 2.0 * pull.max(0.0) * peak).sqrt() + 4.5);
     let centre = if slope + offset < 0.0 { ln(peak / size) } else { 0.0 };
 
-    let mut sums = [[0.0; LANES]; 4];
+    let mut sums = [[0.0; LANES]; TERMS];
     let finished = vector::widened(
         #[inline(always)]
         || {
@@ -142,9 +189,13 @@ fn expectation(freedom: f64, slope: f64, offset: f64, direction: [f64; 2]) -> Re
                         let beyond = density * vector::mills_ratio(x.abs());
                         terms[lane] = if x < 0.0 { beyond } else { weight - beyond };
                         sums[0][lane] += terms[lane];
-                        sums[1][lane] += density * rate;
-                        sums[2][lane] -= density * rate * rate * x;
-                        sums[3][lane] += density * rate * rate * rate * (x * x - 1.0);
+                        // Each derivative of φ is φ times a Hermite polynomial, and follows from the last two.
+                        let (mut earlier, mut derivative) = (0.0, density * rate);
+                        for (order, sums) in sums[1..].iter_mut().enumerate() {
+                            sums[lane] += derivative;
+                            (earlier, derivative) =
+                                (derivative, -(rate * x) * derivative - order as f64 * (rate * rate) * earlier);
+                        }
                     }
                     done += LANES;
                     largest = largest.max(terms[0]).max(terms[LANES / 2]);
@@ -163,5 +214,7 @@ fn expectation(freedom: f64, slope: f64, offset: f64, direction: [f64; 2]) -> Re
         return Err(breakdown("the non-central t distribution did not converge"));
     }
     let scale = step * (2.0 * freedom).sqrt() * PEAK_DENSITY * vector::exp(-stirling_error(0.5 * freedom));
-    Ok(sums.map(|lanes| scale * lanes.iter().sum::<f64>()))
+    let mut totals = [0.0; TERMS];
+    totals.iter_mut().zip(&sums).for_each(|(total, lanes)| *total = scale * vector::sum_in_lanes(lanes));
+    Ok(totals)
 }

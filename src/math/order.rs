@@ -50,7 +50,7 @@ pub fn least_samples(p: f64, confidence: f64) -> Result<u64> {
 /// `fill` writes a block's samples over zeros, and must give the same ones whenever it is called. What it returns (counts or
 /// sums, say) goes to `merge` once for each block, in order. Samples may be infinite; NaN is an error.
 ///
-/// One pass is enough: only the samples that can still turn out to have a wanted rank are kept, about 6·√samples for
+/// One pass is enough: only the samples that can still turn out to have a wanted rank are kept, about 10·√samples for
 /// each. If a rank escapes, which happens once in 1e8 runs to independent samples, further passes find it.
 pub fn select<const N: usize, T: Send>(
     blocks: Blocks,
@@ -64,7 +64,7 @@ pub fn select<const N: usize, T: Send>(
         fill(block, &mut values).map(|tally| (values, tally))
     };
     let mut windows = Window::around(&ranks, samples);
-    let mut done = 0;
+    let (mut done, mut narrowed_at) = (0, 0);
     while done < blocks.count() {
         // Short batches first, while the windows are wide.
         let end = blocks.count().min(done + (3 * done).clamp(8, BATCH));
@@ -77,8 +77,10 @@ pub fn select<const N: usize, T: Send>(
             merge(tally);
         }
         done = end;
-        if done < blocks.count() {
+        // The other threads wait for this, so it is done only as often as keeps the windows small.
+        if done < blocks.count() && 2 * done >= 3 * narrowed_at {
             windows.iter_mut().for_each(|window| window.narrow(blocks.block(done).start, samples));
+            narrowed_at = done;
         }
     }
     let mut values = [f64::NEG_INFINITY; N];

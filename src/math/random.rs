@@ -23,6 +23,9 @@ use super::chacha::KeyStream;
 use super::ziggurat::{EXPONENTIAL, NORMAL, unit};
 use crate::Result;
 
+/// No normal variate is this far from 0: the tail's method would need a uniform under 2^−53.
+pub const FARTHEST_NORMAL: f64 = 13.0;
+
 /// All the random numbers of one analysis.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Streams {

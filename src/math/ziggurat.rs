@@ -160,7 +160,7 @@ fn try_eight<S: Simd>(simd: S, positions: Positions, widths: &[f64; LAYERS + 1],
 mod tests {
     use super::*;
     use crate::math::assert_close;
-    use crate::math::random::Streams;
+    use crate::math::random::{FARTHEST_NORMAL, Streams};
 
     #[test]
     fn the_top_layer_has_the_area_of_the_rest() {
@@ -186,6 +186,12 @@ mod tests {
                 }
             }
         });
+    }
+
+    /// The tail's method takes an excess x if −2·ln u > x², and u is least for a word of 0.
+    #[test]
+    fn no_normal_variate_is_beyond_the_stated_bound() {
+        assert!(NORMAL.widths[1] + (-2.0 * ln(unit(0))).sqrt() < FARTHEST_NORMAL);
     }
 
     /// Draws from the tail alone, so it reaches probabilities of 1e-8.

@@ -127,7 +127,11 @@ impl Templates {
             let text = text.map_err(|error| fault(&error, &self.custom).note(format!("while rendering {name}")))?;
             Ok((name, text))
         };
-        self.engines.iter().map(render).collect()
+        let [markdown, html] = self.engines.each_ref().map(|engine| move || render(engine));
+        // Outside a run's own threads, rayon would start the caller's global pool.
+        let (markdown, html) =
+            if rayon::current_thread_index().is_some() { rayon::join(markdown, html) } else { (markdown(), html()) };
+        Ok(vec![markdown?, html?])
     }
 }
 

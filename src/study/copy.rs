@@ -1,10 +1,10 @@
 //! Makes a run's copy of an input, without holding the run up for longer than it must.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Read, Take, Write};
 use std::panic::resume_unwind;
 use std::path::Path;
-use std::sync::mpsc::sync_channel;
+use std::sync::mpsc::{Receiver, channel};
 use std::thread::{self, JoinHandle};
 
 use crate::hash::hash_stream;
@@ -26,7 +26,7 @@ impl Flush {
 pub fn copy_and_hash(original: File, to: &Path) -> io::Result<(String, Option<Flush>)> {
     let (mut copy, is_large) = (File::create(to)?, original.metadata()?.len() >= LARGE_FILE);
     let sha256 = if is_large && rayon::current_num_threads() > 1 {
-        write_beside_hashing(original, &mut copy)?
+        copy_ahead_of_hashing(&original, &mut copy, File::open(to)?)?
     } else {
         hash_stream(original, |bytes| copy.write_all(bytes))?
     };
@@ -34,15 +34,39 @@ pub fn copy_and_hash(original: File, to: &Path) -> io::Result<(String, Option<Fl
     Ok((sha256, flush.map(Flush)))
 }
 
+/// It is the copy that is hashed, through `reader`, since the original could change.
+///
 /// Not with rayon: a thread that waited here could take up a case that waits for this very file.
-fn write_beside_hashing(original: File, copy: &mut File) -> io::Result<String> {
+fn copy_ahead_of_hashing(original: &File, copy: &mut File, reader: File) -> io::Result<String> {
+    const PIECE: u64 = 2 << 20;
     thread::scope(|scope| {
-        let (sender, pieces) = sync_channel::<Vec<u8>>(8);
-        let write = || pieces.into_iter().try_for_each(|piece| copy.write_all(&piece));
+        let (sender, lengths) = channel();
+        let write = move || loop {
+            let length = io::copy(&mut original.take(PIECE), copy)?;
+            if length == 0 || sender.send(length).is_err() {
+                return io::Result::Ok(());
+            }
+        };
         let writer = thread::Builder::new().spawn_scoped(scope, write)?;
-        let sha256 = hash_stream(original, move |bytes| sender.send(bytes.to_vec()).map_err(io::Error::other));
+        let sha256 = hash_stream(Follower { file: reader.take(0), lengths }, |_| Ok(()));
         writer.join().unwrap_or_else(|panic| resume_unwind(panic)).and(sha256)
     })
+}
+
+/// Reads a file as far as it has been written.
+struct Follower {
+    file: Take<File>,
+    /// Of each piece that is added, until the file is whole.
+    lengths: Receiver<u64>,
+}
+
+impl Read for Follower {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.file.limit() == 0 {
+            self.file.set_limit(self.lengths.recv().unwrap_or(0));
+        }
+        self.file.read(buffer)
+    }
 }
 
 #[cfg(test)]
@@ -71,7 +95,7 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         fs::write(&file, vec![0; 4 << 20]).unwrap();
         let read_only = || File::open(&file).unwrap();
-        let error = write_beside_hashing(read_only(), &mut read_only()).unwrap_err();
+        let error = copy_ahead_of_hashing(&read_only(), &mut read_only(), read_only()).unwrap_err();
         assert!(error.raw_os_error().is_some(), "{error}");
     }
 }

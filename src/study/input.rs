@@ -187,11 +187,14 @@ impl<'a> Input<'a> {
     }
 
     /// Whether this table gives `key` itself, defaults aside.
+    #[inline(always)]
     pub fn has(&self, key: &str) -> bool {
         self.node(key).is_some()
     }
 
     /// What this table has under `key`, as written.
+    // Inlined, a literal key is compared as a constant.
+    #[inline(always)]
     pub fn node(&self, key: &str) -> Option<&'a Node> {
         let Held::Table(entries) = self.held else { return None };
         entries.iter().find(|entry| is_same_key(&entry.key, key)).map(|entry| &entry.node)

@@ -86,6 +86,7 @@ impl Node {
         if let Value::Table(entries) = &self.value { entries } else { &[] }
     }
 
+    #[inline]
     pub fn get(&self, key: &str) -> Option<&Node> {
         self.entries().iter().find(|entry| is_same_key(&entry.key, key)).map(|entry| &entry.node)
     }

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Place, Result, suggest};
 use crate::fatigue::crack::Value;
-use crate::math::random::{Block, Streams};
+use crate::math::random::{Block, FARTHEST_NORMAL, Streams};
 use crate::math::{Distribution, exp, vector};
 use crate::record::show_exact;
 use crate::study::{Field, Input, Random, Range, Shape};
@@ -59,6 +59,11 @@ fn first_outside(values: &[f64], range: Range) -> Option<f64> {
         || values.iter().map(|&value| usize::from((range.low < value) & (value < range.high))).sum::<usize>(),
     );
     if inside == values.len() { None } else { values.iter().copied().find(|&value| !range.holds(value)) }
+}
+
+/// Whether normal variates need no check.
+fn cannot_leave(range: Range, mean: f64, sd: f64) -> bool {
+    range.low < mean - FARTHEST_NORMAL * sd && mean + FARTHEST_NORMAL * sd < range.high
 }
 
 impl Variables {
@@ -190,7 +195,18 @@ impl Sampler<'_> {
             values.resize(block.len, 0.0);
             let wants_ln = as_logarithms.contains(&index);
             match (&variable.distribution, &mut stream) {
-                (law @ Distribution::Lognormal { .. }, Some(stream)) if wants_ln => law.sample_ln(stream, values),
+                (law @ &Distribution::Lognormal { ln_median, sigma_ln }, Some(stream)) if wants_ln => {
+                    law.sample_ln(stream, values);
+                    if cannot_leave(LOGARITHMS, ln_median, sigma_ln) {
+                        continue;
+                    }
+                }
+                (law @ &Distribution::Normal { mean, sd }, Some(stream))
+                    if !wants_ln && cannot_leave(variable.range, mean, sd) =>
+                {
+                    law.sample(stream, values);
+                    continue;
+                }
                 (&Distribution::Lognormal { ln_median, sigma_ln }, None) if wants_ln => {
                     vector::map(values, |score| ln_median + sigma_ln * score);
                 }

@@ -1,6 +1,7 @@
 //! The text of the result files. Workers write it, so that the one thread that stores it only copies bytes.
 
 use std::fmt::Write;
+use std::ops::Range;
 
 use super::evaluate::Evaluator;
 use super::plan::Plan;
@@ -50,23 +51,51 @@ pub fn headers(plan: &Plan<'_>) -> Vec<(String, String)> {
     files
 }
 
-/// Adds a case's lines to `texts`, which are in the order of [`headers`].
-pub fn push_case(texts: &mut [String], evaluator: &Evaluator<'_>, row: &Row) {
-    let Some((results, tables)) = texts.split_first_mut() else { return };
-    push_digits(results, row.case as f64);
-    row.swept.iter().for_each(|cell| push_cell(results, cell, Form::Number));
-    evaluator.plan.outputs().zip(&row.outputs).for_each(|((_, output), cell)| push_cell(results, cell, output.form));
-    push_text(results, row.error.as_deref().unwrap_or_default());
-    results.push('\n');
-    let mut texts = tables.iter_mut();
-    for (index, task) in evaluator.plan.tasks.iter().enumerate() {
-        for ((at, table), text) in task.description.tables.iter().enumerate().zip(&mut texts) {
-            for cells in
-                evaluator.outcome(index).map_or(&[][..], |outcome| &outcome.tables[at]).chunks(table.columns.len())
-            {
-                push_digits(text, row.case as f64);
-                table.columns.iter().zip(cells).for_each(|(column, cell)| push_cell(text, cell, column.form));
-                text.push('\n');
+/// Writes the lines of neighbouring cases.
+pub struct Lines {
+    /// In the order of [`headers`].
+    pub texts: Vec<String>,
+    /// For each number in a line of `results.csv`, the bits of its last value and where that was spelled. Most
+    /// columns of a sweep repeat the line before, and copying is quicker than spelling.
+    spelled: Vec<(u64, Range<usize>)>,
+}
+
+impl Lines {
+    pub fn new(plan: &Plan<'_>) -> Self {
+        let files = 1 + plan.tasks.iter().map(|task| task.description.tables.len()).sum::<usize>();
+        let columns = plan.study.cases.axes.len() + plan.outputs().count();
+        Self { texts: vec![String::new(); files], spelled: vec![(0, 0..0); columns] }
+    }
+
+    pub fn push_case(&mut self, evaluator: &Evaluator<'_>, row: &Row) {
+        let Some((results, tables)) = self.texts.split_first_mut() else { return };
+        push_digits(results, row.case as f64);
+        let mut spelled = self.spelled.iter_mut();
+        let mut push = |cell: &Cell, form: Form| match (cell, spelled.next()) {
+            (Cell::Number(number), Some((bits, place))) if number.to_bits() == *bits && place.end > 0 => {
+                results.extend_from_within(place.clone());
+            }
+            (Cell::Number(number), Some(spelled)) => {
+                let start = results.len();
+                push_cell(results, cell, form);
+                *spelled = (number.to_bits(), start..results.len());
+            }
+            _ => push_cell(results, cell, form),
+        };
+        row.swept.iter().for_each(|cell| push(cell, Form::Number));
+        evaluator.plan.outputs().zip(&row.outputs).for_each(|((_, output), cell)| push(cell, output.form));
+        push_text(results, row.error.as_deref().unwrap_or_default());
+        results.push('\n');
+        let mut texts = tables.iter_mut();
+        for (index, task) in evaluator.plan.tasks.iter().enumerate() {
+            for ((at, table), text) in task.description.tables.iter().enumerate().zip(&mut texts) {
+                for cells in
+                    evaluator.outcome(index).map_or(&[][..], |outcome| &outcome.tables[at]).chunks(table.columns.len())
+                {
+                    push_digits(text, row.case as f64);
+                    table.columns.iter().zip(cells).for_each(|(column, cell)| push_cell(text, cell, column.form));
+                    text.push('\n');
+                }
             }
         }
     }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use rayon::ScopeFifo;
 
-use super::csv_text::push_case;
+use super::csv_text::Lines;
 use super::evaluate::Evaluator;
 use super::plan::Plan;
 use super::summary::Summary;
@@ -132,17 +132,15 @@ impl<'p, Store: FnMut(Chunk) -> Result<()> + Send> Schedule<'p, Store> {
 
 fn run_chunk(evaluator: &mut Evaluator<'_>, cases: Range<u64>, progress: &Progress) -> Result<Chunk> {
     let plan = evaluator.plan;
-    let files = 1 + plan.tasks.iter().map(|task| task.description.tables.len()).sum::<usize>();
-    let mut chunk = Chunk { end: cases.end, texts: vec![String::new(); files], summary: Summary::new(plan) };
-    let mut row = Row::default();
+    let (mut lines, mut summary, mut row) = (Lines::new(plan), Summary::new(plan), Row::default());
     for index in cases.clone() {
         let done = evaluator
             .move_to(index)
             .and_then(|_| evaluator.evaluate(|_| true, plan.detailed.contains(&index), progress))
-            .and_then(|()| chunk.summary.add_case(evaluator, index, &mut row));
+            .and_then(|()| summary.add_case(evaluator, index, &mut row));
         done.map_err(|error| plan.in_case(error, index, &evaluator.tree.positions))?;
-        push_case(&mut chunk.texts, evaluator, &row);
+        lines.push_case(evaluator, &row);
     }
     progress.finish_cases(cases.end - cases.start);
-    Ok(chunk)
+    Ok(Chunk { end: cases.end, texts: lines.texts, summary })
 }

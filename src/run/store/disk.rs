@@ -25,10 +25,31 @@ pub fn remove_folder(path: &Path) -> Result<()> {
     }
 }
 
+/// The disk is started on it at once, so that waiting for many files costs little more than for one.
 pub fn write_file(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     path.parent().map(create_folder).transpose()?;
-    fs::write(path, bytes).map_err(|error| Error::io("write", path, error))
+    let write =
+        |mut file: File| file.write_all(bytes.as_ref()).map(|()| start_writing(&file, 0, bytes.as_ref().len() as u64));
+    File::create(path).and_then(write).map_err(|error| Error::io("write", path, error))
 }
+
+/// Appends to a file of this `length`, and starts the disk on each whole mebibyte, so that the last wait is short.
+pub fn append_ahead(file: &mut File, length: u64, bytes: &[u8]) -> io::Result<()> {
+    file.write_all(bytes)?;
+    let [from, to] = [length, length + bytes.len() as u64].map(|place| place >> 20 << 20);
+    start_writing(file, from, to - from);
+    Ok(())
+}
+
+/// Linux answers this advice by writing the pages out. It is only a hint, so a refusal does no harm.
+#[cfg(target_os = "linux")]
+fn start_writing(file: &File, from: u64, length: u64) {
+    use rustix::fs::{Advice, fadvise};
+    _ = std::num::NonZero::new(length).map(|length| fadvise(file, from, Some(length), Advice::DontNeed));
+}
+
+#[cfg(not(target_os = "linux"))]
+fn start_writing(_: &File, _: u64, _: u64) {}
 
 /// Gives a file that is never changed again a second name, or copies it where links cannot be made.
 pub fn copy_file(from: &Path, to: &Path) -> Result<()> {

@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::disk::{list_files, write_file, write_file_whole};
+use super::disk::{append_ahead, list_files, write_file, write_file_whole};
 use super::manifest::{Recipe, is_inside};
 use crate::error::{Error, Place, Result};
 use crate::hash::{RunningHash, hash_file};
@@ -112,7 +112,8 @@ impl Part {
 
     pub fn append(&mut self, chunk: Chunk) -> Result<()> {
         for (index, text) in chunk.texts.iter().enumerate().filter(|(_, text)| !text.is_empty()) {
-            self.with_file(&self.state.files[index].0, |file| file.write_all(text.as_bytes()))?;
+            let (name, length) = &self.state.files[index];
+            self.with_file(name, |file| append_ahead(file, *length, text.as_bytes()))?;
             self.state.files[index].1 += text.len() as u64;
             self.written.iter_mut().for_each(|hashes| hashes[index].add(text.as_bytes()));
         }
