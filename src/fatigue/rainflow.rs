@@ -225,6 +225,7 @@ mod tests {
 
     use super::*;
     use crate::math::random::Streams;
+    use crate::math::vector::at_every_level;
 
     /// Half cycles by (max, min).
     type Tally = BTreeMap<(i64, i64), u64>;
@@ -298,6 +299,13 @@ mod tests {
                 assert_eq!(counted, by_the_standard(&history, is_repeating), "seed {seed}, {is_repeating}");
             }
         }
+    }
+
+    #[test]
+    fn every_level_finds_the_reversals_among_long_plateaus() {
+        let history = random_history(3, 6000, 0.2, 0.995);
+        assert!(history.chunk_by(|a, b| a == b).any(|plateau| plateau.len() > 128));
+        at_every_level(|| assert_eq!(tally(&count(&history, 333, 0.0, false)), by_the_standard(&history, false)));
     }
 
     #[test]

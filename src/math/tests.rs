@@ -147,6 +147,9 @@ fn kernels_match_mpmath() {
     ] {
         assert_close(vector::mills_ratio(z), ratio, 1e-15);
     }
+    for [z, tail] in [[0.4, 0.3445782583896758], [-3.7, 0.00010779973347738826], [8.0, 6.220960574271784e-16]] {
+        assert_close(vector::normal_tail(z), tail, 5e-15);
+    }
     assert_eq!(
         [f64::NEG_INFINITY, -746.0, -745.0, 0.0, 710.0].map(vector::exp),
         [0.0, 0.0, 5e-324, 1.0, f64::INFINITY]
@@ -234,7 +237,7 @@ fn every_level_gives_the_scalar_bits() {
 /// Stored studies rerun to the same digits only while this holds. A change here is a new revision of the numerics.
 #[test]
 fn the_bits_are_pinned_at_every_level() {
-    vector::at_every_level(|| assert_eq!(digest(&pinned_values()), 7669231207157663256));
+    vector::at_every_level(|| assert_eq!(digest(&pinned_values()), 14329962517461127949));
 }
 
 fn pinned_values() -> Vec<f64> {

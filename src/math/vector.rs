@@ -1,8 +1,8 @@
 //! Loops over slices, compiled for each instruction set and chosen at run time.
 //!
-//! The kernels are branch-free scalar code that the compiler widens. Every lane does the same IEEE operations in the
-//! same order, with no fused multiply-add, so the bits do not depend on the CPU. They can differ from `libm`'s in the
-//! last place, so compute any one quantity with one or the other.
+//! The kernels have no branch. They take a [`Pack`](super::pack::Pack), or one number in a loop that the compiler
+//! widens. Every lane does the same IEEE operations in the same order, with no fused multiply-add, so the bits do not
+//! depend on the CPU. They can differ from `libm`'s in the last place, so compute any one quantity with one or the other.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 

@@ -68,6 +68,28 @@ fn a_fault_in_the_last_case_is_found_before_any_is_computed() {
     assert_refused(&joint_with(sweep), &["`confidence` cannot be 1", "in case 5001"]);
 }
 
+/// After a sound case only the keys that moved are checked again, by `check` as by `run`.
+#[test]
+fn check_finds_a_late_fault_however_the_sweep_reaches_it() {
+    let scratch = Scratch::new();
+    let uniform =
+        PROOF.replace("\"lognormal\", median = 20000, sigma_log10 = 0.2", "\"uniform\", low = 1, high = \"$top\"");
+    for (axis, fault) in [
+        ("\"analysis.proof.specimens\" = [3, 4, 0.5]", "`specimens` cannot be 0.5"),
+        ("\"analysis.proof.population.low\" = [1, 2, 30]", "`high`"),
+        (
+            "\"analysis.proof.method\" = [$M, $M, { distribution = \"weibull\", shape = 4, shap = 4 }]",
+            "unknown key `shap`",
+        ),
+        ("\"parameters.top\" = [9, 8, 0.5]", "`high`"),
+    ] {
+        let axis = axis.replace("$M", "{ distribution = \"weibull\", shape = 4 }");
+        let sweep = format!("[parameters]\ntop = 9\n[sweep]\n{axis}\n\"target.confidence\" = [0.9, 0.95]");
+        scratch.write("study.toml", format!("{HEAD}{uniform}{sweep}"));
+        scratch.airlife(&["check", "study.toml"]).exits(2).says(&[fault, "in case 5"]);
+    }
+}
+
 #[test]
 fn what_is_past_a_limit_is_refused() {
     let range = "{ from = 0.5, to = 0.9, points = 1e6 }";

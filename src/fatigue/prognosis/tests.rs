@@ -4,7 +4,7 @@ use super::window::Fit;
 use super::*;
 use crate::fatigue::crack::{Crack, Ending, Form, Geometry, Law, Load, Scales, Value};
 use crate::math::random::Streams;
-use crate::math::{Distribution, assert_close, exp, normal};
+use crate::math::{Distribution, assert_close, exp, normal, vector};
 
 const STANDARD: Distribution = Distribution::Normal { mean: 0.0, sd: 1.0 };
 const NORMAL_NOISE: Noise = Noise::Normal { centre: 0.0, sd: 0.5 };
@@ -126,6 +126,36 @@ fn time_bias_and_load_move_the_forecast_as_they_must() {
             assert_close(remaining(&tabulated, likelihood, DATA, 2000.0).bound, base.bound, 1e-5);
         }
     }
+}
+
+/// A level table of β is followed piece by piece, one trial at a time, and shares no formula with the closed form.
+#[test]
+fn the_closed_form_agrees_with_pieces_where_its_power_is_zero_and_a_bar_reaches_no_size() {
+    let bias = Distribution::Uniform { low: -1.0, high: 1.0 };
+    let data = Measurements { lives: &[0.0, 1e5, 2e5, 3e5], sizes: &[1.7, 2.6, 6.9, 13.5] };
+    for m in [1.5, 2.0, 2.5] {
+        let mut model = Model { bias: Value::Drawn(0), ..fuselage(UNIFORM_NOISE) };
+        model.crack.law.form = Form::Paris { c: Value::Drawn(1), m: Value::Fixed(m) };
+        model.prior = independent([bias.clone(), Distribution::Lognormal { ln_median: -21.5, sigma_ln: 1.0 }]);
+        let level = Geometry::Table([[0.0, 1.0], [500.0, 1.0]].into());
+        let tabulated = Model { crack: Crack { geometry: level, ..model.crack.clone() }, ..model.clone() };
+        let [closed, pieces] = [model, tabulated].map(|model| remaining(&model, Likelihood::Trajectory, data, 3e5));
+        assert_close(closed.bound, pieces.bound, 5e-4);
+        assert_close(closed.median, pieces.median, 5e-4);
+    }
+}
+
+#[test]
+fn every_level_gives_the_same_bits() {
+    let forecasts = || {
+        let finite = Geometry::Centre { width: Some(Value::Fixed(400.0)) };
+        let models = [UNIFORM_NOISE, NORMAL_NOISE].map(fuselage).into_iter().flat_map(|model| {
+            [Model { crack: Crack { geometry: finite.clone(), ..model.crack.clone() }, ..model.clone() }, model]
+        });
+        models.map(|model| remaining(&model, Likelihood::Trajectory, DATA, 2100.0)).collect::<Vec<_>>()
+    };
+    let widest = forecasts();
+    vector::at_every_level(|| assert_eq!(forecasts(), widest));
 }
 
 #[test]

@@ -304,3 +304,13 @@ fn risk_is_smooth_in_its_inputs() {
         assert!((0..3).all(|risk| (three[0][risk] - 2.0 * three[1][risk] + three[2][risk]).abs() < 3e-4), "{three:?}");
     }
 }
+
+#[test]
+fn every_level_gives_the_same_bits() {
+    let risks = || format!("{:?}", assessed(&plate(), 6000.0, &plan(8000.0, &[3000.0, 4500.0], &[])));
+    // A level is forced on one thread only.
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+        let widest = risks();
+        crate::math::vector::at_every_level(|| assert_eq!(risks(), widest));
+    });
+}
