@@ -194,9 +194,15 @@ impl Table {
         let cell = self.cumulative.partition_point(|&mass| mass < wanted).clamp(1, last) - 1;
         let share = (wanted - self.cumulative[cell]) / (self.cumulative[cell + 1] - self.cumulative[cell]);
         let (left, right) = (self.densities[cell], self.densities[cell + 1]);
-        let three = &self.densities[if left > right { cell.max(1) - 1 } else { cell.min(last - 2) }..][..3];
-        // Within a cell the density is taken as straight, unless it is a steep tail that curves like an exponential.
-        let along = if left.min(right) > 0.0 && left != right && bend(three) > 0.2 * three[1] {
+        let lower = if left > right { cell + 1 } else { cell };
+        // Within a cell the density is taken as straight, unless it is a steep tail that goes on like an exponential.
+        let is_exponential =
+            |three: &[f64]| bend(three) > 0.2 * three[1] && 10.0 * three[0] * three[2] > three[1] * three[1];
+        let along = if left != right
+            && (1..last).contains(&lower)
+            && self.densities[lower] > 0.0
+            && is_exponential(&self.densities[lower - 1..])
+        {
             ln_1p(share * (right / left - 1.0)) / ln(right / left)
         } else {
             let left = left / (left + right);

@@ -42,7 +42,7 @@ pub struct Resolution {
 
 impl Resolution {
     pub fn fine(unknowns: usize, reliability: f64) -> Self {
-        let (nodes, step) = [(161, 0.2), (161, 0.2), (64, 0.25), (33, 0.5)][unknowns];
+        let (nodes, step) = [(161, 0.2), (161, 0.2), (64, 0.25), (56, 0.4)][unknowns];
         Self::new(nodes, step, 4.8, 3e-5, reliability)
     }
 
