@@ -95,7 +95,7 @@ def timed(command: Sequence[str | Path], folder: Path, status: int = 0, **enviro
 
 
 def run_airlife(setup: Setup, study: str, status: int = 0, wrapper: Sequence[str] = ()) -> Cost:
-    """The best time and the worst memory of a whole process, each run into an empty folder."""
+    """The best of some runs as a whole process, each run into an empty folder."""
     path, out = setup.folder / "study.toml", setup.results.parent
     path.write_text(f'format = 1\ntitle = "Benchmark, with illustrative inputs"\n{study}')
     command = [*wrapper, str(setup.binary), "run", str(path), "--out", str(out), "--threads", str(setup.threads)]
@@ -105,6 +105,11 @@ def run_airlife(setup: Setup, study: str, status: int = 0, wrapper: Sequence[str
         # Otherwise airlife's fsync would wait for what others wrote.
         os.sync()
         costs.append(timed(command, setup.folder, status))
+    return best(costs)
+
+
+def best(costs: Sequence[Cost]) -> Cost:
+    """The least time, but the most memory."""
     return Cost(min(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
 
 

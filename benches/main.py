@@ -12,11 +12,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from harness import Setup, WrongAnswer, check, run_airlife, show_time, timed
+from harness import Cost, Expected, Setup, WrongAnswer, best, check, run_airlife, show_time, timed
 from jobs import MEASUREMENTS, RACES
 
 HERE = Path(__file__).resolve().parent
 TARGET = HERE.parent / "target"
+RUNS_IN_TURN = 2
 
 
 def print_row(*cells: object) -> None:
@@ -33,20 +34,29 @@ def verdict(setup: Setup, is_met: bool) -> str:
     return "not judged" if setup.scale != 1 else "met" if is_met else "**missed**"
 
 
+def run_peer(name: str, index: int, setup: Setup, expected: Expected) -> Cost:
+    exchange = setup.folder / "peer.pickle"
+    exchange.write_bytes(pickle.dumps((name, index, setup)))
+    # The peers spread their own work over the threads.
+    threads = {"POLARS_MAX_THREADS": str(setup.threads), "OPENBLAS_NUM_THREADS": "1"}
+    whole = timed([sys.executable, "-B", HERE / "peer.py", exchange], setup.folder, 0, **threads)
+    seconds, answers = pickle.loads(exchange.read_bytes())
+    check(expected, answers)
+    return Cost(seconds, whole.megabytes)
+
+
 def race_rows(name: str, setup: Setup) -> Iterator[list[object]]:
-    race, exchange = RACES[name], setup.folder / "peer.pickle"
-    ours = run_airlife(setup, race.study(setup))
-    expected, items = race.expected(setup), race.items(setup)
-    for index, peer in enumerate(race.peers):
-        exchange.write_bytes(pickle.dumps((name, index, setup)))
-        # The peers spread their own work over the threads.
-        threads = {"POLARS_MAX_THREADS": str(setup.threads), "OPENBLAS_NUM_THREADS": "1"}
-        whole = timed([sys.executable, "-B", HERE / "peer.py", exchange], setup.folder, 0, **threads)
-        seconds, answers = pickle.loads(exchange.read_bytes())
-        check(expected, answers)
-        ratio, each = seconds / ours.seconds, [show_time(time / items) for time in (ours.seconds, seconds)]
+    race, turn = RACES[name], replace(setup, repeats=RUNS_IN_TURN)
+    study, items, rounds = race.study(setup), race.items(setup), []
+    # In turns, so that a busy spell of the machine does not fall on one program alone.
+    for _ in range(setup.repeats):
+        own, expected = run_airlife(turn, study), race.expected(setup)
+        rounds.append([own, *(run_peer(name, index, turn, expected) for index in range(len(race.peers)))])
+    ours, *others = map(best, zip(*rounds, strict=True))
+    for peer, theirs in zip(race.peers, others, strict=True):
+        ratio, each = theirs.seconds / ours.seconds, [show_time(cost.seconds / items) for cost in (ours, theirs)]
         judged = f"{peer.target:g}×, {verdict(setup, ratio >= peer.target)}"
-        memory = f"{ours.megabytes:.0f}, {whole.megabytes:.0f}"
+        memory = f"{ours.megabytes:.0f}, {theirs.megabytes:.0f}"
         yield [race.title, setup.threads, each[0], peer.name, each[1], f"{ratio:.3g}×", judged, memory]
 
 
@@ -72,7 +82,7 @@ def main() -> int:
     parser.add_argument("--jobs", nargs="+", choices=names, default=names, metavar="JOB", help=", ".join(names))
     parser.add_argument("--threads", nargs="+", type=int, default=[1, 2], help="airlife alone uses the last (1 2)")
     parser.add_argument("--scale", type=float, default=1, help="multiplies every job's size; only 1 is judged")
-    parser.add_argument("--repeats", type=int, default=3, help="the best of so many runs counts (3)")
+    parser.add_argument("--repeats", type=int, default=3, help="the best of so many turns counts (3)")
     parser.add_argument("--binary", type=Path, help="by default a release build is made")
     options = parser.parse_args()
     if min(options.scale, options.repeats, *options.threads) <= 0:

@@ -10,8 +10,8 @@ from jobs import RACES
 exchange = Path(sys.argv[1])
 name, index, setup = pickle.loads(exchange.read_bytes())
 times = []
-# The first run imports and compiles, so there is always another.
-for _ in range(max(2, setup.repeats)):
+# One more, since the first imports and compiles.
+for _ in range(setup.repeats + 1):
     started = time.perf_counter()
     answers = RACES[name].peers[index].compute(setup)
     times.append(time.perf_counter() - started)
