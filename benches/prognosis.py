@@ -14,7 +14,7 @@ C, LOW_M, HIGH_M, SIZE, NOISE, RELIABILITY = 3.8e-11, 3.3, 3.8, 20, 1, 0.95
 STRESS, TOUGHNESS, EVERY, UNTIL = 78.6, 36.58, 200, 2000
 CRITICAL = 1e3 * (TOUGHNESS / STRESS) ** 2 / np.pi
 LIVES = np.arange(0.0, UNTIL + 1, EVERY)
-# airlife's worst relative error in a simulated panel's bound, and the coarsest grid that keeps to it.
+# About airlife's worst relative error in such a panel's bound, and the coarsest grid that keeps to it.
 ACCURACY, GRID = 0.003, 300
 CELLS_IN_CHUNK = 16_384
 
