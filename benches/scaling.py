@@ -21,7 +21,9 @@ def measure(setup: Setup) -> Iterator[Finding]:
         f"one case of {campaigns.samples(setup):,} campaigns": campaigns.LOGNORMAL.study(setup),
     }
     for title, study in studies.items():
-        one, two, pair, results = [], [], [], set()
+        one: list[float] = []
+        two: list[float] = []
+        pair, results = [], set()
         # In turn, so that a busy spell of the machine falls on all three.
         for _ in range(2 * setup.repeats):
             for threads, seconds in ((1, one), (2, two)):
