@@ -5,22 +5,21 @@
 
 #![no_main]
 // The target uses only a part of the modules that it shares with the program.
-#![allow(dead_code)]
+#![allow(dead_code, unused_imports)]
 
 #[path = "../../src/data/mod.rs"]
 mod data;
 #[path = "../../src/error.rs"]
 mod error;
+#[path = "../../src/math/mod.rs"]
+mod math;
 #[path = "../../src/record/reading.rs"]
 mod record;
-mod math {
-    pub use libm::{exp, log as ln};
-}
 
 use std::io::Write;
 
 use data::{Content, DataFile, Filter, ReadOptions, Table, Values, Wanted};
-use error::Result;
+use error::{Error, Result};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [columns, options, bytes @ ..] = input else { return };
