@@ -103,7 +103,7 @@ impl<'a> Bars<'a> {
         const GREATEST_EXPONENT: f64 = 600.0;
         let Self { family, data, half_width, unit, .. } = *self;
         let ([ln_coefficients, exponents], ln_unit) = (family.constants(batch), ln(unit));
-        let offsets = self.ln_ends.is_none().then(|| column(batch, |values| self.model.offset(values)));
+        let offsets = column(batch, |values| self.model.offset(values));
         let mut starts = [[0.0; WIDEST]; 2];
         each_pack!(rows in WIDEST => {
             let rate = family.rates.at(rows.read(&ln_coefficients), rows.read(&exponents));
@@ -113,12 +113,9 @@ impl<'a> Bars<'a> {
                 // The readings are negated on the low side, so that the least is wanted on both.
                 let (mut least, scale, pace) = (rows.splat(f64::INFINITY), inverse * sign, pace * sign);
                 for (row, (measured, life)) in data.sizes.iter().zip(data.lives).enumerate() {
-                    let ln_size = match (&self.ln_ends, &offsets) {
-                        (Some(known), _) => rows.splat(known[2 * row + side]),
-                        (_, offsets) => {
-                            let offset = rows.read_or_zero(offsets.as_ref().map(|offsets| &offsets[..]));
-                            ln(((*measured - offset + sign * half_width) / unit).at_least(0.0))
-                        }
+                    let ln_size = match &self.ln_ends {
+                        Some(known) => rows.splat(known[2 * row + side]),
+                        None => ln(((*measured - rows.read(&offsets) + sign * half_width) / unit).at_least(0.0)),
                     };
                     least = least.at_most(exp(power * ln_size) * scale - pace * (life - data.lives[0]));
                 }

@@ -148,9 +148,8 @@ impl<'a> Grid<'a> {
     }
 
     fn root_in_range(&self, excess: impl Fn(f64) -> f64) -> Result<f64> {
-        let finite = self.lines.iter().copied().filter(|value| value.is_finite());
-        let (least, greatest) =
-            finite.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)));
+        let finite: Vec<f64> = self.lines.iter().copied().filter(|value| value.is_finite()).collect();
+        let [least, greatest] = vector::extremes(&finite);
         let (low, high) = ([least, excess(least)], [greatest, excess(greatest)]);
         Ok(match () {
             () if high[1] < 0.0 && self.lines.contains(&f64::INFINITY) => f64::INFINITY,

@@ -59,7 +59,7 @@ impl Tabulation {
         let (ln_peak, mut tables, mut at, mut made) = (whole.ln_scale, vec![whole], 0, 1);
         while at < tables.len() && made < MOST_TABLES {
             let table = &tables[at];
-            let floor = if made == 1 { self.floor } else { self.floor * exp(ln_peak - table.ln_scale) };
+            let floor = self.floor * exp(ln_peak - table.ln_scale);
             let Some([first, last]) = table.first_rough_stretch(floor, self.sharpest_bend) else {
                 at += 1;
                 continue;

@@ -4,9 +4,9 @@ use super::closed::Family;
 use super::posterior::{Unknown, Values};
 use crate::Result;
 use crate::fatigue::crack::{Crack, Curve, Law, Load, Value};
-use crate::math::normal;
 use crate::math::pack::Real;
 use crate::math::random::Stream;
+use crate::math::{normal, vector};
 
 /// measured = true + `centre` + bias + a symmetric error.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -82,13 +82,12 @@ impl Model {
 
     /// The least and greatest true sizes that these measurements could stand for.
     fn plausible_sizes(&self, measured: &[f64]) -> [f64; 2] {
-        let (least, greatest) =
-            measured.iter().fold((f64::INFINITY, 0.0_f64), |(low, high), &y| (low.min(y), high.max(y)));
+        let [least, greatest] = vector::extremes(measured);
         let bias = self.prior.iter().find(|unknown| Some(unknown.index) == self.bias.index());
         let offset =
             |score: f64| self.offset(&[bias.map_or(0.0, |bias| bias.distribution.from_normal_score(score)); 3]);
         let margin = 2.0 * self.noise.margin(0.999);
-        let high = (greatest - offset(-5.0)).max(0.0) + margin;
+        let high = (greatest.max(0.0) - offset(-5.0)).max(0.0) + margin;
         [(least - offset(5.0) - margin).max(1e-3 * high), high]
     }
 }
