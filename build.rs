@@ -40,14 +40,13 @@ fn checked_out_commit() -> Option<String> {
         let output = Command::new("git").args(arguments).output().ok().filter(|output| output.status.success())?;
         Some(String::from_utf8(output.stdout).ok()?.trim().to_owned())
     };
-    let sources = ["src", "templates", "build.rs", "Cargo.toml", "Cargo.lock", KNOWN_ANSWERS];
-    let moves = ["HEAD", "logs/HEAD"].map(|name| git(&["rev-parse", "--git-path", name]));
-    for path in
-        sources.map(String::from).into_iter().chain(moves.into_iter().flatten()).filter(|path| Path::new(path).exists())
-    {
+    let sources = ["src", "crates", "templates", "build.rs", "Cargo.toml", "Cargo.lock", KNOWN_ANSWERS];
+    let changes = git(&[&["--no-optional-locks", "status", "--porcelain", "--"][..], &sources].concat())?;
+    // A commit matters only while it may take in changed sources. One that touches nothing else recompiles nothing.
+    let commits = git(&["rev-parse", "--git-path", "logs/HEAD"]).filter(|_| !changes.is_empty());
+    for path in sources.map(String::from).into_iter().chain(commits).filter(|path| Path::new(path).exists()) {
         println!("cargo::rerun-if-changed={path}");
     }
-    let changes = git(&[&["--no-optional-locks", "status", "--porcelain", "--"][..], &sources].concat())?;
     Some(describe(&git(&["rev-parse", "HEAD"])?, !changes.is_empty()))
 }
 

@@ -16,11 +16,8 @@
 
 mod analysis;
 mod data;
-mod error;
-mod fatigue;
 mod hash;
 mod manual;
-mod math;
 mod progress;
 mod record;
 mod report;
@@ -29,6 +26,7 @@ mod study;
 #[doc(hidden)]
 pub mod tool;
 
+use airlife_core::{error, fatigue, math};
 pub use error::{Error, Result};
 pub use run::finished::{Run, Status};
 pub use run::options::Options;

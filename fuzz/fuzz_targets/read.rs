@@ -9,12 +9,10 @@
 
 #[path = "../../src/data/mod.rs"]
 mod data;
-#[path = "../../src/error.rs"]
-mod error;
-#[path = "../../src/math/mod.rs"]
-mod math;
 #[path = "../../src/record/reading.rs"]
 mod record;
+
+use airlife_core::{error, math};
 
 use std::io::Write;
 

@@ -37,7 +37,7 @@ impl Analysis for Coverage {
         summary: "Does a method keep the confidence that it claims? This simulates many test campaigns from a known \
                   population, applies the method to each, and counts how often the safe life is at most the true one. \
                   It shows what a wrong scatter, a wrong distribution or a stopped test does.",
-        revision: 1,
+        corrections: &[],
         inputs: &[
             Field::required("population", DISTRIBUTION, "the true distribution of life").unit(Quantity::Life),
             Field::required("specimens", Shape::Number(Range::count(1, 100_000)), "the specimens in each campaign"),

@@ -11,8 +11,8 @@ pub struct Description {
     pub title: &'static str,
     /// The question that it answers and how, in two or three sentences.
     pub summary: &'static str,
-    /// Raised only when a correction moves a released number, so that `verify` can name the cause.
-    pub revision: u32,
+    /// Each correction that moved a released number, oldest first, so that `verify` can name the cause.
+    pub corrections: &'static [&'static str],
     pub inputs: &'static [Field],
     /// Its columns in `results.csv`, the same for every study.
     pub outputs: &'static [Output],
@@ -27,6 +27,11 @@ pub struct Description {
     pub warnings: &'static [Warning],
     /// A commented study that runs as it is and needs no other file.
     pub starter: &'static str,
+}
+
+/// The revision that a method has after these corrections.
+pub fn revision(corrections: &[&str]) -> u32 {
+    1 + corrections.len() as u32
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

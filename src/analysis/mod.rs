@@ -21,7 +21,7 @@ mod sn_fit;
 mod spectrum;
 mod test_plan;
 
-pub use description::{Demand, Description, Equation, Form, Output, TableOutput, Warning};
+pub use description::{Demand, Description, Equation, Form, Output, TableOutput, Warning, revision};
 pub use outcome::{Outcome, Products, Run, tex, with_unit};
 
 use crate::error::{Error, Result, suggest};

@@ -20,6 +20,8 @@ pub struct Outcome {
     pub warnings: Vec<(&'static str, String)>,
     /// Each with what it is about, which occurs once.
     pub notes: Vec<(&'static str, Cow<'static, str>)>,
+    /// Outputs, each with what a verdict on it must add.
+    pub qualifiers: Vec<(&'static str, String)>,
     pub steps: Vec<Step>,
     pub figures: Vec<Figure>,
     pub product: Option<Arc<dyn Any + Send + Sync>>,
@@ -150,6 +152,17 @@ impl<'a> Run<'a> {
             Some((_, earlier)) => *earlier = format!("{earlier} {}", message.into()),
             None => self.outcome.warnings.push((warning.name, message.into())),
         }
+    }
+
+    /// As `Input::doubt`, for what only computing shows.
+    pub fn doubt(&self, doubt: Error) {
+        self.scope.links.doubt(doubt);
+    }
+
+    /// Gives an output a phrase, such as "projected for 20 specimens", that the summary and each verdict on it repeat.
+    pub fn qualify(&mut self, output: &'static str, phrase: impl Into<String>) {
+        debug_assert!(self.description.outputs.iter().any(|known| known.name == output), "{output}");
+        self.outcome.qualifiers.push((output, phrase.into()));
     }
 
     /// Whether figures and worked steps are kept, as they are in a few cases only. No result may depend on it.

@@ -93,7 +93,7 @@ impl Analysis for SnFit {
         title: "S-N line from coupon tests",
         summary: "How steeply does life fall with stress? A straight line is fitted to the logarithms of coupon lives \
                   and stresses, run-outs included. It gives the slope with its interval, and a safe life at each stress.",
-        revision: 1,
+        corrections: &[],
         inputs: &[
             Field::required(
                 "tests",

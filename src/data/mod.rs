@@ -42,3 +42,7 @@ pub use request::{Content, DataFile, Filter, ReadOptions, Wanted};
 pub use stream::stream_numbers;
 pub use table::{Table, Values};
 pub use units::conversion_factor;
+
+/// Each correction of the reader that moved a released number, oldest first, so that `verify` can name the cause.
+pub const CORRECTIONS: &[&str] = &["a header such as `delta_k` is no longer taken for a scale of thousands, a header \
+    merged over two rows is read, and a formula with no saved value is refused"];

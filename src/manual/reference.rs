@@ -2,6 +2,7 @@
 
 use super::descriptions;
 use super::keys::{describe_output, inputs};
+use crate::analysis::revision;
 use crate::analysis::{Description, Output, Warning};
 use crate::run::engine::FRAMEWORK_WARNINGS;
 use crate::study::{DISTRIBUTION, Field, LIST_FILE, STUDY, SWEEP_RANGE, Shape, TABLE_FILE};
@@ -35,7 +36,8 @@ fn warnings(warnings: &[Warning]) -> String {
 }
 
 fn kind(kind: &Description) -> String {
-    let mut text = format!("\n## {}\n\n{}. {} Revision {}.\n", kind.name, kind.title, kind.summary, kind.revision);
+    let mut text =
+        format!("\n## {}\n\n{}. {} Revision {}.\n", kind.name, kind.title, kind.summary, revision(kind.corrections));
     text += &(keys(kind.inputs) + &columns("output", kind.outputs));
     text.extend(
         kind.tables

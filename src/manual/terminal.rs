@@ -3,6 +3,7 @@
 use super::keys::{describe_output, inputs};
 use super::{describe, descriptions};
 use crate::analysis::Output;
+use crate::analysis::revision;
 use crate::error::Result;
 
 const WIDTH: usize = 100;
@@ -31,7 +32,8 @@ pub fn explain(kind: Option<&str>) -> Result<String> {
         ));
     };
     let sentences = |texts: &'static [&str]| texts.iter().map(|text| (format!("- {text}"), String::new()));
-    let mut text = format!("{}: {} (revision {})\n\n{}", kind.name, kind.title, kind.revision, wrap(kind.summary, 0));
+    let mut text =
+        format!("{}: {} (revision {})\n\n{}", kind.name, kind.title, revision(kind.corrections), wrap(kind.summary, 0));
     let keys = inputs(kind.inputs).into_iter();
     text += &section(
         "Inputs",

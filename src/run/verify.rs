@@ -7,7 +7,8 @@ use super::compare::{Comparison, changed_verdicts, compare_results};
 use super::engine::{Plan, Thoroughness, check_cases};
 use super::options::{Options, on_threads};
 use super::pipeline::{compute_into, seal};
-use super::store::{MANIFEST_FILE, Part, RECORD_FILE, Recipe, StoredRun, temporary_folder};
+use super::store::{MANIFEST_FILE, Part, RECORD_FILE, Recipe, StoredRun, corrections, temporary_folder};
+use crate::analysis::revision;
 use crate::error::{Error, Result};
 use crate::record::{OutputSummary, Record};
 use crate::study::Study;
@@ -97,17 +98,26 @@ fn rerun(stored: &StoredRun, options: &Options) -> Result<(Vec<String>, Vec<Stri
     let old = &stored.manifest.recipe;
     let study = Study::load(&old.study, stored.files(), &old.set)?;
     let plan = Plan::new(&study, &old.deny)?;
-    check_cases(&plan, Thoroughness::UntilFault)?;
-    let folder = temporary_folder()?;
-    let mut part = Part::start(folder.path(), &plan, Recipe::new(&plan, &old.set, &[]), 0)?;
-    options.progress.start(0, study.cases.count());
-    compute_into(&mut part, &plan, study.cases.count(), &options.progress, |_| Ok(()))?;
-    let (new, new_record) = seal(&plan, part)?;
-    let revised = old.revisions.iter().filter_map(|(method, then)| {
-        let now = new.manifest.recipe.revisions.get(method).filter(|now| *now != then)?;
-        Some(format!("`{method}` was at revision {then}, and is now at revision {now}"))
+    let revised = corrections(&plan, &old.inputs).filter_map(|(method, causes)| {
+        let (then, now) = (old.revisions.get(method).copied().unwrap_or(1), revision(causes));
+        let since = causes.get((then as usize).saturating_sub(1)..).filter(|since| !since.is_empty());
+        let why = since.map(|since| format!(" ({})", since.join("; "))).unwrap_or_default();
+        (then != now).then(|| format!("`{method}` was at revision {then}, and is now at revision {now}{why}"))
     });
     let revised: Vec<String> = revised.collect();
+    let folder = temporary_folder()?;
+    let computed = check_cases(&plan, Thoroughness::UntilFault).and_then(|()| {
+        let mut part = Part::start(folder.path(), &plan, Recipe::new(&plan, &old.set, &[]), 0)?;
+        options.progress.start(0, study.cases.count());
+        compute_into(&mut part, &plan, study.cases.count(), &options.progress, |_| Ok(()))?;
+        seal(&plan, part)
+    });
+    let (new, new_record) = match computed {
+        Err(error) if error.is_bad_input() && !revised.is_empty() => {
+            return Ok((revised, vec![format!("The inputs are now refused. {}", error.in_sentences())]));
+        }
+        computed => computed?,
+    };
     if new.manifest.results == stored.manifest.results {
         return Ok((revised, Vec::new()));
     }

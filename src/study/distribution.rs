@@ -2,6 +2,7 @@
 
 use super::input::{Input, out_of_range};
 use super::shape::{Field, Range, Shape, Variant};
+use super::words::{Word, variants};
 use crate::error::Result;
 pub use crate::math::Random;
 use crate::math::{Distribution, ln, ln_1p};
@@ -18,15 +19,16 @@ const LOW: Field = number("low", Range::ANY, "the least value");
 const HIGH: Field = number("high", Range::ANY, "the greatest value");
 
 /// The shape of an input that must be a distribution. One that may also be a number is [`Shape::Random`].
-pub const DISTRIBUTION: Shape = Shape::Tagged(
-    "distribution",
-    &[
-        Variant::new(
+pub const DISTRIBUTION: Shape = DistributionName::SHAPE;
+
+variants! {
+    pub enum DistributionName by "distribution" {
+        Normal = Variant::new(
             "normal",
             "unbounded on both sides",
             &[number("mean", Range::ANY, "the mean"), number("sd", Range::POSITIVE, "the standard deviation")],
         ),
-        Variant::new(
+        Lognormal = Variant::new(
             "lognormal",
             "`median` with `sigma_log10` or `sigma_ln`; or `mean` with `sd`",
             &[
@@ -37,23 +39,23 @@ pub const DISTRIBUTION: Shape = Shape::Tagged(
                 positive("sd", "the standard deviation of the value itself"),
             ],
         ),
-        Variant::new(
+        Weibull = Variant::new(
             "weibull",
             "with two parameters",
             &[number("shape", Range::POSITIVE, "the shape"), number("scale", Range::POSITIVE, "the 63.2% point")],
         ),
-        Variant::new(
+        Gumbel = Variant::new(
             "gumbel",
             "of maxima",
             &[number("location", Range::ANY, "the mode"), number("scale", Range::POSITIVE, "the scale")],
         ),
-        Variant::new("uniform", "level between two bounds", &[LOW, HIGH]),
-        Variant::new(
+        Uniform = Variant::new("uniform", "level between two bounds", &[LOW, HIGH]),
+        Triangular = Variant::new(
             "triangular",
             "peaked between two bounds",
             &[LOW, number("mode", Range::ANY, "the likeliest value"), HIGH],
         ),
-        Variant::new(
+        Table = Variant::new(
             "table",
             "a cumulative distribution, linear between points",
             &[
@@ -65,8 +67,8 @@ pub const DISTRIBUTION: Shape = Shape::Tagged(
                 ),
             ],
         ),
-    ],
-);
+    }
+}
 
 impl Input<'_> {
     /// Reads a [`Shape::Random`]. A distribution's tails may leave the range: the analysis must see to that.
@@ -79,20 +81,20 @@ impl Input<'_> {
 
     pub fn distribution(&self) -> Result<Distribution> {
         let number = |key| self.field(key)?.number();
-        Ok(match self.variant()? {
-            "normal" => Distribution::Normal { mean: number("mean")?, sd: number("sd")? },
-            "lognormal" => self.lognormal()?,
-            "weibull" => Distribution::Weibull { shape: number("shape")?, scale: number("scale")? },
-            "gumbel" => Distribution::Gumbel { location: number("location")?, scale: number("scale")? },
-            "uniform" => self.bounds().map(|(low, high)| Distribution::Uniform { low, high })?,
-            "triangular" => {
+        Ok(match self.word()? {
+            DistributionName::Normal => Distribution::Normal { mean: number("mean")?, sd: number("sd")? },
+            DistributionName::Lognormal => self.lognormal()?,
+            DistributionName::Weibull => Distribution::Weibull { shape: number("shape")?, scale: number("scale")? },
+            DistributionName::Gumbel => Distribution::Gumbel { location: number("location")?, scale: number("scale")? },
+            DistributionName::Uniform => self.bounds().map(|(low, high)| Distribution::Uniform { low, high })?,
+            DistributionName::Triangular => {
                 let ((low, high), mode) = (self.bounds()?, number("mode")?);
                 if !(low..=high).contains(&mode) {
                     return Err(out_of_range("mode", mode, &Range::closed(low, high)).at(self.field("mode")?.place()));
                 }
                 Distribution::Triangular { low, mode, high }
             }
-            _ => self.tabulated()?,
+            DistributionName::Table => self.tabulated()?,
         })
     }
 

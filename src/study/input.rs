@@ -10,15 +10,24 @@ use super::files::Files;
 use super::shape::{Column, Field, Literal, Need, Quantity, Range, Shape, Variant};
 use super::sources::Sources;
 use super::tree::{Entry, KeyPath, Node, Origin, Value, is_same_key};
+use super::words::Word;
 use crate::data::parse_date;
 use crate::error::{Error, Place, Result, suggest};
 use crate::record::show_exact;
 
-/// What `@` can reach. Its errors have no place.
+/// What an input can reach outside the study's text: above all `@`. Its errors have no place.
 pub trait Links {
     fn kind(&self, analysis: &str) -> Result<&'static str>;
     /// A deferred error while the study is only being checked.
     fn number(&self, analysis: &str, output: &str) -> Result<f64>;
+
+    /// Takes a doubt. What is read outside a case is read again inside one, so by default it is dropped.
+    fn doubt(&self, _: Error) {}
+
+    /// Whether `--deny` names this warning.
+    fn denies(&self, _: &str) -> bool {
+        false
+    }
 }
 
 /// One case of a study.
@@ -164,6 +173,17 @@ impl<'a> Input<'a> {
     /// Bad input at this value.
     pub fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
         self.place().error(cause, remedy)
+    }
+
+    /// Says that an input can be read two ways. The cause gives both readings, and the remedy the line that settles
+    /// it. Format 2 refuses the study; format 1 warns, and goes on as it always did.
+    pub fn doubt(&self, doubt: Error) {
+        self.scope.links.doubt(doubt.at(self.place()));
+    }
+
+    /// Whether `--deny` names this warning.
+    pub fn denies(&self, warning: &str) -> bool {
+        self.scope.links.denies(warning)
     }
 
     /// The key that it stands under.
@@ -394,6 +414,13 @@ impl<'a> Input<'a> {
         found.ok_or_else(|| {
             self.error(format!("`{}` cannot be \"{text}\"", self.key), suggest(text, choices.iter().copied()))
         })
+    }
+
+    /// Reads a choice, or the tag of a tagged table.
+    pub fn word<W: Word>(&self) -> Result<W> {
+        let word = if let Shape::Tagged(..) = self.shape { self.variant()? } else { self.choice()? };
+        let found = W::ALL.iter().copied().find(|value| value.word() == word);
+        found.ok_or_else(|| Error::failure(format!("`{}` is read as another choice", self.key), "report this as a bug"))
     }
 
     pub fn date(&self) -> Result<Date> {

@@ -16,6 +16,7 @@ mod tree;
 mod units;
 mod validate;
 mod varying;
+mod words;
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -31,6 +32,8 @@ pub use sections::{CONFIDENCE, RELIABILITY, SAMPLES, SHARED_SECTIONS, STUDY, SWE
 pub use shape::{Column, Content, Field, Literal, Need, Quantity, Range, Shape, Variant};
 pub use sources::Sources;
 pub use tree::{KeyPath, Node, Origin, Value};
+pub use words::Word;
+pub(crate) use words::{variants, words};
 
 use crate::data::decode_text;
 use crate::error::{Error, Faults, Place, Result};
@@ -48,6 +51,8 @@ pub struct Study {
     /// With each `--set` applied, and no case's values.
     pub root: Node,
     pub cases: Cases,
+    /// Whether a doubt is an error, as in format 2, and not a warning.
+    pub refuses_doubts: bool,
 }
 
 /// The parameters and analyses that a value refers to, in any case.
@@ -151,7 +156,8 @@ impl Study {
         check_names(&scope, &mut faults);
         faults.finish()?;
         let cases = Cases::read(&scope, &pinned)?;
-        Ok(Self { name: name.into(), sources, files, root, cases })
+        let refuses_doubts = scope.study()?.field("format")?.count()? >= 2;
+        Ok(Self { name: name.into(), sources, files, root, cases, refuses_doubts })
     }
 
     /// The study's own values, where no link is to be followed.

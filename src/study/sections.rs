@@ -6,8 +6,8 @@ use super::shape::{Field, Range, Shape};
 use super::units::UNITS;
 use crate::error::Result;
 
-/// The version of the study format.
-pub const STUDY_FORMAT: u64 = 1;
+/// The newest version of the study format.
+pub const STUDY_FORMAT: u64 = 2;
 pub const MOST_CASES: u64 = 100_000_000;
 pub const MOST_SAMPLES: u64 = 100_000_000_000;
 pub const MOST_UNCERTAINTY_SAMPLES: u64 = 1 << 19;
@@ -63,6 +63,12 @@ pub const EXPECT: Shape = Shape::Table(&[
     SOURCE,
 ]);
 
+pub const ACCEPT: Shape = Shape::Table(&[
+    Field::required("warning", Shape::Text, "the warning's name"),
+    text("analysis", "the analysis that raises it; any, if left out"),
+    Field::required("because", Shape::Text, "why it does not matter here"),
+]);
+
 pub const SWEEP_RANGE: Shape = Shape::Table(&[
     Field::required("from", Shape::Number(Range::ANY), "the first value"),
     Field::required("to", Shape::Number(Range::ANY), "the last value"),
@@ -95,7 +101,7 @@ pub const STUDY: Shape = Shape::Table(&[
     Field::required(
         "format",
         Shape::Number(Range::count(1, STUDY_FORMAT)),
-        "the version of the study format, which is 1",
+        "the version of the study format: 2 refuses an input that can be read two ways, and 1 only warns of it",
     ),
     text("title", "the report's title; the file's name if left out"),
     text("description", "a paragraph under the title"),
@@ -129,6 +135,7 @@ pub const STUDY: Shape = Shape::Table(&[
     ),
     Field::optional("require", Shape::List(&REQUIRE), "engineering requirements"),
     Field::optional("expect", Shape::List(&EXPECT), "known answers"),
+    Field::optional("accept", Shape::List(&ACCEPT), "warnings that have been weighed, each with its reason"),
     Field::optional("uncertainty", Shape::Table(UNCERTAINTY), "makes inputs random, and finds which drive the results"),
 ]);
 

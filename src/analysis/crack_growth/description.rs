@@ -18,7 +18,7 @@ pub const DESCRIPTION: Description = Description {
     summary: "How long does a crack take to become critical, and how often must it be looked for? A growth law is \
               integrated from the initial size to fracture or net-section yield. Where inputs are random, Monte Carlo \
               sampling gives the life that all but a few structures reach.",
-    revision: 1,
+    corrections: &[],
     inputs: &[
         LAW,
         Field { need: Need::Optional, ..RANDOM_GEOMETRY },

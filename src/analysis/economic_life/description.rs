@@ -270,7 +270,7 @@ pub const DESCRIPTION: Description = Description {
     summary: "How far do inspections and repairs extend a structure's life, and at what cost? A location fails only if a \
               crack starts and then grows to failure between two inspections. Each stop is put as late as the target \
               allows, until the intervals become too short or too costly.",
-    revision: 1,
+    corrections: &[],
     inputs: INPUTS,
     outputs: OUTPUTS,
     tables: &[SCHEDULE, LOCATIONS, RETIREMENT, TRADEOFF],

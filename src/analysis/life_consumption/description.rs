@@ -193,7 +193,7 @@ pub const DESCRIPTION: Description = Description {
     summary: "How much of its reliable life has each aircraft used? Its cycles, from a spectrum, a log of missions or \
               load recordings, are summed against the reliable S-N curve. Parts carry their damage from one aircraft \
               to the next. Consumption is a fraction: 1 is the whole life.",
-    revision: 1,
+    corrections: &[],
     inputs: &[
         Field::optional("curve", CURVE, "the reliable S-N curve, if one serves"),
         Field::optional("locations", Shape::List(&LOCATION), "the tracked locations, in place of `curve`"),

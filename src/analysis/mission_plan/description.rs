@@ -83,7 +83,7 @@ pub const DESCRIPTION: Description = Description {
     title: "Flights left, and who flies what",
     summary: "How many flights has each aircraft left, and which should fly what? Demanded flights are shared out so \
               that the largest consumption is least and the rest are level. A given plan is judged instead.",
-    revision: 1,
+    corrections: &[],
     inputs: &[
         Field::optional("fleet", Shape::Link("life-consumption"), "the tracked fleet, with its missions"),
         Field::optional(

@@ -156,7 +156,7 @@ pub const DESCRIPTION: Description = Description {
     summary: "How large will this crack be, when it is not known which growth law it follows? Each exponent of \
               da/dt = Q·a^b is a model, with Q's scatter fitted to other specimens. The models are weighted by how well \
               they explain the crack so far, and their predictions are combined.",
-    revision: 1,
+    corrections: &[],
     inputs: INPUTS,
     outputs: &[
         MEAN_SIZE.key(),

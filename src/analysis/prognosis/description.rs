@@ -32,7 +32,7 @@ pub const DESCRIPTION: Description = Description {
     summary: "How much life has this monitored crack left? Noisy measurements of its size narrow the growth law's unknown \
               constants by Bayes's rule, and give a remaining life that is survived with probability R. Simulated panels \
               show how often that bound holds, and what a sensor must achieve.",
-    revision: 1,
+    corrections: &[],
     inputs: &[
         Field { about: "how fast the crack grows; up to two constants are unknown, and given as their priors", ..LAW },
         CORRELATIONS,

@@ -92,7 +92,7 @@ pub const DESCRIPTION: Description = Description {
     title: "Reliable S-N curve from a spectrum test",
     summary: "What life can be relied on at any stress? The curve N·S^m = C is placed so that the test's spectrum \
               uses it up in exactly the governing life. Its reliability and confidence are those of that life.",
-    revision: 1,
+    corrections: &[],
     inputs: &[
         Field::optional("life", Shape::Link("safe-life"), "the analysis of the test's lives"),
         Field::optional("spectrum", SPECTRUM, "what the test applied in one life unit"),

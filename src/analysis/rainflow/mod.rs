@@ -46,7 +46,7 @@ impl Analysis for Rainflow {
         title: "Rainflow count",
         summary: "Which stress cycles does a load history hold? The history is reduced to its peaks and valleys and \
                   counted by the rainflow method of ASTM E1049. Other analyses take the count as a spectrum.",
-        revision: 1,
+        corrections: &[],
         inputs: &[
             Field::required("history", Shape::History, "the samples in order of time").unit(Quantity::Stress),
             Field::optional("repeating", Shape::Flag, "whether the history repeats, so that every cycle closes")

@@ -194,7 +194,7 @@ pub const DESCRIPTION: Description = Description {
     summary: "How likely is this location to break in one flight, and when must it be inspected to keep that under a \
         limit? Cracks of random initial size follow one growth curve, and meet a random toughness and each flight's \
         largest stress. Inspections find some and repair them. The probabilities come from quadrature, not sampling.",
-    revision: 1,
+    corrections: &[],
     inputs: INPUTS,
     outputs: OUTPUTS,
     tables: &[RISKS, INSPECTIONS],

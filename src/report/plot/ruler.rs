@@ -1,5 +1,6 @@
 //! Maps one axis's values to pixels.
 
+use crate::math;
 use crate::record::{Axis, Scale};
 
 /// Anything further off the page than this is drawn as if it were here.
@@ -91,7 +92,7 @@ impl<'a> Ruler<'a> {
 
     /// Minus infinity for what a log axis cannot show.
     pub fn position(&self, value: f64) -> f64 {
-        if *self.scale == Scale::Log { libm::log10(value.max(0.0)) } else { value.clamp(-HUGE, HUGE) }
+        if *self.scale == Scale::Log { math::log10(value.max(0.0)) } else { value.clamp(-HUGE, HUGE) }
     }
 
     pub fn pixel_at(&self, position: f64) -> f64 {

@@ -1,5 +1,6 @@
 //! Chooses an axis's ticks: the densest set of round values whose labels stand well apart.
 
+use crate::math;
 use jiff::ToSpan;
 use jiff::civil::Date;
 
@@ -87,7 +88,7 @@ pub fn minor(ruler: &Ruler) -> Vec<f64> {
 }
 
 fn power(exponent: f64) -> f64 {
-    libm::pow(10.0, exponent)
+    math::pow(10.0, exponent)
 }
 
 /// The double nearest to `digits` × 10^`exponent`, which multiplying would miss.
@@ -96,7 +97,7 @@ fn decimal(digits: i64, exponent: i32) -> f64 {
 }
 
 fn linear(low: f64, high: f64, whole: bool) -> impl Iterator<Item = Candidate> {
-    let finest = libm::log10(high - low).floor().clamp(-320.0, 308.0) as i32 - 1;
+    let finest = math::log10(high - low).floor().clamp(-320.0, 308.0) as i32 - 1;
     let steps = (finest..finest + 3).flat_map(|exponent| [1, 2, 5].map(|digit| (digit, exponent)));
     steps.filter(move |&(_, exponent)| exponent >= 0 || !whole || high - low < 1.0).filter_map(
         move |(digit, exponent)| {
@@ -118,7 +119,7 @@ fn logarithmic(low: f64, high: f64) -> impl Iterator<Item = Candidate> {
     patterns.filter(move |(_, stride)| (high - low) / f64::from(*stride) < MOST as f64 / 2.0).map(
         move |(digits, stride)| {
             let mut values = in_each_decade(low, high, digits, stride);
-            values.retain(|&value| (low - 1e-9..=high + 1e-9).contains(&libm::log10(value)));
+            values.retain(|&value| (low - 1e-9..=high + 1e-9).contains(&math::log10(value)));
             each_alone(&values)
         },
     )

@@ -1,5 +1,6 @@
 //! Illustrative figures: every layer and scale, at its best and at its most awkward.
 
+use crate::math;
 use crate::record::*;
 
 fn figure(title: &str, x: Axis, y: Axis, layers: Vec<Layer>) -> Figure {
@@ -58,7 +59,7 @@ pub fn usual() -> Vec<Figure> {
         Layer::Points { label: "Run-outs".into(), points: vec![[3e4, 1.6]], marker: Marker::Runout },
         Layer::line("Fit", vec![[9e3, -3.0], [4e4, 3.0]]),
     ];
-    let saw = curve(5000, |t| [9e3 * t, if t < 0.02 { 0.0 } else { libm::pow(10.0, 7.0 * (t * 3.0 % 1.0) - 14.0) }]);
+    let saw = curve(5000, |t| [9e3 * t, if t < 0.02 { 0.0 } else { math::pow(10.0, 7.0 * (t * 3.0 % 1.0) - 14.0) }]);
     let saw = vec![
         Layer::line("Risk", saw),
         Layer::horizontal_rule("Limit", 1e-7),

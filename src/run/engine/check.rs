@@ -86,6 +86,9 @@ pub fn check_case(
         let checked = check_task(evaluator, task, &scope, since_sound, faults);
         faults.keep(checked);
     }
+    if let Some(doubts) = links.take_doubts().filter(|_| plan.study.refuses_doubts) {
+        faults.add(doubts);
+    }
 }
 
 fn check_sections(scope: &Scope<'_>, faults: &mut Faults) {

@@ -98,7 +98,7 @@ fn methods(plan: &Plan<'_>) -> Vec<Method> {
     let methods = plan.tasks.iter().map(|task| Method {
         name: task.name.clone(),
         kind: task.description.name.into(),
-        revision: task.description.revision,
+        revision: crate::analysis::revision(task.description.corrections),
         title: task.description.title.into(),
         summary: task.description.summary.into(),
         assumptions: owned(task.description.assumptions),

@@ -3,15 +3,15 @@
 use std::any::Any;
 use std::borrow::Cow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
-use super::plan::{OutputAt, Part, Plan, SAMPLED_LINK, Task};
+use super::plan::{DOUBTFUL_INPUT, OutputAt, Part, Plan, SAMPLED_LINK, Task};
 use super::uncertainty;
 use crate::analysis::{Outcome, Products, Run};
-use crate::error::{Error, Result};
+use crate::error::{Error, Faults, Result};
 use crate::progress::{Meter, Progress};
 use crate::record::{Cell, InputEcho};
-use crate::study::{CaseTree, Input, KeyPath, Links, Node, Scope, Sources};
+use crate::study::{CaseTree, Input, KeyPath, Links, Node, Scope, Sources, lock};
 
 #[derive(Clone)]
 pub enum State {
@@ -38,6 +38,7 @@ pub struct CaseLinks<'e> {
     evaluator: &'e Evaluator<'e>,
     /// The first sampled output that was taken as a plain number.
     sampled: OnceLock<String>,
+    doubts: Mutex<Faults>,
 }
 
 impl Part {
@@ -90,7 +91,7 @@ impl<'p> Evaluator<'p> {
     }
 
     pub fn links(&self) -> CaseLinks<'_> {
-        CaseLinks { evaluator: self, sampled: OnceLock::new() }
+        CaseLinks { evaluator: self, sampled: OnceLock::new(), doubts: Mutex::default() }
     }
 
     /// Brings the tasks that `is_wanted` picks up to date. Only bad input is an error; a failure is a task's state.
@@ -127,8 +128,13 @@ impl<'p> Evaluator<'p> {
             Some(kind) => (kind.run)(&input, &mut run),
             None => uncertainty::run(self, &input, &mut run),
         };
+        let doubts = links.take_doubts().map(|doubts| doubts.at(input.place()));
+        if let Some(doubts) = doubts.as_ref().filter(|_| self.plan.study.refuses_doubts) {
+            return Err(doubts.clone());
+        }
         done.map_err(|error| error.at(input.place()))?;
         let mut outcome = run.finish()?;
+        outcome.warnings.splice(..0, doubts.map(|doubts| (DOUBTFUL_INPUT.name, doubts.in_sentences())));
         if let Some(output) = links.sampled.get() {
             let message = format!(
                 "`{output}` is sampled, and its sampling error is not carried into these results. \
@@ -171,6 +177,11 @@ impl<'p> Evaluator<'p> {
 }
 
 impl CaseLinks<'_> {
+    /// The doubts that reading has raised so far.
+    pub fn take_doubts(&self) -> Option<Error> {
+        std::mem::take(&mut *lock(&self.doubts)).finish().err()
+    }
+
     fn outcome(&self, task: usize) -> Result<&Outcome> {
         match &self.evaluator.states[task] {
             State::Done { outcome, .. } => Ok(outcome),
@@ -184,6 +195,14 @@ impl CaseLinks<'_> {
 }
 
 impl Links for CaseLinks<'_> {
+    fn doubt(&self, doubt: Error) {
+        lock(&self.doubts).add(doubt);
+    }
+
+    fn denies(&self, warning: &str) -> bool {
+        self.evaluator.plan.denied.iter().any(|denied| denied == warning)
+    }
+
     fn kind(&self, analysis: &str) -> Result<&'static str> {
         let plan = self.evaluator.plan;
         Ok(plan.tasks[plan.find_task(analysis)?].description.name)

@@ -15,8 +15,10 @@ pub const SAMPLED_LINK: Warning = Warning {
 };
 pub const IDLE_SWEEP: Warning =
     Warning { name: "idle-sweep", about: "a key that varies between cases reaches no analysis" };
+pub const DOUBTFUL_INPUT: Warning =
+    Warning { name: "doubtful-input", about: "a study in format 1 has an input that can be read two ways" };
 /// The warnings that any study can raise.
-pub const FRAMEWORK_WARNINGS: &[Warning] = &[SAMPLED_LINK, IDLE_SWEEP];
+pub const FRAMEWORK_WARNINGS: &[Warning] = &[DOUBTFUL_INPUT, SAMPLED_LINK, IDLE_SWEEP];
 
 const MOST_ANALYSES: usize = 1000;
 /// How many cases a report lists, and how many it shows in full.

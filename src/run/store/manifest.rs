@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::disk::{copy_file, write_file};
+use crate::analysis::revision;
 use crate::error::{Error, Place, Result};
 use crate::hash::hash_bytes;
-use crate::math::NUMERICS_REVISION;
 use crate::record::FORMAT;
 use crate::report::Provenance;
 use crate::run::engine::Plan;
@@ -41,7 +41,7 @@ pub struct StoredFile {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Recipe {
     pub program: String,
-    /// Of each kind in the study, and of the `numerics` under them all.
+    /// Of each kind in the study, of the `numerics` under them all, and of the `reader` if there is a data file.
     pub revisions: BTreeMap<String, u32>,
     /// The study's name among the inputs.
     pub study: String,
@@ -70,7 +70,7 @@ pub struct Manifest {
 impl Recipe {
     /// With the inputs that have been opened so far.
     pub fn new(plan: &Plan<'_>, set: &[String], templates: &[Template]) -> Self {
-        let kinds = plan.tasks.iter().map(|task| (task.description.name, task.description.revision));
+        let inputs = place_inputs(&plan.study.files);
         let stored = |(name, text): &Template| StoredFile {
             name: name.clone(),
             path: format!("inputs/{TEMPLATES_FOLDER}/{name}"),
@@ -78,14 +78,11 @@ impl Recipe {
         };
         Self {
             program: program(),
-            revisions: kinds
-                .chain([("numerics", NUMERICS_REVISION)])
-                .map(|(name, revision)| (name.into(), revision))
-                .collect(),
+            revisions: corrections(plan, &inputs).map(|(name, causes)| (name.into(), revision(causes))).collect(),
             study: plan.study.name.clone(),
             set: set.to_vec(),
             deny: plan.denied.clone(),
-            inputs: place_inputs(&plan.study.files),
+            inputs,
             templates: templates.iter().map(stored).collect(),
         }
     }
@@ -138,6 +135,16 @@ impl Recipe {
         };
         self.templates.iter().map(read).collect()
     }
+}
+
+/// Each method that a run with these inputs uses, with its corrections.
+pub fn corrections<'p>(
+    plan: &'p Plan<'_>,
+    inputs: &[StoredFile],
+) -> impl Iterator<Item = (&'static str, &'static [&'static str])> + use<'p> {
+    let kinds = plan.tasks.iter().map(|task| (task.description.name, task.description.corrections));
+    let reader = (inputs.len() > 1).then_some(("reader", crate::data::CORRECTIONS));
+    kinds.chain([("numerics", crate::math::CORRECTIONS)]).chain(reader)
 }
 
 /// Each input goes under its own file name. Another file of that name goes into `inputs/2/`, and so on.

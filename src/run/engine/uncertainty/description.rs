@@ -63,7 +63,7 @@ pub static UNCERTAINTY_DESCRIPTION: Description = Description {
     title: "Uncertainty and sensitivity",
     summary: "How far could the results move, and which inputs drive them? The uncertain inputs are drawn at scrambled \
               Sobol points, and the study is evaluated at each. It is a section, `[uncertainty]`, that works on any study.",
-    revision: 1,
+    corrections: &[],
     inputs: UNCERTAINTY,
     outputs: &[],
     tables: &[SUMMARY, SOBOL, REQUIREMENTS],

@@ -12,6 +12,7 @@ pub const WIDEST: usize = 32;
 
 /// Runs the block for each run of `$count` rows that fills a [`Pack`], compiled for the widest vectors of this CPU.
 /// What it calls must be `#[inline(always)]`.
+#[macro_export]
 macro_rules! each_pack {
     ($rows:ident in $count:expr => $body:block) => {{
         let count = $count;
@@ -20,7 +21,7 @@ macro_rules! each_pack {
         })
     }};
 }
-pub(crate) use each_pack;
+pub use each_pack;
 
 /// An `f64`, or a [`Pack`] of them. No method branches.
 pub trait Real:

@@ -29,8 +29,8 @@ pub use libm::{
 
 use crate::{Error, Result};
 
-/// Raised only when a correction in this module moves a released number, so that `verify` can name the cause.
-pub const NUMERICS_REVISION: u32 = 1;
+/// Each correction in this module that moved a released number, oldest first, so that `verify` can name the cause.
+pub const CORRECTIONS: &[&str] = &[];
 
 /// A probability and its complement, each to full relative precision.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -116,7 +116,6 @@ fn polynomial<R: pack::Real, const N: usize>(coefficients: &[f64; N], x: R) -> R
 }
 
 /// Asserts that `actual` is within `relative` of `expected`.
-#[cfg(test)]
 #[track_caller]
 pub fn assert_close(actual: f64, expected: f64, relative: f64) {
     let close = actual == expected || (actual - expected).abs() <= relative * expected.abs();

@@ -12,14 +12,14 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A text that errors can point into: a study, or one `--set`.
 #[derive(Debug, Clone)]
-pub(crate) struct Source {
+pub struct Source {
     pub name: String,
     pub text: Arc<str>,
 }
 
 /// Where bad input stands.
 #[derive(Debug, Clone)]
-pub(crate) enum Place {
+pub enum Place {
     /// Bytes of a study.
     Span { source: Arc<Source>, span: Range<usize> },
     /// A line of a data file, counted from 1, with its text if that is at hand.
@@ -45,6 +45,19 @@ impl Place {
     /// Bad input at this place.
     pub fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
         Error::bad_input(cause, remedy).at(self.clone())
+    }
+
+    /// In words that name no folder, so that they are the same on any machine.
+    fn in_words(&self) -> String {
+        let name = |path: &str| path.rsplit(['/', '\\']).next().unwrap_or(path).to_owned();
+        match self {
+            Self::Span { source, .. } if source.name.starts_with("--") => source.name.clone(),
+            Self::Span { source, span } => {
+                format!("{}, line {}", name(&source.name), 1 + source.text[..span.start].matches('\n').count())
+            }
+            Self::Line { file, line, .. } => format!("{}, line {line}", name(file)),
+            Self::File(file) => name(file),
+        }
     }
 }
 
@@ -84,17 +97,20 @@ impl Error {
     }
 
     /// Input that the user must mend. It stops the whole run.
-    pub(crate) fn bad_input(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn bad_input(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self::new(Class::BadInput, cause.into(), remedy.into())
     }
 
     /// Anything else. Inside an analysis it loses only that case.
-    pub(crate) fn failure(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn failure(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self::new(Class::Failure, cause.into(), remedy.into())
     }
 
     /// The system refused to `action` (such as "write") the file at `path`.
-    pub(crate) fn io(action: &str, path: &Path, error: impl fmt::Display) -> Self {
+    #[doc(hidden)]
+    pub fn io(action: &str, path: &Path, error: impl fmt::Display) -> Self {
         Self::new(
             Class::System,
             format!("cannot {action} {}: {error}", path.display()),
@@ -102,12 +118,14 @@ impl Error {
         )
     }
 
-    pub(crate) fn deferred() -> Self {
+    #[doc(hidden)]
+    pub fn deferred() -> Self {
         Self::new(Class::Deferred, "a linked result is not computed yet".into(), String::new())
     }
 
     /// Gives a place to each fault that has none.
-    pub(crate) fn at(mut self, place: Place) -> Self {
+    #[doc(hidden)]
+    pub fn at(mut self, place: Place) -> Self {
         for fault in &mut self.faults {
             fault.place.get_or_insert_with(|| place.clone());
         }
@@ -115,7 +133,8 @@ impl Error {
     }
 
     /// Adds context, such as the case in which the fault appeared.
-    pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn note(mut self, note: impl Into<String>) -> Self {
         let note = note.into();
         for fault in &mut self.faults {
             fault.notes.push(note.clone());
@@ -128,24 +147,37 @@ impl Error {
         self.faults.iter().all(|fault| fault.class == Class::BadInput)
     }
 
-    pub(crate) fn is_system(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_system(&self) -> bool {
         self.faults[0].class == Class::System
     }
 
-    pub(crate) fn is_deferred(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_deferred(&self) -> bool {
         self.faults[0].class == Class::Deferred
     }
 
     /// The first fault's cause and remedy on one line, with no path of this machine added.
-    pub(crate) fn one_line(&self) -> String {
+    #[doc(hidden)]
+    pub fn one_line(&self) -> String {
         let Fault { cause, remedy, .. } = &self.faults[0];
         if remedy.is_empty() { cause.clone() } else { format!("{cause}; {remedy}") }
+    }
+
+    /// Every fault's place, cause and remedy as sentences, with no path of this machine added.
+    #[doc(hidden)]
+    pub fn in_sentences(&self) -> String {
+        let sentence = |Fault { place, cause, remedy, .. }: &Fault| {
+            let place = place.as_ref().map(|place| format!("In {}: ", place.in_words())).unwrap_or_default();
+            format!("{place}{cause}; {remedy}.")
+        };
+        self.faults.iter().map(sentence).collect::<Vec<_>>().join(" ")
     }
 }
 
 /// Gathers faults so that one pass can report them all.
 #[derive(Debug, Default)]
-pub(crate) struct Faults {
+pub struct Faults {
     kept: Vec<Fault>,
     count: usize,
 }
@@ -221,7 +253,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// A remedy for a name that is not among `known`: the nearest one, or else the list.
-pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+pub fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     const MOST_LISTED: usize = 30;
     let known: Vec<&str> = known.into_iter().collect();
     let lower = name.to_lowercase();
