@@ -24,18 +24,12 @@ pub fn widened<T>(work: impl FnOnce() -> T) -> T {
 
 #[inline]
 pub fn level() -> Level {
-    #[cfg(test)]
-    if let Some(level) = FORCED.get() {
-        return level;
-    }
-    Level::new()
+    FORCED.get().unwrap_or_else(Level::new)
 }
 
-#[cfg(test)]
 thread_local!(static FORCED: std::cell::Cell<Option<Level>> = const { std::cell::Cell::new(None) });
 
 /// Runs `test` on this thread with each instruction set that the CPU has.
-#[cfg(test)]
 pub fn at_every_level(test: impl Fn()) {
     let best = Level::new();
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
