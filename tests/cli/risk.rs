@@ -78,6 +78,29 @@ fn warns_only_when_there_is_cause() {
 }
 
 #[test]
+fn cracks_below_the_table_matter_only_with_inspections() {
+    let deny = |study: &str| Scratch::new().write("s.toml", study).airlife(&["run", "s.toml", "--deny", "below-curve"]);
+    deny(STUDY).exits(1).says(&["50% of the initial cracks"]);
+    deny(&with("[500, 700]", "\"auto\"").replace("1100", "10\nlimit = 0.01")).exits(0);
+    // Φ(ln(0.1/0.2)/0.5) is 8%.
+    deny(&with("median = 0.1,", "median = 0.2,")).exits(0);
+}
+
+#[test]
+fn a_link_that_says_more_than_the_risk_is_a_doubt() {
+    let linked = with(TABLE, "\"@c\"\nlife_per_flight = 2");
+    let narrow = |text: &str| text.replace("\"centre-crack\"", "\"centre-crack\", width = 80");
+    let yielding = LAW.replace("final_size = 10", "toughness = 35\nlimit_stress = 150\nyield_strength = 300");
+    Scratch::new().run(&narrow(&(linked.clone() + LAW)).replace("format = 1", "format = 2")).exits(0);
+    for (study, key) in
+        [(linked.clone() + &narrow(LAW), "`geometry`"), (narrow(&(linked + &yielding)), "`yield_strength`")]
+    {
+        Scratch::new().run(&study).exits(0).says(&["doubtful-input", key]);
+        assert_refused(&study.replace("format = 1", "format = 2"), &["study.toml:13", key]);
+    }
+}
+
+#[test]
 fn a_schedule_that_cannot_hold_the_limit_has_no_count() {
     let scratch = Scratch::new();
     scratch.run(&(with("[500, 700]", "\"auto\", poi = 0") + "limit = 1e-7\n")).exits(0).says(&["no-schedule"]);

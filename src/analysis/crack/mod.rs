@@ -20,10 +20,18 @@ pub use units::intensity_scale;
 pub use variables::{CORRELATIONS, Correlation, Draws, Sampler, Variables};
 
 use super::tex;
-use crate::fatigue::crack::{Growth, PowerRate};
+use crate::fatigue::crack::{Geometry, Growth, PowerRate, Value};
 use crate::math::exp;
 
 /// What `"@name"` of a `crack-growth` analysis passes on.
+#[derive(Debug)]
+pub struct LinkedCrack {
+    pub growth: LinkedGrowth,
+    /// With each random dimension at its median. None if the analysis states none.
+    pub geometry: Option<Geometry>,
+    pub yield_strength: Option<Value>,
+}
+
 #[derive(Debug)]
 pub enum LinkedGrowth {
     /// The growth in one life unit at every size, whatever the analysis's own start and end.

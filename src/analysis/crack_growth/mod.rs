@@ -10,10 +10,10 @@ use description::{CURVE, DESCRIPTION, LATE_INSPECTION, UNDETECTABLE};
 use lives::Lives;
 use sampled::Sampling;
 
-use super::crack::{Concern, LinkedGrowth, StatedCrack, Variables, check_first_rate, shown};
+use super::crack::{Concern, LinkedCrack, LinkedGrowth, StatedCrack, Variables, check_first_rate, shown};
 use super::{Analysis, Description, Run};
 use crate::error::Result;
-use crate::fatigue::crack::{Cause, Crack, End, Growth, Value};
+use crate::fatigue::crack::{Cause, Crack, End, Ending, Growth, Value};
 use crate::math::{exp, ln};
 use crate::record::{Rounding, show_number};
 use crate::study::{Input, Quantity};
@@ -99,10 +99,15 @@ impl Analysis for CrackGrowth {
         }
         let shaping: &[&str] = if crack.law.is_power() { &["law."] } else { &["law.", "geometry.", "load."] };
         let random = self.variables.list.iter().find(|input| shaping.iter().any(|table| input.key.starts_with(table)));
-        run.offer(match random {
+        let growth = match random {
             Some(input) => LinkedGrowth::Random { key: input.key.clone() },
             None => LinkedGrowth::Fixed(central.growth),
-        });
+        };
+        let (has_geometry, yield_strength) = match crack.ending {
+            Ending::Size(_) => (!crack.law.is_power(), None),
+            Ending::Failure { yield_strength, .. } => (true, yield_strength),
+        };
+        run.offer(LinkedCrack { growth, geometry: has_geometry.then_some(central.crack.geometry), yield_strength });
         Ok(())
     }
 }

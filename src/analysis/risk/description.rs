@@ -179,6 +179,10 @@ pub const CURVE_END: Warning = Warning {
     name: "curve-end-decides",
     about: "over a tenth of the largest risk comes from the growth table's end, and not from fracture",
 };
+pub const BELOW_CURVE: Warning = Warning {
+    name: "below-curve",
+    about: "there are inspections, and over a tenth of the initial cracks start below the growth table",
+};
 pub const GEOMETRY_ENDS: Warning =
     Warning { name: "geometry-ends-early", about: "the table of β ends before the growth curve does" };
 pub const BELOW_ZERO: Warning = Warning {
@@ -212,6 +216,6 @@ pub const DESCRIPTION: Description = Description {
         "A risk under 1e-18 is rounded up to 1e-18. A risk is 0 only where no input can bring failure.",
     ],
     references: &[],
-    warnings: &[LIMIT_PASSED, NO_SCHEDULE, CURVE_END, GEOMETRY_ENDS, BELOW_ZERO, INACCURATE],
+    warnings: &[LIMIT_PASSED, NO_SCHEDULE, CURVE_END, BELOW_CURVE, GEOMETRY_ENDS, BELOW_ZERO, INACCURATE],
     starter: include_str!("../starters/risk.toml"),
 };

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use description::{DESCRIPTION, INSPECTIONS, RISKS};
 
-use super::crack::{GEOMETRY, LinkedGrowth, intensity_scale, read_geometry};
+use super::crack::{GEOMETRY, LinkedCrack, LinkedGrowth, intensity_scale, read_geometry};
 use super::{Analysis, Description, Run};
 use crate::error::Result;
 use crate::fatigue::risk::{
@@ -29,7 +29,7 @@ pub struct Risk {
 
 enum Growth {
     Table(Arc<Rows>),
-    Linked { link: Link<LinkedGrowth>, life_per_flight: f64 },
+    Linked { link: Link<LinkedCrack>, life_per_flight: f64 },
 }
 
 impl Analysis for Risk {
@@ -50,7 +50,7 @@ impl Analysis for Risk {
     fn run(self, run: &mut Run<'_>) -> Result<()> {
         let model = match &self.growth {
             Growth::Table(rows) => Model::from_table(&self.location, rows.numbers("life"), rows.numbers("size")),
-            Growth::Linked { link, life_per_flight } => match &*run.product(link)? {
+            Growth::Linked { link, life_per_flight } => match &run.product(link)?.growth {
                 LinkedGrowth::Fixed(law) => Model::from_law(&self.location, law, *life_per_flight, self.plan.horizon)?,
                 LinkedGrowth::Random { key } => {
                     let cause = format!("`{}` has no one growth curve, since its `{key}` is random", link.analysis);
@@ -58,6 +58,9 @@ impl Analysis for Risk {
                 }
             },
         };
+        if let Growth::Linked { link, .. } = &self.growth {
+            self.doubt_link(run, link)?;
+        }
         let assessment = assess(&model, &self.plan, run.wants_detail())?;
         self.set_outputs(run, &assessment);
         fill_tables(run, &assessment);
@@ -71,6 +74,26 @@ impl Analysis for Risk {
 }
 
 impl Risk {
+    /// A link gives only the growth rate, though its reader may expect more of it.
+    fn doubt_link(&self, run: &Run<'_>, link: &Link<LinkedCrack>) -> Result<()> {
+        let (linked, name) = (run.product(link)?, &link.analysis);
+        if linked.geometry.as_ref().is_some_and(|geometry| *geometry != self.location.geometry) {
+            let cause = format!(
+                "`{name}` has another `geometry` than this risk: the crack may break in that one, or only grow in it \
+                 and break in this one"
+            );
+            run.doubt(link.place.error(cause, "give both the same `geometry`"));
+        }
+        if linked.yield_strength.is_some() {
+            let cause = format!(
+                "`{name}` has a `yield_strength`, and this risk has none: the location may also fail by net-section \
+                 yield, or by fracture alone"
+            );
+            run.doubt(link.place.error(cause, format!("for fracture alone, take `yield_strength` out of `{name}`")));
+        }
+        Ok(())
+    }
+
     /// The last size of the growth table. A linked law has no end.
     fn last_size(&self) -> Option<f64> {
         if let Growth::Table(rows) = &self.growth { rows.numbers("size").last().copied() } else { None }

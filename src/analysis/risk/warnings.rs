@@ -1,7 +1,7 @@
 //! What an engineer would object to in an assessment.
 
-use super::Risk;
-use super::description::{BELOW_ZERO, CURVE_END, GEOMETRY_ENDS, INACCURATE, LIMIT_PASSED, NO_SCHEDULE};
+use super::description::{BELOW_CURVE, BELOW_ZERO, CURVE_END, GEOMETRY_ENDS, INACCURATE, LIMIT_PASSED, NO_SCHEDULE};
+use super::{Growth, Risk};
 use crate::analysis::Run;
 use crate::error::Result;
 use crate::fatigue::crack::Geometry;
@@ -12,6 +12,8 @@ use crate::study::Quantity;
 
 /// Two tables that were rounded differently still end together.
 const SAME_SIZE: f64 = 1e-3;
+/// A smaller share of the cracks, or of the risk, may lie beyond an end of the growth table with no warning.
+const NOTABLE_SHARE: f64 = 0.1;
 
 fn show(value: f64) -> String {
     show_number(value, Rounding::Nearest)
@@ -21,6 +23,7 @@ impl Risk {
     pub(super) fn warn(&self, run: &mut Run<'_>, assessment: &Assessment) -> Result<()> {
         self.warn_of_limit(run, &assessment.course);
         self.warn_of_ends(run, assessment)?;
+        self.warn_of_start(run, &assessment.course);
         self.warn_of_tails(run, assessment.course.peak.sfpof);
         if assessment.error > ACCURACY {
             let message = format!(
@@ -61,7 +64,7 @@ impl Risk {
     fn warn_of_ends(&self, run: &mut Run<'_>, assessment: &Assessment) -> Result<()> {
         let unit = run.unit(Quantity::Length);
         let share = self.share_past_curve(assessment);
-        if let Some(last) = self.last_size().filter(|_| share * (1.0 - assessment.chance_at_end) > 0.1) {
+        if let Some(last) = self.last_size().filter(|_| share * (1.0 - assessment.chance_at_end) > NOTABLE_SHARE) {
             let message = format!(
                 "{:.0}% of the largest risk is from cracks past the growth table's end at {} {unit}, which are taken \
                  to fail, though a flight breaks a crack of that size with a probability of only {}. Extend the table \
@@ -89,6 +92,27 @@ impl Risk {
             }
         }
         Ok(())
+    }
+
+    /// Small cracks hardly touch the first risks, but they decide what later inspections find.
+    fn warn_of_start(&self, run: &mut Run<'_>, course: &Course) {
+        let Growth::Table(rows) = &self.growth else { return };
+        let first = rows.numbers("size")[0];
+        let share = match &self.location.initial_size {
+            Random::Fixed(size) => f64::from(*size < first * (1.0 - SAME_SIZE)),
+            Random::Varied(sizes) => sizes.cdf(first) - sizes.cdf(0.0),
+        };
+        if share > NOTABLE_SHARE && !course.inspections.is_empty() {
+            let message = format!(
+                "{:.0}% of the initial cracks start below the growth table's first size, {} {}. Their growth is \
+                 extrapolated from its first two rows, and decides what the inspections find. Extend the table to \
+                 smaller sizes.",
+                100.0 * share,
+                show(first),
+                run.unit(Quantity::Length),
+            );
+            run.warn(&BELOW_CURVE, message);
+        }
     }
 
     fn warn_of_tails(&self, run: &mut Run<'_>, largest_risk: f64) {
