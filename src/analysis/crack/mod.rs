@@ -17,7 +17,7 @@ pub use law::{LAW, read_law};
 pub use load::{LOAD, RANDOM_LOAD, StatedLoad};
 pub use stated::{LIMIT_STRESS, RANDOM_LIMIT_STRESS, StatedCrack, final_size, toughness, yield_strength};
 pub use units::intensity_scale;
-pub use variables::{CORRELATIONS, Correlation, Draws, Sampler, Variables};
+pub use variables::{CORRELATIONS, Correlation, Variables};
 
 use super::tex;
 use crate::fatigue::crack::{Geometry, Growth, PowerRate, Value};

@@ -1,9 +1,10 @@
-//! An analysis's random inputs: their correlations, and blocks of checked draws.
+//! An analysis's random inputs: their correlations.
 
 use crate::error::{Error, Place, Result, suggest};
 use crate::fatigue::crack::Value;
-use crate::math::random::{Block, FARTHEST_NORMAL, Streams};
-use crate::math::{Distribution, exp, vector};
+use crate::math::Distribution;
+use crate::math::random::Streams;
+use crate::math::sampling::{RandomInput, Sampler, cholesky};
 use crate::record::show_exact;
 use crate::study::{Field, Input, Random, Range, Shape};
 
@@ -38,32 +39,26 @@ pub struct Variables {
     pub correlations: Vec<Correlation>,
 }
 
-impl Variable {
-    pub fn out_of_range(&self, value: f64) -> Error {
+impl RandomInput for Variable {
+    fn label(&self) -> &str {
+        &self.key
+    }
+
+    fn distribution(&self) -> &Distribution {
+        &self.distribution
+    }
+
+    fn bounds(&self) -> [f64; 2] {
+        let Range { low, high, includes_low, includes_high, .. } = self.range;
+        [if includes_low { low } else { low.next_up() }, if includes_high { high } else { high.next_down() }]
+    }
+
+    fn out_of_range(&self, value: f64) -> Error {
         self.place.error(
             format!("`{}` drew {}, and it must be {}", self.key, show_exact(value), self.range.describe()),
             "use a distribution that stays in that range: `lognormal` for a positive input, or `uniform` or `triangular`",
         )
     }
-
-    /// Refuses the first value outside the range.
-    pub fn check(&self, values: &[f64]) -> Result<()> {
-        let stray = first_outside(values, self.range);
-        stray.map_or(Ok(()), |value| Err(self.out_of_range(value)))
-    }
-}
-
-fn first_outside(values: &[f64], range: Range) -> Option<f64> {
-    let inside = vector::widened(
-        #[inline(always)]
-        || values.iter().map(|&value| usize::from((range.low < value) & (value < range.high))).sum::<usize>(),
-    );
-    if inside == values.len() { None } else { values.iter().copied().find(|&value| !range.holds(value)) }
-}
-
-/// Whether normal variates need no check.
-fn cannot_leave(range: Range, mean: f64, sd: f64) -> bool {
-    range.low < mean - FARTHEST_NORMAL * sd && mean + FARTHEST_NORMAL * sd < range.high
 }
 
 impl Variables {
@@ -130,26 +125,12 @@ impl Variables {
 
     /// The rows of the Cholesky factor of these inputs' correlations. A row ends in 0 if those before settle its input.
     pub fn factor(&self, indices: &[usize]) -> Result<Vec<Vec<f64>>> {
-        const ROUNDING: f64 = 1e-12;
-        let mut rows: Vec<Vec<f64>> = Vec::new();
-        for &index in indices {
-            let (mut row, mut is_possible) = (Vec::new(), true);
-            for (above, &other) in rows.iter().zip(indices) {
-                let shared: f64 = row.iter().zip(above).map(|(a, b)| a * b).sum();
-                let rest = self.correlation(index, other).map_or(0.0, |pair| pair.value) - shared;
-                let pivot = above[row.len()];
-                is_possible &= pivot > 0.0 || rest.abs() <= ROUNDING;
-                row.push(if pivot > 0.0 { rest / pivot } else { 0.0 });
-            }
-            let own = 1.0 - row.iter().map(|a| a * a).sum::<f64>();
-            if let Some(last) = self.correlations.last().filter(|_| !is_possible || own < -ROUNDING) {
-                let remedy = "weaken them, or give the pairs that are left out, which count as 0";
-                return Err(last.place.error("no random inputs can have all these correlations at once", remedy));
-            }
-            row.push(if own > ROUNDING { own.sqrt() } else { 0.0 });
-            rows.push(row);
-        }
-        Ok(rows)
+        let correlation = |row, column| self.correlation(indices[row], indices[column]).map_or(0.0, |pair| pair.value);
+        cholesky(indices.len(), correlation).ok_or_else(|| {
+            let remedy = "weaken them, or give the pairs that are left out, which count as 0";
+            let last = &self.correlations[self.correlations.len() - 1];
+            last.place.error("no random inputs can have all these correlations at once", remedy)
+        })
     }
 
     pub fn median(&self, index: usize) -> f64 {
@@ -160,7 +141,8 @@ impl Variables {
     pub fn sampler<'a>(&'a self, streams: &'a Streams, is_wanted: impl Fn(usize) -> bool) -> Result<Sampler<'a>> {
         let correlated: Vec<usize> = self.correlated().into_iter().filter(|&index| is_wanted(index)).collect();
         let alone = (0..self.list.len()).filter(|&index| is_wanted(index) && !correlated.contains(&index)).collect();
-        Ok(Sampler { variables: &self.list, streams, factor: self.factor(&correlated)?, correlated, alone })
+        let inputs = self.list.iter().map(|variable| variable as &dyn RandomInput).collect();
+        Ok(Sampler { inputs, streams, factor: self.factor(&correlated)?, correlated, alone })
     }
 }
 
@@ -169,81 +151,5 @@ fn random_range(shape: &Shape) -> Option<Range> {
         Shape::Random(range) => Some(*range),
         Shape::Either(shapes) => shapes.iter().find_map(random_range),
         _ => None,
-    }
-}
-
-pub struct Sampler<'a> {
-    variables: &'a [Variable],
-    streams: &'a Streams,
-    alone: Vec<usize>,
-    correlated: Vec<usize>,
-    factor: Vec<Vec<f64>>,
-}
-
-/// For each random input, its values in one block.
-pub type Draws = Vec<Vec<f64>>;
-
-impl Sampler<'_> {
-    /// The inputs in `as_logarithms`, which must be positive, come as their logarithms: that is often quicker.
-    pub fn draw(&self, block: Block, as_logarithms: &[usize]) -> Result<Draws> {
-        /// Beyond these a number overflows or underflows.
-        const LOGARITHMS: Range = Range::open(-708.0, 709.0);
-        let mut draws = self.correlated_scores(block);
-        for &index in self.alone.iter().chain(&self.correlated) {
-            let (variable, values) = (&self.variables[index], &mut draws[index]);
-            let mut stream = values.is_empty().then(|| self.streams.stream(&variable.key, block.index));
-            values.resize(block.len, 0.0);
-            let wants_ln = as_logarithms.contains(&index);
-            match (&variable.distribution, &mut stream) {
-                (law @ &Distribution::Lognormal { ln_median, sigma_ln }, Some(stream)) if wants_ln => {
-                    law.sample_ln(stream, values);
-                    if cannot_leave(LOGARITHMS, ln_median, sigma_ln) {
-                        continue;
-                    }
-                }
-                (law @ &Distribution::Normal { mean, sd }, Some(stream))
-                    if !wants_ln && cannot_leave(variable.range, mean, sd) =>
-                {
-                    law.sample(stream, values);
-                    continue;
-                }
-                (&Distribution::Lognormal { ln_median, sigma_ln }, None) if wants_ln => {
-                    vector::map(values, |score| ln_median + sigma_ln * score);
-                }
-                (law, stream) => {
-                    match stream {
-                        Some(stream) => law.sample(stream, values),
-                        None => law.convert_normal_scores(values),
-                    }
-                    variable.check(values)?;
-                    if wants_ln {
-                        vector::ln_in_place(values);
-                    }
-                    continue;
-                }
-            }
-            if let Some(stray) = first_outside(values, LOGARITHMS) {
-                return Err(variable.out_of_range(exp(stray)));
-            }
-        }
-        Ok(draws)
-    }
-
-    fn correlated_scores(&self, block: Block) -> Draws {
-        let mut scores = vec![Vec::new(); self.variables.len()];
-        for &index in &self.correlated {
-            scores[index].resize(block.len, 0.0);
-            self.streams.stream(&self.variables[index].key, block.index).fill_normal(&mut scores[index]);
-        }
-        // Last first, so that each is mixed from scores that are still independent.
-        for (&index, row) in self.correlated.iter().zip(&self.factor).skip(1).rev() {
-            let (mut mixed, own) = (std::mem::take(&mut scores[index]), row[row.len() - 1]);
-            vector::map(&mut mixed, |score| own * score);
-            for (&other, weight) in self.correlated.iter().zip(&row[..row.len() - 1]) {
-                mixed.iter_mut().zip(&scores[other]).for_each(|(sum, score)| *sum += weight * score);
-            }
-            scores[index] = mixed;
-        }
-        scores
     }
 }

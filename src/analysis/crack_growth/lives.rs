@@ -1,12 +1,13 @@
 //! The lives of a block of random structures, by the quickest method that their random inputs allow.
 
 use super::Central;
-use crate::analysis::crack::{Concern, Draws, Sampler, Variables};
+use crate::analysis::crack::{Concern, Variables};
 use crate::error::Result;
 use crate::fatigue::crack::{Crack, Curve, End, Ending, Geometry, Growth, Law, Line, PowerRates, Value};
 use crate::math::ln;
 use crate::math::pack::{Real, each_pack};
 use crate::math::random::Block;
+use crate::math::sampling::{Draws, Sampler};
 
 /// How many samples had each of [`Concern::ALL`].
 pub type Concerns = [u64; Concern::ALL.len()];

@@ -4,13 +4,14 @@ use super::Prognosis;
 use super::description::{COVERAGE, LOW_COVERAGE, UNEXPLAINED_PANELS};
 use super::history::History;
 use crate::analysis::Run;
-use crate::analysis::crack::{Draws, StatedCrack, StatedLoad, Variables, read_law, shown};
+use crate::analysis::crack::{StatedCrack, StatedLoad, Variables, read_law, shown};
 use crate::error::{Place, Result};
 use crate::fatigue::crack::{Crack, Law, Load, Value};
 use crate::fatigue::prognosis::{Inference, Measurements, Model, Panel, Schedule};
 use crate::math::beta::proportion_interval;
 use crate::math::order::quantile_ranks;
 use crate::math::random::{Block, Blocks, Streams};
+use crate::math::sampling::{Draws, RandomInput};
 use crate::record::{Rounding, Sampled, show_exact};
 use crate::study::{Input, Quantity};
 

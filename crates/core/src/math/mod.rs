@@ -15,6 +15,7 @@ pub mod pack;
 pub mod quadrature;
 pub mod random;
 pub mod roots;
+pub mod sampling;
 pub mod sensitivity;
 #[cfg(test)]
 mod tests;

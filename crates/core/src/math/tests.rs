@@ -256,3 +256,36 @@ fn pinned_values() -> Vec<f64> {
     }
     values
 }
+
+/// In closed form: the second row is (ρ, √(1 − ρ²)).
+#[test]
+fn cholesky_factors_correlations_and_refuses_impossible_ones() {
+    let factor = |order, rho: f64| sampling::cholesky(order, |_, _| rho);
+    assert_eq!(factor(2, 0.6), Some(vec![vec![1.0], vec![0.6, 0.8]]));
+    assert_eq!(factor(3, 1.0), Some(vec![vec![1.0], vec![1.0, 0.0], vec![1.0, 0.0, 0.0]]));
+    assert!(factor(3, -0.5).is_some() && factor(3, -0.51).is_none() && factor(3, -1.0).is_none());
+}
+
+/// statrs is an independent implementation, so the two share no mistake.
+#[test]
+fn statrs_gives_the_same_tails() {
+    use statrs::distribution::{Beta, ContinuousCDF, Gamma, Gumbel, LogNormal, Normal, StudentsT, Triangular, Weibull};
+    let agree = |ours: &dyn Fn(f64) -> Tails, theirs: &dyn ContinuousCDF<f64, f64>, ends: [f64; 2]| {
+        for x in (0..=40).map(|step| ends[0] + (ends[1] - ends[0]) * f64::from(step) / 40.0) {
+            assert_close(ours(x).lower, theirs.cdf(x), 1e-9);
+            assert_close(ours(x).upper, theirs.sf(x), 1e-9);
+        }
+    };
+    let [normal, lognormal, weibull, gumbel, _, triangular, ..] = distributions();
+    agree(&|x| normal.tails(x), &Normal::new(35.0, 2.0).unwrap(), [15.0, 55.0]);
+    agree(&|x| lognormal.tails(x), &LogNormal::new(3.0, 0.4).unwrap(), [1.0, 400.0]);
+    agree(&|x| weibull.tails(x), &Weibull::new(2.5, 30.0).unwrap(), [0.1, 120.0]);
+    agree(&|x| gumbel.tails(x), &Gumbel::new(20.0, 3.0).unwrap(), [10.0, 55.0]);
+    agree(&|x| triangular.tails(x), &Triangular::new(10.0, 40.0, 15.0).unwrap(), [10.1, 39.9]);
+    for shape in [0.5, 3.0, 60.0] {
+        agree(&|x| gamma::tails(shape, x).unwrap(), &Gamma::new(shape, 1.0).unwrap(), [0.1 * shape, 5.0 * shape]);
+        agree(&|x| beta::tails(shape, 7.0, x).unwrap(), &Beta::new(shape, 7.0).unwrap(), [0.01, 0.99]);
+        let student = StudentsT::new(0.0, 1.0, 2.0 * shape).unwrap();
+        agree(&|t| beta::student_tails(2.0 * shape, t).unwrap(), &student, [-9.0, 8.0]);
+    }
+}

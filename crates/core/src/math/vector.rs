@@ -134,6 +134,17 @@ pub fn count_up_to(values: &[f64], limit: f64) -> u64 {
     )
 }
 
+/// The first value that is not from `low` to `high`, such as NaN.
+pub fn first_outside(values: &[f64], [low, high]: [f64; 2]) -> Option<f64> {
+    let is_inside = |value: f64| (low <= value) & (value <= high);
+    // Nearly always there is none, which a count with no branch shows soonest.
+    let inside = widened(
+        #[inline(always)]
+        || values.iter().map(|&value| usize::from(is_inside(value))).sum::<usize>(),
+    );
+    if inside == values.len() { None } else { values.iter().copied().find(|&value| !is_inside(value)) }
+}
+
 pub fn exp_in_place(values: &mut [f64]) {
     each_pack!(rows in values.len() => { rows.write(values, exp(rows.read(values))) });
 }
