@@ -20,11 +20,17 @@ pub struct Outcome {
     pub warnings: Vec<(&'static str, String)>,
     /// Each with what it is about, which occurs once.
     pub notes: Vec<(&'static str, Cow<'static, str>)>,
-    /// Outputs, each with what a verdict on it must add.
-    pub qualifiers: Vec<(&'static str, String)>,
+    /// What a verdict on an output must add; with None, on any output or table.
+    pub qualifiers: Vec<(Option<&'static str>, String)>,
     pub steps: Vec<Step>,
     pub figures: Vec<Figure>,
     pub product: Option<Arc<dyn Any + Send + Sync>>,
+}
+
+impl Outcome {
+    pub fn qualifier(&self, output: &str) -> Option<&str> {
+        self.qualifiers.iter().find(|(about, _)| about.is_none_or(|about| about == output)).map(|(_, phrase)| &**phrase)
+    }
 }
 
 /// The products of the analyses that have run in this case.
@@ -159,10 +165,10 @@ impl<'a> Run<'a> {
         self.scope.links.doubt(doubt);
     }
 
-    /// Gives an output a phrase, such as "projected for 20 specimens", that the summary and each verdict on it repeat.
+    /// Gives an output a phrase, such as "a projection", that the summary and each verdict on it repeat.
     pub fn qualify(&mut self, output: &'static str, phrase: impl Into<String>) {
         debug_assert!(self.description.outputs.iter().any(|known| known.name == output), "{output}");
-        self.outcome.qualifiers.push((output, phrase.into()));
+        self.outcome.qualifiers.push((Some(output), phrase.into()));
     }
 
     /// Whether figures and worked steps are kept, as they are in a few cases only. No result may depend on it.

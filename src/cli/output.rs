@@ -51,7 +51,10 @@ pub fn summary(run: &Run) {
     say(format!("{} ({})", record.title, cases(record.case_count)));
     let keys: Vec<(String, String)> = (record.outputs.iter().enumerate())
         .filter(|(_, output)| output.key && output.count > 0)
-        .map(|(at, output)| (format!("{}.{}", output.analysis, output.column.name), key_result(record, at, output)))
+        .map(|(at, output)| {
+            let qualifier = output.qualifier.as_ref().map(|phrase| format!(" ({phrase})")).unwrap_or_default();
+            (format!("{}.{}", output.analysis, output.column.name), key_result(record, at, output) + &qualifier)
+        })
         .collect();
     let width = keys.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
     keys.iter().for_each(|(name, value)| say(format!("  {name:<width$}  {value}")));
@@ -62,6 +65,8 @@ pub fn summary(run: &Run) {
         say(format!("  PASS  {} of {} verdicts", counted.len(), record.verdicts.len()));
     }
     shown.iter().for_each(|verdict| say(format!("  {}  {verdict}", verdict.judgement.word().to_uppercase())));
+    let idle = record.accepted.iter().filter(|accepted| accepted.warning.case_count == 0);
+    idle.for_each(|accepted| say(format!("  note: {}", accepted.warning)));
     match since_baseline {
         Some(Changes { earlier_digest: None, others, .. }) if others.is_empty() => {
             say("The baseline has no earlier run of this study.")

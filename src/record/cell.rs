@@ -13,6 +13,17 @@ pub struct Sampled {
     pub high: f64,
 }
 
+impl Sampled {
+    /// An estimate whose sampling error cannot be told. No verdict on it is conclusive.
+    pub fn without_interval(value: f64) -> Self {
+        Self { value, low: f64::NEG_INFINITY, high: f64::INFINITY }
+    }
+
+    pub fn has_interval(&self) -> bool {
+        *self != Self::without_interval(self.value)
+    }
+}
+
 /// A number may be infinite, but is never NaN.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -57,6 +68,9 @@ impl Cell {
         match self {
             Self::Empty => "–".into(),
             Self::Number(value) => show_number(*value, rounding),
+            Self::Sampled(sampled) if !sampled.has_interval() => {
+                format!("{} (no interval)", show_number(sampled.value, rounding))
+            }
             Self::Sampled(Sampled { value, low, high }) => format!(
                 "{} ({} to {})",
                 show_number(*value, rounding),

@@ -40,6 +40,9 @@ pub struct Record {
     /// A few cases in full. The first is always case 1.
     pub details: Vec<CaseDetail>,
     pub warnings: Vec<Remark>,
+    /// The warnings that the study accepts. They are not among `warnings`.
+    #[serde(default)]
+    pub accepted: Vec<Accepted>,
     /// Why an output is empty, and the like.
     pub notes: Vec<Remark>,
     /// Cases that could not be computed.
@@ -155,6 +158,9 @@ pub struct OutputSummary {
     pub column: Column,
     /// Whether it is a key result, shown first.
     pub key: bool,
+    /// What must be said with it, such as that it is a projection.
+    #[serde(default)]
+    pub qualifier: Option<String>,
     /// How many cases have a value.
     pub count: u64,
     /// None for text, and when no case has a value.
@@ -244,4 +250,11 @@ pub struct Remark {
     pub message: String,
     pub first_case: u64,
     pub case_count: u64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Accepted {
+    /// In no case, if the acceptance meets no warning.
+    pub warning: Remark,
+    pub because: String,
 }

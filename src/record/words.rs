@@ -34,7 +34,7 @@ impl fmt::Display for Remark {
         }
         formatter.write_str(&self.message)?;
         match (self.case_count, self.first_case) {
-            (1, 1) => Ok(()),
+            (0, _) | (1, 1) => Ok(()),
             (1, case) => write!(formatter, " (case {case})"),
             (count, case) => write!(formatter, " (case {case} and {} more)", count - 1),
         }

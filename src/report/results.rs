@@ -79,7 +79,8 @@ pub fn values(title: &str, heading: &str, cells: &[Cell], outputs: &[Output], st
         vec![Heading::words("Result"), Heading::numbers(heading), Heading::words("Unit"), Heading::words("Name")];
     let rows = outputs.iter().map(|&(at, output)| {
         let value = shown_as(style.clone(), cell(cells, at), output.column.rounding);
-        vec![(&output.column.label).into(), value, (&output.column.unit).into(), Text::code(column_name(output))]
+        let label = Text::from(&output.column.label).aside(output.qualifier.as_deref().unwrap_or_default());
+        vec![label, value, (&output.column.unit).into(), Text::code(column_name(output))]
     });
     let sampled = outputs.iter().any(|&(at, _)| matches!(cell(cells, at), Cell::Sampled(_)));
     Table::new(title, headings, rows).noting(if sampled { SAMPLING_NOTE } else { "" })

@@ -8,7 +8,9 @@ use super::document::Document;
 use super::results;
 use super::table::{self, Heading, Table};
 use super::text::{Style, Text, counted, with_unit};
-use crate::record::{Cell, Finding, Judgement, Record, Remark, Verdict, VerdictOrigin, show_exact, show_number};
+use crate::record::{
+    Accepted, Cell, Finding, Judgement, Record, Remark, Verdict, VerdictOrigin, show_exact, show_number,
+};
 
 /// A whole run in a word and a sentence or two.
 #[derive(Debug, Serialize)]
@@ -34,6 +36,11 @@ impl Outcome {
                 tallies([Judgement::Fail, Judgement::Inconclusive, Judgement::Pass].map(tally))
             ),
         };
+        if let Some((output, phrase)) =
+            record.outputs.iter().find_map(|output| Some((output, output.qualifier.as_ref()?)))
+        {
+            reason.push_str(&format!(" {} of {}: {phrase}.", output.column.label, output.analysis));
+        }
         if !record.failures.is_empty() {
             reason.push_str(" Not every case could be computed.");
         }
@@ -70,6 +77,14 @@ pub fn write(document: &mut Document, record: &Record) {
     for (title, remarks) in [("Cases that could not be computed", &record.failures), ("Warnings", &record.warnings)] {
         document.subsection(title, |document| document.list(remarks.iter().map(|said| remark(record, said))));
     }
+    let reasoned = |accepted: &Accepted| {
+        remark(record, &accepted.warning)
+            .plain(" ")
+            .with(Style::Strong, "Accepted because:")
+            .plain(" ")
+            .plain(&accepted.because)
+    };
+    document.subsection("Accepted warnings", |document| document.list(record.accepted.iter().map(reasoned)));
 }
 
 pub fn remark(record: &Record, remark: &Remark) -> Text {
@@ -78,7 +93,7 @@ pub fn remark(record: &Record, remark: &Remark) -> Text {
         text = text.plain(if remark.name.is_empty() { "In " } else { " in " }).plain(&remark.analysis);
     }
     let cases = match remark.case_count {
-        _ if record.case_count <= 1 => String::new(),
+        count if count == 0 || record.case_count <= 1 => String::new(),
         1 => format!("case {}", remark.first_case),
         count if count == record.case_count => "every case; any numbers are those of case 1".into(),
         count => format!("{count} cases; any numbers are those of case {}", remark.first_case),

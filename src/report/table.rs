@@ -119,5 +119,8 @@ pub fn number(value: f64, rounding: Rounding) -> String {
 
 /// Rounded outwards.
 pub fn interval(sampled: &Sampled) -> String {
+    if !sampled.has_interval() {
+        return "no interval".into();
+    }
     format!("{} to {}", number(sampled.low, Rounding::Down), number(sampled.high, Rounding::Up))
 }

@@ -10,7 +10,7 @@ use super::pipeline::{compute_into, seal};
 use super::store::{MANIFEST_FILE, Part, RECORD_FILE, Recipe, StoredRun, corrections, temporary_folder};
 use crate::analysis::revision;
 use crate::error::{Error, Result};
-use crate::record::{OutputSummary, Record};
+use crate::record::{OutputSummary, Record, VerdictOrigin};
 use crate::study::Study;
 
 const ALTERED: &str = "altered: this is not the run as it was written";
@@ -123,7 +123,11 @@ fn rerun(stored: &StoredRun, options: &Options) -> Result<(Vec<String>, Vec<Stri
     }
     let is_same_program = new.manifest.recipe.program == old.program && revised.is_empty();
     // A later version may word its record differently and add columns. Its numbers and verdicts must be the same.
-    let old_record = stored.record()?;
+    let (mut old_record, mut new_record) = (stored.record()?, new_record);
+    // It may also warn of more or of less, which changes no digit.
+    for record in [&mut old_record, &mut new_record] {
+        record.verdicts.retain(|verdict| verdict.origin != VerdictOrigin::DeniedWarning);
+    }
     let comparison = Comparison { relative: 0.0, is_resampled: false, ignores_additions: true };
     let (results, others) = compare_results((&stored.folder, &old_record), (&new.folder, &new_record), comparison)?;
     let mut moved: Vec<String> = results

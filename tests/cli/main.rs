@@ -5,6 +5,7 @@ mod archives;
 mod bad_input;
 mod cracks;
 mod docs;
+mod doubts;
 mod economic_life;
 mod examples;
 mod interruptions;

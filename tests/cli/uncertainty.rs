@@ -104,3 +104,19 @@ fn an_input_or_output_that_cannot_be_studied_is_refused() {
     );
     assert_refused(&study(FRF).replace("joint.median_life", "joint.governed_by"), &["is text"]);
 }
+
+#[test]
+fn a_mean_that_one_draw_dominates_claims_no_interval() {
+    // The mean of a lognormal with σ = 6 lies six deviations out, where none of these draws does.
+    for (sigma, is_rare) in [(6.0, true), (0.5, false)] {
+        let scratch = Scratch::new();
+        let lives =
+            format!("\"parameters.life\" = {{ distribution = \"lognormal\", median = 2e4, sigma_ln = {sigma} }}");
+        let study = study(&lives).replace("[20223, 16050, 22651, 20006, 15899]", "[\"$life\"]");
+        let study = study.replace("scatter = \"estimated\"", "sigma_log10 = 0.2").replace("2048", "128");
+        let ended = scratch.run(&format!("{study}[parameters]\nlife = 2e5\n")).exits(0);
+        let row = &scratch.rows("out/study/tables/uncertainty.summary.csv")[0];
+        assert_eq!([ended.stderr.contains("[rare-draws]"), row["mean_high"].is_empty()], [is_rare; 2]);
+        assert!(!row["mean"].is_empty() && !row["p95_high"].is_empty());
+    }
+}

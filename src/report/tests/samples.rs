@@ -119,6 +119,7 @@ pub fn record(text: &str, case_count: u64) -> Record {
         let end = |row: &Row| (at < 2).then(|| Extreme { case: row.case, value: row.outputs[at].clone() });
         let (least, greatest) = (end(&listed[0]), listed.last().and_then(end));
         OutputSummary {
+            qualifier: None,
             analysis: text.into(),
             column,
             key: at < 2,
@@ -157,6 +158,7 @@ pub fn record(text: &str, case_count: u64) -> Record {
     let swept = [swept(format!("analysis.{text}.specimens"), 9.0.into()), swept("scenario".into(), text.into())];
     let some = || Some(text.to_string());
     Record {
+        accepted: Vec::new(),
         format: FORMAT,
         title: text.into(),
         description: some(),

@@ -67,9 +67,8 @@ fn describe_inputs(run: &StoredRun) -> Result<Vec<(String, String)>> {
         described.push((format!("file {}", file.name), hash.unwrap_or_else(|_| "(missing)".into())));
     }
     described.extend(recipe.deny.iter().map(|name| (format!("--deny {name}"), "given".into())));
-    described.extend(
-        recipe.revisions.iter().map(|(method, revision)| (format!("revision of {method}"), revision.to_string())),
-    );
+    let revised = recipe.revisions.iter().filter(|(_, revision)| **revision != 1);
+    described.extend(revised.map(|(method, revision)| (format!("revision of {method}"), revision.to_string())));
     Ok(described)
 }
 

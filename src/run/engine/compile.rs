@@ -29,6 +29,7 @@ pub fn compile(plan: &Plan<'_>, mut summary: Summary, readings: BTreeSet<Reading
         Ok(Document { number: text(block, "number")?, revision: text(block, "revision")?, prepared_by, checked_by })
     })?;
     summary.warnings.extend(idle_sweeps(plan));
+    let accepted = plan.accepted.iter().flat_map(|acceptance| acceptance.take_from(&mut summary.warnings)).collect();
     let swept: Vec<Swept> = plan.study.cases.axes.iter().map(|axis| swept(plan, &scope, axis)).collect();
     let outputs: Vec<OutputSummary> = plan
         .outputs()
@@ -37,6 +38,7 @@ pub fn compile(plan: &Plan<'_>, mut summary: Summary, readings: BTreeSet<Reading
             analysis: task.name.clone(),
             column: column(output, &unit(plan, &scope, output.quantity)),
             key: output.is_key,
+            qualifier: spread.qualified.in_words(spread.count),
             count: spread.count,
             least: spread.least.clone(),
             greatest: spread.greatest.clone(),
@@ -74,6 +76,7 @@ pub fn compile(plan: &Plan<'_>, mut summary: Summary, readings: BTreeSet<Reading
         notes: notes(plan, &summary),
         details: summary.details,
         warnings: summary.warnings,
+        accepted,
         failures: summary.failures,
         readings: condense(readings),
     })
@@ -112,12 +115,13 @@ fn verdict(plan: &Plan<'_>, scope: &Scope<'_>, criterion: &Criterion, tally: &Ta
         return None;
     }
     let unit = unit(plan, scope, criterion.output.map_or(Quantity::Pure, |output| output.quantity));
+    let qualifier = tally.qualified.in_words(tally.passed + tally.inconclusive + tally.failed);
     Some(Verdict {
         name: criterion.name.clone(),
         origin: criterion.origin,
         // One that selects nothing fails.
         judgement: tally.worst.as_ref().map_or(Judgement::Fail, |worst| worst.judgement),
-        demand: criterion.statement(&unit),
+        demand: criterion.statement(&unit) + &qualifier.map(|phrase| format!(" ({phrase})")).unwrap_or_default(),
         source: criterion.source.clone(),
         passed: tally.passed,
         inconclusive: tally.inconclusive,

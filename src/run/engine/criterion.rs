@@ -139,6 +139,23 @@ impl Criterion {
         task.filter(|_| self.origin == VerdictOrigin::Expect)
     }
 
+    /// What its verdict must add in the evaluator's case, of the value or of a limit that is a result.
+    pub fn qualifier<'a>(&self, evaluator: &'a Evaluator<'_>) -> Option<&'a str> {
+        let plan = evaluator.plan;
+        let of = |at: OutputAt| {
+            evaluator.outcome(at.task)?.qualifier(plan.tasks[at.task].description.outputs[at.output].name)
+        };
+        let linked = |limit: &Limit| match limit {
+            Limit::Written(_, node) => of(plan.find_dotted_output(node.text()?.strip_prefix('@')?).ok()?),
+            Limit::Fixed(_) => None,
+        };
+        let own = match self.value {
+            Source::Output(at) => of(at),
+            _ => self.table.and_then(|(task, _)| evaluator.outcome(task)?.qualifier("")),
+        };
+        own.or_else(|| self.limits().find_map(linked)).filter(|_| self.origin != VerdictOrigin::Expect)
+    }
+
     /// The demand in words.
     pub fn statement(&self, unit: &str) -> String {
         let show = |limit: &Limit| match limit {

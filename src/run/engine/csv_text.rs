@@ -108,6 +108,10 @@ fn push_cell(line: &mut String, cell: &Cell, form: Form) {
     };
     match cell {
         Cell::Number(number) => push_number(*number),
+        Cell::Sampled(sampled) if !sampled.has_interval() => {
+            push_number(sampled.value);
+            line.push_str(",,");
+        }
         Cell::Sampled(sampled) => [sampled.value, sampled.low, sampled.high].into_iter().for_each(push_number),
         Cell::Text(text) => push_text(line, text),
         Cell::Empty => line.push_str(if form == Form::Sampled { ",,," } else { "," }),

@@ -44,6 +44,7 @@ pub struct CaseLinks<'e> {
 impl Part {
     pub fn of(self, cell: &Cell) -> Cow<'_, Cell> {
         match (self, cell) {
+            (Self::Low | Self::High, Cell::Sampled(sampled)) if !sampled.has_interval() => Cow::Owned(Cell::Empty),
             (Self::Low, Cell::Sampled(sampled)) => Cow::Owned(Cell::Number(sampled.low)),
             (Self::High, Cell::Sampled(sampled)) => Cow::Owned(Cell::Number(sampled.high)),
             _ => Cow::Borrowed(cell),
@@ -102,24 +103,30 @@ impl<'p> Evaluator<'p> {
         progress: &Progress,
     ) -> Result<()> {
         let meter = Meter::new(progress, 1.0 / self.plan.tasks.len() as f64);
+        // A doubt stops the run only after the other analyses have raised theirs.
+        let mut faults = Faults::default();
         for &index in self.plan.order.iter().filter(|index| is_wanted(**index)) {
             match self.states[index] {
                 State::Done { has_detail, .. } if has_detail || !wants_detail => continue,
                 State::Failed(_) => continue,
                 _ => {}
             }
-            let attempt = catch_unwind(AssertUnwindSafe(|| self.run(&self.plan.tasks[index], wants_detail, &meter)));
+            let task = &self.plan.tasks[index];
+            let attempt = catch_unwind(AssertUnwindSafe(|| self.run(task, wants_detail, &meter, &mut faults)));
             self.states[index] = match attempt {
                 Ok(Ok(outcome)) => State::Done { outcome: Arc::new(outcome), has_detail: wants_detail },
-                Ok(Err(error)) if error.is_bad_input() || error.is_system() => return Err(error),
+                Ok(Err(error)) if error.is_bad_input() || error.is_system() => {
+                    faults.add(error);
+                    break;
+                }
                 Ok(Err(error)) => State::Failed(error.one_line().into()),
                 Err(_) => State::Failed("an internal error; report it as a bug, with this study".into()),
             };
         }
-        Ok(())
+        faults.finish()
     }
 
-    fn run(&self, task: &Task, wants_detail: bool, meter: &Meter<'_>) -> Result<Outcome> {
+    fn run(&self, task: &Task, wants_detail: bool, meter: &Meter<'_>, faults: &mut Faults) -> Result<Outcome> {
         let links = self.links();
         let scope = self.scope(&links);
         let input = task.input(&scope)?;
@@ -130,11 +137,16 @@ impl<'p> Evaluator<'p> {
         };
         let doubts = links.take_doubts().map(|doubts| doubts.at(input.place()));
         if let Some(doubts) = doubts.as_ref().filter(|_| self.plan.study.refuses_doubts) {
-            return Err(doubts.clone());
+            faults.add(doubts.clone());
         }
         done.map_err(|error| error.at(input.place()))?;
         let mut outcome = run.finish()?;
         outcome.warnings.splice(..0, doubts.map(|doubts| (DOUBTFUL_INPUT.name, doubts.in_sentences())));
+        let linked = task.links.iter().filter_map(|(link, _)| Some((link, self.outcome(*link)?.qualifiers.first()?)));
+        outcome.qualifiers.extend(linked.take(1).map(|(link, (output, phrase))| match output {
+            Some(_) => (None, format!("it rests on `{}`: {phrase}", self.plan.tasks[*link].name)),
+            None => (None, phrase.clone()),
+        }));
         if let Some(output) = links.sampled.get() {
             let message = format!(
                 "`{output}` is sampled, and its sampling error is not carried into these results. \

@@ -1,5 +1,6 @@
 //! From a study to its results: plan, check, evaluate and judge the cases, and sum them up in a record.
 
+mod acceptance;
 mod check;
 mod compile;
 mod criterion;

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::acceptance::Acceptance;
 use super::criterion::Criterion;
 use super::sweep_figures::View;
 use super::uncertainty::UNCERTAINTY_DESCRIPTION;
@@ -40,7 +41,7 @@ pub struct Task {
     parameters: BTreeSet<String>,
     /// The inputs that it leaves to `[target]` or `[monte_carlo]`.
     inherited: Vec<&'static str>,
-    links: Vec<(usize, Origin)>,
+    pub links: Vec<(usize, Origin)>,
 }
 
 impl Task {
@@ -86,6 +87,7 @@ pub struct Plan<'s> {
     pub criteria_read: Result<()>,
     pub views: Vec<View>,
     pub denied: Vec<String>,
+    pub accepted: Vec<Acceptance>,
     /// Indices of the cases that the report lists, shows in full, and needs for anything.
     pub listed: BTreeSet<u64>,
     pub detailed: BTreeSet<u64>,
@@ -125,6 +127,8 @@ impl<'s> Plan<'s> {
         let count = study.cases.count();
         let (listed, detailed) = (spread(count, MOST_LISTED).collect(), spread(count, MOST_DETAILED).collect());
         let (criteria, views, kept) = Default::default();
+        let names: Vec<&str> = tasks.iter().map(|task| &*task.name).collect();
+        let accepted = Acceptance::read_all(study, &names, &Vec::from_iter(warning_names()), DOUBTFUL_INPUT.name)?;
         let mut plan = Self {
             study,
             tasks,
@@ -133,6 +137,7 @@ impl<'s> Plan<'s> {
             criteria_read: Ok(()),
             views,
             denied: check_denied(denied)?,
+            accepted,
             listed,
             detailed,
             kept,
@@ -149,6 +154,12 @@ impl<'s> Plan<'s> {
         plan.kept =
             plan.views.iter().flat_map(|view| view.cases(&study.cases)).chain(plan.listed.iter().copied()).collect();
         Ok(plan)
+    }
+
+    /// Whether this warning of this analysis fails the run.
+    pub fn denies(&self, warning: &str, analysis: &str) -> bool {
+        self.denied.iter().any(|denied| denied == warning)
+            && !self.accepted.iter().any(|acceptance| acceptance.covers(warning, analysis))
     }
 
     /// The tasks whose results may change when `path` is set.
@@ -330,9 +341,13 @@ fn order_tasks(study: &Study, tasks: &[Task]) -> Result<Vec<usize>> {
     Ok(order)
 }
 
-fn check_denied(denied: &[String]) -> Result<Vec<String>> {
+fn warning_names() -> BTreeSet<&'static str> {
     let warnings = descriptions().flat_map(|description| description.warnings).chain(FRAMEWORK_WARNINGS);
-    let known: BTreeSet<&str> = warnings.map(|warning| warning.name).collect();
+    warnings.map(|warning| warning.name).collect()
+}
+
+fn check_denied(denied: &[String]) -> Result<Vec<String>> {
+    let known = warning_names();
     match denied.iter().find(|name| !known.contains(name.as_str())) {
         Some(name) => Err(Error::bad_input(format!("--deny names no warning: `{name}`"), suggest(name, known))),
         None => Ok(denied.iter().cloned().collect::<BTreeSet<_>>().into_iter().collect()),

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::evaluate::{Evaluator, State};
 use super::plan::{Plan, Task};
-use super::tally::Tally;
+use super::tally::{Qualified, Tally};
 use crate::analysis::{Outcome, Output};
 use crate::error::Result;
 use crate::record::{AnalysisDetail, CaseDetail, Cell, Column, Extreme, Judgement, Remark, Row, Table};
@@ -23,6 +23,7 @@ pub struct Spread {
     pub greatest: Option<Extreme>,
     /// The cases that left it empty with no note of their own: the first, and how many.
     pub absent: Option<(u64, u64)>,
+    pub qualified: Qualified,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -57,6 +58,7 @@ impl Spread {
 
     fn merge(&mut self, later: Self) {
         self.count += later.count;
+        self.qualified.merge(later.qualified);
         [later.least, later.greatest].iter().flatten().for_each(|extreme| self.widen(extreme.case, &extreme.value));
         if let Some((first, count)) = later.absent {
             self.absent.get_or_insert((first, 0)).1 += count;
@@ -107,7 +109,9 @@ impl Summary {
         }
         let mut judgement = row.judgement;
         for (criterion, tally) in plan.criteria.iter().zip(&mut self.tallies) {
+            let qualifier = criterion.qualifier(evaluator);
             criterion.judge(evaluator, case, |judged| {
+                tally.qualified.add(qualifier);
                 judgement = judgement.max(Some(judged.judgement));
                 tally.add(judged, criterion, plan, row);
             })?;
@@ -132,6 +136,7 @@ impl Summary {
         for ((output, cell), spread) in task.description.outputs.iter().zip(&outcome.values).zip(spreads) {
             if !matches!(cell, Cell::Empty) {
                 spread.count += 1;
+                spread.qualified.add(outcome.qualifier(output.name));
                 spread.widen(row.case, cell);
             } else if !outcome.notes.iter().any(|(subject, _)| *subject == output.name) {
                 spread.absent.get_or_insert((row.case, 0)).1 += 1;
@@ -140,7 +145,7 @@ impl Summary {
         row.outputs.extend_from_slice(&outcome.values);
         for (name, message) in &outcome.warnings {
             add_remark(&mut self.warnings, &task.name, name, message, row.case, 1);
-            if plan.denied.iter().any(|denied| denied == name) {
+            if plan.denies(name, &task.name) {
                 row.judgement = Some(Judgement::Fail);
             }
         }
@@ -170,7 +175,7 @@ impl Summary {
     /// Whether a value so far has failed or been inconclusive.
     pub fn has_adverse_verdict(&self, plan: &Plan<'_>) -> bool {
         self.tallies.iter().any(|tally| tally.failed + tally.inconclusive > 0)
-            || self.warnings.iter().any(|warning| plan.denied.contains(&warning.name))
+            || self.warnings.iter().any(|warning| plan.denies(&warning.name, &warning.analysis))
     }
 }
 

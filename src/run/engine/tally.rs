@@ -13,6 +13,34 @@ pub struct Tally {
     pub inconclusive: u64,
     pub failed: u64,
     pub worst: Option<Worst>,
+    pub qualified: Qualified,
+}
+
+/// How many values came with a qualifier, and the first of those.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Qualified {
+    count: u64,
+    phrase: Option<String>,
+}
+
+impl Qualified {
+    pub fn add(&mut self, phrase: Option<&str>) {
+        if let Some(phrase) = phrase {
+            self.count += 1;
+            self.phrase.get_or_insert_with(|| phrase.into());
+        }
+    }
+
+    pub fn merge(&mut self, later: Self) {
+        self.count += later.count;
+        self.phrase = self.phrase.take().or(later.phrase);
+    }
+
+    /// What to say of `total` values.
+    pub fn in_words(&self, total: u64) -> Option<String> {
+        let share = if self.count < total { format!("for {} of {total} values, ", self.count) } else { String::new() };
+        self.phrase.as_ref().map(|phrase| share + phrase)
+    }
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -58,6 +86,7 @@ impl Tally {
 
     /// Adds the tally of later cases.
     pub fn merge(&mut self, later: Self) {
+        self.qualified.merge(later.qualified);
         self.passed += later.passed;
         self.inconclusive += later.inconclusive;
         self.failed += later.failed;

@@ -76,12 +76,14 @@ impl<'a> Responses<'a> {
         Self { first, second, centre, scale: all().fold(0.0, |scale, value| (value - centre).abs().max(scale)) }
     }
 
+    /// Whether the values differ by no more than a long calculation's rounding.
     pub fn is_constant(&self) -> bool {
-        self.scale == 0.0
+        const ROUNDING: f64 = 1e-12;
+        self.scale <= ROUNDING * self.centre.abs()
     }
 
     fn standard(&self, value: f64) -> f64 {
-        if self.is_constant() { 0.0 } else { (value - self.centre) / self.scale }
+        if self.scale == 0.0 { 0.0 } else { (value - self.centre) / self.scale }
     }
 
     /// The count, sum and sum of squares of a row's two values.
@@ -106,7 +108,7 @@ impl<'a> Responses<'a> {
         });
         let index = |term: usize| {
             let estimate = jackknife(&sums, |sums| sums[term] / sums[0] / variance([sums[0], sums[1], sums[2]]))?;
-            Ok(Some(estimate).filter(|estimate| estimate.iter().all(|value| value.is_finite())))
+            Ok(Some(estimate).filter(|estimate| !self.is_constant() && estimate.iter().all(|value| value.is_finite())))
         };
         Ok([index(3)?, index(4)?])
     }
@@ -203,5 +205,15 @@ mod tests {
         let responses = Responses::new(&values, &values);
         assert_eq!(responses.mean_and_deviation().unwrap(), [[0.1; 3], [0.0; 3]]);
         assert_eq!(responses.indices(&values).unwrap(), [None, None]);
+    }
+
+    #[test]
+    fn rounding_has_no_indices_and_a_small_real_variation_has() {
+        for (step, has_indices) in [(f64::EPSILON, false), (1e-10, true)] {
+            let [first, second] =
+                [3, 5].map(|period| Vec::from_iter((0..64).map(|row| 1.0 + step * (row % period) as f64)));
+            let indices = Responses::new(&first, &second).indices(&second).unwrap();
+            assert_eq!(indices.map(|index| index.is_some()), [has_indices; 2]);
+        }
     }
 }

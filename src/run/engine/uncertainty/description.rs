@@ -58,12 +58,20 @@ pub const WIDE_INTERVALS: Warning = Warning {
     about: "a Sobol index's 95% interval is wider than 0.2, too wide to rank the inputs",
 };
 
+pub const RARE_DRAWS: Warning = Warning {
+    name: "rare-draws",
+    about: "one draw carries over a fifth of an output's sum, so its mean may be far off and has no interval",
+};
+
 pub static UNCERTAINTY_DESCRIPTION: Description = Description {
     name: "uncertainty",
     title: "Uncertainty and sensitivity",
     summary: "How far could the results move, and which inputs drive them? The uncertain inputs are drawn at scrambled \
               Sobol points, and the study is evaluated at each. It is a section, `[uncertainty]`, that works on any study.",
-    corrections: &[],
+    corrections: &[
+        "a mean that one draw dominates claims no interval, and an output that is constant but for rounding \
+                    has no indices",
+    ],
     inputs: UNCERTAINTY,
     outputs: &[],
     tables: &[SUMMARY, SOBOL, REQUIREMENTS],
@@ -77,6 +85,6 @@ pub static UNCERTAINTY_DESCRIPTION: Description = Description {
         "No draw is further out than the probability 6e-8, so rarer events are not seen.",
     ],
     references: &[],
-    warnings: &[WIDE_INTERVALS],
+    warnings: &[WIDE_INTERVALS, RARE_DRAWS],
     starter: include_str!("starter.toml"),
 };

@@ -3,7 +3,7 @@
 use super::super::criterion::{Limit, Source};
 use super::super::plan::{OutputAt, Plan};
 use super::super::sweep_figures::is_wide;
-use super::description::{FIRST_ORDER, REQUIREMENTS, SOBOL, SUMMARY, TOTAL, WIDE_INTERVALS};
+use super::description::{FIRST_ORDER, RARE_DRAWS, REQUIREMENTS, SOBOL, SUMMARY, TOTAL, WIDE_INTERVALS};
 use super::{Design, Draws};
 use crate::analysis::{Run, tex};
 use crate::error::Result;
@@ -16,6 +16,8 @@ use crate::study::Quantity;
 const BINS: usize = 40;
 const MOST_RANKED: usize = 20;
 const WIDEST_USEFUL_INTERVAL: f64 = 0.2;
+/// Where one draw carries more of the sum than this, the draws that decide the mean have probably not been made.
+const LARGEST_SHARE_OF_ONE_DRAW: f64 = 0.2;
 
 fn cell(estimate: impl Into<Option<Estimate>>) -> Cell {
     estimate.into().map(|[value, low, high]| Sampled { value, low, high }).into()
@@ -30,8 +32,21 @@ pub(super) fn report(plan: &Plan<'_>, design: &Design<'_>, draws: &Draws, run: &
         let responses = is_finite.then(|| Responses::new(first, second));
         let moments = responses.as_ref().map(Responses::mean_and_deviation).transpose()?;
         let percentiles = quantiles(first, second, [0.05, 0.5, 0.95])?;
-        let ([mean, sd], [p05, p50, p95]) =
+        let ([mut mean, sd], [p05, p50, p95]) =
             ([0, 1].map(|at| cell(moments.map(|moments| moments[at]))), percentiles.map(cell));
+        let sizes = || first.iter().chain(second).map(|value| value.abs());
+        let largest = sizes().fold(0.0, f64::max);
+        let share = 1.0 / sizes().map(|size| size / largest).sum::<f64>();
+        if let Some(value) = mean.number().filter(|_| share > LARGEST_SHARE_OF_ONE_DRAW) {
+            mean = Sampled::without_interval(value).into();
+            let message = format!(
+                "One draw of {} carries {:.0}% of the sum of `{name}`. Its mean and standard deviation may be far too \
+                 low, and no interval is claimed for the mean. Use its percentiles, or raise `uncertainty.samples`.",
+                2 * first.len(),
+                100.0 * share
+            );
+            run.warn(&RARE_DRAWS, message);
+        }
         run.row(&SUMMARY, [name.as_str().into(), mean, sd, p05, p50, p95, run.unit(quantity).into()]);
         let mut ranked = Vec::new();
         for (input, mixed) in design.inputs.iter().zip(mixed) {
@@ -64,6 +79,7 @@ pub(super) fn report(plan: &Plan<'_>, design: &Design<'_>, draws: &Draws, run: &
             }
             let values = first.iter().chain(second).copied().filter(|value| value.is_finite()).collect();
             histogram(name, run.label(name, quantity), values, limits(design, *at))
+                .filter(|_| !responses.as_ref().is_some_and(Responses::is_constant))
                 .into_iter()
                 .for_each(|figure| run.figure(figure));
             run.figure(ranking(name, ranked));
