@@ -332,7 +332,12 @@ impl<'a> Input<'a> {
         let given = self.inner(tag, node, &Shape::Text)?;
         let name = given.text()?;
         let found = variants.iter().find(|variant| variant.name == name);
-        found.ok_or_else(|| given.error(format!("`{}` has no {tag} `{name}`", self.key), suggest(&name, names())))
+        found.ok_or_else(|| {
+            // A name that differs by more than a slip of one key is another method, and is not to be corrected.
+            let is_slip = names().any(|known| strsim::damerau_levenshtein(known, &name.to_lowercase()) <= 1);
+            let remedy = suggest(if is_slip { &name } else { "" }, names());
+            given.error(format!("`{}` has no {tag} `{name}`", self.key), remedy)
+        })
     }
 
     /// The error for a value of the wrong form.

@@ -98,6 +98,58 @@ fn a_wide_plate_yields_at_once_or_never() {
     assert_eq!(result(&study(GROWTH, &["yield_strength = 90"]), "life"), 0.0);
 }
 
+/// Format 2 refuses the study, and format 1 runs it with the same words in a warning.
+#[track_caller]
+fn assert_doubted(study: &str, words: &[&str]) {
+    assert_refused(&study.replace("format = 1", "format = 2"), words);
+    let scratch = Scratch::new();
+    scratch.run(study).exits(0).says(&["doubtful-input"]);
+}
+
+const TWO_RATIOS: &str = "load = { spectrum = { max_stress = [100, 100], ratio = [0, 0.6], cycles = [1, 30] } }";
+
+#[test]
+fn an_input_that_would_have_no_effect_is_a_doubt() {
+    let table = r#"law = { name = "table", delta_k = [1, 100], rate = [1e-10, 1e-4] }"#;
+    let measured = table.replace(" }", ", ratio = 0.5 }");
+    let power = r#"law = { name = "power", q = 1e-4, b = 1.5 }"#;
+    for (changes, words) in [
+        (&[table, TWO_RATIOS][..], &["one curve", "`ratio = ", "`exponent = "][..]),
+        (&[&measured], &["one curve", "`exponent = "]),
+        (&["yield_strength = 300"], &["no width", "`width = "]),
+        (&[power], &["`ratio` has no effect"]),
+        (&[power, "limit_stress = 150"], &["`load` has no effect"]),
+    ] {
+        assert_doubted(&study(GROWTH, changes), words);
+    }
+    let counted = study(GROWTH, &[table, r#"load = { spectrum = { counted = "@count", duration = 2 } }"#])
+        + "[analysis.count]\nkind = \"rainflow\"\nhistory = [0, 100, 40, 80, 0]\n";
+    assert_doubted(&counted, &["one curve"]);
+    let future = [
+        r#"law = { name = "table", delta_k = [1, 100], rate = [3.8e-11, 1.5e-3] }"#,
+        "future_load = { max_stress = 80, ratio = 0.5 }",
+    ];
+    assert_doubted(&study(PROGNOSIS, &future), &["one curve"]);
+    Scratch::new().run(&study(GROWTH, &["limit_stress = 50"])).exits(0).says(&["limit-under-peak"]);
+}
+
+#[test]
+fn a_straight_table_with_an_exponent_is_walker_s_law() {
+    // A curve of 1e-10·ΔK³ at a ratio of 0.2 is Walker's law with c = 1e-10 × 0.8^(3 × (1 − 0.5)).
+    let table = r#"law = { name = "table", delta_k = [1, 100], rate = [1e-10, 1e-4], ratio = 0.2, exponent = 0.5 }"#;
+    let walker = format!(r#"law = {{ name = "walker", c = {:e}, m = 3, exponent = 0.5 }}"#, 0.8e-10 * 0.8_f64.sqrt());
+    let life = |law| result(&study(GROWTH, &[law, TWO_RATIOS]).replace("format = 1", "format = 2"), "life");
+    assert_near(life(table), life(&walker), 1e-8);
+}
+
+#[test]
+fn only_a_slip_in_a_name_is_corrected() {
+    let refusal =
+        |name: &str, words| assert_refused(&study(GROWTH, &[&format!("geometry = {{ name = {name:?} }}")]), words);
+    refusal("centre_crack", &["did you mean `centre-crack`"]);
+    refusal("embedded-crack", &["use one of"]);
+}
+
 #[test]
 fn a_first_inspection_after_the_safe_life_is_warned_of() {
     // The 5% life is exp(−1.645 × 0.5) = 0.44 of the median.

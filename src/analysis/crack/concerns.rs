@@ -2,9 +2,12 @@
 
 use crate::analysis::{Run, Warning};
 use crate::data::conversion_factor;
-use crate::fatigue::crack::{Cause, Crack, End, Form, Growth, Law, Level};
+use crate::fatigue::crack::{Cause, Crack, End, Ending, Form, Growth, Law, Level};
 use crate::record::{Rounding, show_number};
 use crate::study::Quantity;
+
+/// A bound that is met but for rounding is not passed.
+const SLACK: f64 = 1.0 + 1e-9;
 
 pub const NO_GROWTH: Warning =
     Warning { name: "no-growth", about: "the crack does not grow, or stops, so its life is unlimited" };
@@ -18,6 +21,8 @@ pub const LEAVES_LAW_TABLE: Warning = Warning {
 };
 pub const UNSTABLE: Warning =
     Warning { name: "unstable-growth", about: "the Forman law's `kc` is reached before the stated end" };
+pub const LIMIT_UNDER_PEAK: Warning =
+    Warning { name: "limit-under-peak", about: "`limit_stress` is under the load's own peak, which takes its place" };
 pub const IMPLAUSIBLE_RATE: Warning = Warning {
     name: "implausible-rate",
     about: "the first growth rate is far from any metal's, which is what a wrong unit looks like",
@@ -105,9 +110,7 @@ impl Concern {
 
 /// Whether a cycle that adds growth is below, and beyond, a tabulated law's points.
 fn leaves_table(law: &Law, growth: &Growth, from: f64, to: f64) -> [bool; 2] {
-    /// An end that is met exactly is not passed.
-    const SLACK: f64 = 1.0 + 1e-9;
-    let Form::Table(points) = &law.form else { return [false; 2] };
+    let (Form::Table(points) | Form::ShiftedTable { points, .. }) = &law.form else { return [false; 2] };
     let intensities = growth.geometry().stretches(from, to).into_iter().map(|size| growth.intensity(size));
     let (least, greatest) = intensities.fold((f64::INFINITY, 0.0_f64), |(low, high), k| (low.min(k), high.max(k)));
     let (levels, threshold) = (growth.levels(), law.threshold.unwrap_or(0.0));
@@ -117,6 +120,20 @@ fn leaves_table(law: &Law, growth: &Growth, from: f64, to: f64) -> [bool; 2] {
         first_growing.is_some_and(|level| (level.range * least).max(threshold) * SLACK < points[0][0]),
         levels.last().is_some_and(|level| level.range * greatest > points[points.len() - 1][0] * SLACK),
     ]
+}
+
+/// Warns if the stated limit stress has no effect.
+pub fn check_limit_stress(run: &mut Run<'_>, crack: &Crack) {
+    let Ending::Failure { limit_stress: Some(limit), .. } = crack.ending else { return };
+    let peak = crack.load.levels().iter().map(|level| level.peak).fold(0.0, f64::max);
+    if limit * SLACK < peak {
+        let (limit, peak, unit) = (shown(limit), shown(peak), run.unit(Quantity::Stress));
+        let message = format!(
+            "`limit_stress` is {limit} {unit}, under the load's own peak of {peak} {unit}, so the life ends when the \
+             crack cannot bear that peak. Check both stresses, or write `limit_stress = \"peak\"`."
+        );
+        run.warn(&LIMIT_UNDER_PEAK, message);
+    }
 }
 
 /// Warns if the largest cycle grows the crack by less than an atom's width, by more than a tenth of a millimetre, or

@@ -1,6 +1,7 @@
 //! The `law` input.
 
 use super::geometry::read_points;
+use super::load::RATIOS;
 use super::variables::Variables;
 use crate::error::Result;
 use crate::fatigue::crack::{Form, Law, Value};
@@ -12,6 +13,12 @@ const M: Field = Field::required("m", Shape::Random(Range::up_to(0.0, 30.0)), "t
 const THRESHOLD: Field =
     Field::optional("delta_k_threshold", Shape::Random(Range::NON_NEGATIVE), "a cycle with a smaller ΔK adds nothing")
         .unit(Quantity::Intensity);
+
+const SHIFT: Field = Field::optional(
+    "exponent",
+    Shape::Random(Range::FRACTION),
+    "Walker's exponent, which moves one curve from its `ratio` to others; at 1 the ratio has no effect",
+);
 
 pub const LAW: Field = Field::required(
     "law",
@@ -40,14 +47,14 @@ pub const LAW: Field = Field::required(
                     THRESHOLD,
                 ],
             ),
-            Variant::new("table", "straight lines on log axes, which go on beyond the ends", &[THRESHOLD]).with_rows(
-                &[
+            Variant::new("table", "straight lines on log axes, which go on beyond the ends", &[SHIFT, THRESHOLD])
+                .with_rows(&[
                     Column::required("delta_k", Content::Number(Range::POSITIVE), "rising values of ΔK")
                         .unit(Quantity::Intensity),
                     Column::required("rate", Content::Number(Range::POSITIVE), "the growth in one cycle at each")
                         .unit(Quantity::GrowthRate),
-                ],
-            ),
+                    Column::optional("ratio", Content::Number(RATIOS), "the stress ratio of the curve"),
+                ]),
             Variant::new(
                 "power",
                 "q·a^b a life unit, whatever the geometry and load",
@@ -78,7 +85,16 @@ pub fn read_law(input: &Input<'_>, prefix: &str, variables: &mut Variables) -> R
                     .place(row)
                     .error(cause, "give a fitted curve, not the scattered test points"));
             }
-            Form::Table(points.into())
+            match (input.rows()?.numbers("ratio").first(), input.has("exponent")) {
+                (Some(&ratio), true) => {
+                    Form::ShiftedTable { points: points.into(), ratio, exponent: constant("exponent")? }
+                }
+                (None, true) => {
+                    let remedy = "add `ratio`: the stress ratio at which the curve was measured";
+                    return Err(input.field("exponent")?.error("`exponent` needs the curve's own `ratio`", remedy));
+                }
+                (_, false) => Form::Table(points.into()),
+            }
         }
     };
     Ok(Law { form, threshold: variables.read_optional(input, prefix, THRESHOLD.name)? })

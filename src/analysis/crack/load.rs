@@ -5,6 +5,7 @@ use crate::analysis::Run;
 use crate::analysis::spectrum::{SPECTRUM, Spectrum};
 use crate::error::Result;
 use crate::fatigue::crack::{Form, Law, Load, Value};
+use crate::fatigue::rainflow::Cycle;
 use crate::study::{Field, Input, Quantity, Range, Shape};
 
 /// The field, with numbers of this variant of [`Shape`]. A `const fn` could not build its slices.
@@ -32,7 +33,7 @@ macro_rules! load_field {
     };
 }
 
-const RATIOS: Range = Range::open(f64::NEG_INFINITY, 1.0);
+pub const RATIOS: Range = Range::open(f64::NEG_INFINITY, 1.0);
 pub const LOAD: Field = load_field!(Shape::Number);
 pub const RANDOM_LOAD: Field = load_field!(Shape::Random);
 
@@ -61,6 +62,14 @@ impl StatedLoad {
         }))
     }
 
+    /// The load, unless it waits for a linked count.
+    pub fn known(&self) -> Option<Load<Value>> {
+        match self {
+            Self::Known(load) => Some(load.clone()),
+            Self::Spectrum(spectrum) => spectrum.table().map(levels),
+        }
+    }
+
     /// The load, for use with `law`.
     pub fn resolve(&self, law: &Law<Value>, run: &Run<'_>) -> Result<Load<Value>> {
         let spectrum = match self {
@@ -69,7 +78,7 @@ impl StatedLoad {
         };
         let cycles = spectrum.cycles(run)?;
         let most = match &law.form {
-            Form::Forman { .. } if law.threshold.is_some() => MOST_FORMAN_LEVELS,
+            Form::Forman { .. } | Form::ShiftedTable { .. } if law.threshold.is_some() => MOST_FORMAN_LEVELS,
             Form::Table(points) => MOST_KINKS / points.len(),
             _ => MOST_KINKS,
         };
@@ -78,6 +87,10 @@ impl StatedLoad {
                 format!("the spectrum has {} different cycles, and this law takes at most {most}", cycles.len());
             return Err(spectrum.place.error(cause, "leave out the least cycles with a `gate`, or round the stresses"));
         }
-        Ok(Load::spectrum(cycles.iter().map(|cycle| [cycle.max, cycle.min, cycle.count])))
+        Ok(levels(&cycles))
     }
+}
+
+fn levels(cycles: &[Cycle]) -> Load<Value> {
+    Load::spectrum(cycles.iter().map(|cycle| [cycle.max, cycle.min, cycle.count]))
 }

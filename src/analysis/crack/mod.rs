@@ -4,17 +4,19 @@ mod concerns;
 mod geometry;
 mod law;
 mod load;
+mod one_curve;
 mod stated;
 mod units;
 mod variables;
 
 pub use concerns::{
-    ALREADY_CRITICAL, Concern, IMPLAUSIBLE_RATE, LEAVES_GEOMETRY, LEAVES_LAW_TABLE, NO_GROWTH, UNSTABLE,
-    check_first_rate, shown,
+    ALREADY_CRITICAL, Concern, IMPLAUSIBLE_RATE, LEAVES_GEOMETRY, LEAVES_LAW_TABLE, LIMIT_UNDER_PEAK, NO_GROWTH,
+    UNSTABLE, check_first_rate, check_limit_stress, shown,
 };
 pub use geometry::{GEOMETRY, RANDOM_GEOMETRY, read_geometry};
 pub use law::{LAW, read_law};
 pub use load::{LOAD, RANDOM_LOAD, StatedLoad};
+pub use one_curve::OneCurve;
 pub use stated::{LIMIT_STRESS, RANDOM_LIMIT_STRESS, StatedCrack, final_size, toughness, yield_strength};
 pub use units::intensity_scale;
 pub use variables::{CORRELATIONS, Correlation, Variables};

@@ -3,10 +3,11 @@
 use super::geometry::read_geometry_with;
 use super::law::read_law;
 use super::load::StatedLoad;
+use super::one_curve::OneCurve;
 use super::units::{intensity_scale, metres, rate_scale};
 use super::variables::Variables;
 use crate::analysis::Run;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fatigue::crack::{Crack, Ending, Geometry, Load, Scales, Value};
 use crate::study::{Field, Input, Quantity, Range, Shape};
 
@@ -37,6 +38,7 @@ pub struct StatedCrack {
     /// With no load yet.
     pub unloaded: Crack<Value>,
     pub load: Option<StatedLoad>,
+    pub one_curve: Option<OneCurve>,
     /// The study's unit of length.
     pub metres: f64,
 }
@@ -64,17 +66,42 @@ impl StatedCrack {
         };
         if matches!(geometry, Geometry::Table(_)) {
             input.refuse("yield_strength", "with a table of β, whose net section is not known")?;
+        } else if geometry.map(&|_| 1.0).severed_at().is_none() && input.has("yield_strength") {
+            input.field("yield_strength")?.doubt(Error::bad_input(
+                "`yield_strength` is given for a geometry with no width: either the part is so wide that its net \
+                 section never yields, or it is not, and the life may end much sooner",
+                "add `width = …` to `geometry`, or take `yield_strength` out",
+            ));
         }
         let needs_load = !law.is_power() || matches!(ending, Ending::Failure { limit_stress: None, .. });
         let load = if needs_load { Some(input.field("load")?) } else { input.get("load")? };
+        if let Some(load) = load.filter(|load| law.is_power() && (!needs_load || load.has("ratio"))) {
+            let (key, remedy) = match needs_load {
+                true => ("ratio", "take `ratio` out"),
+                false => ("load", "take `load` out, and give the highest stress as `limit_stress`"),
+            };
+            let cause = format!(
+                "`{key}` has no effect on the rate of a `power` law: either `q` and `b` already allow for it, or the \
+                 crack should grow with it"
+            );
+            load.doubt(Error::bad_input(cause, format!("{remedy}; or choose a law of ΔK, such as `walker`")));
+        }
         let load = load.map(|load| StatedLoad::read(&load, variables)).transpose()?;
-        Ok(Self { unloaded: Crack { law, geometry, load: Load::spectrum([]), ending, scales }, load, metres })
+        let one_curve = OneCurve::of(&input.field("law")?)?;
+        if let Some(doubt) = one_curve.as_ref().and_then(|curve| curve.doubt(&load.as_ref()?.known())) {
+            input.doubt(doubt);
+        }
+        let unloaded = Crack { law, geometry, load: Load::spectrum([]), ending, scales };
+        Ok(Self { unloaded, load, one_curve, metres })
     }
 
     pub fn resolve(&self, run: &Run<'_>) -> Result<Crack<Value>> {
         let mut crack = self.unloaded.clone();
         if let Some(load) = &self.load {
             crack.load = load.resolve(&crack.law, run)?;
+        }
+        if let Some(doubt) = self.one_curve.as_ref().and_then(|curve| curve.doubt([&crack.load])) {
+            run.doubt(doubt);
         }
         Ok(crack)
     }

@@ -1,8 +1,8 @@
 //! What `crack-growth` says about itself.
 
 use crate::analysis::crack::{
-    ALREADY_CRITICAL, CORRELATIONS, IMPLAUSIBLE_RATE, LAW, LEAVES_GEOMETRY, LEAVES_LAW_TABLE, NO_GROWTH,
-    RANDOM_GEOMETRY, RANDOM_LIMIT_STRESS, RANDOM_LOAD, UNSTABLE, final_size, toughness, yield_strength,
+    ALREADY_CRITICAL, CORRELATIONS, IMPLAUSIBLE_RATE, LAW, LEAVES_GEOMETRY, LEAVES_LAW_TABLE, LIMIT_UNDER_PEAK,
+    NO_GROWTH, RANDOM_GEOMETRY, RANDOM_LIMIT_STRESS, RANDOM_LOAD, UNSTABLE, final_size, toughness, yield_strength,
 };
 use crate::analysis::references::COPPE_AND_OTHERS;
 use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
@@ -110,6 +110,7 @@ pub const DESCRIPTION: Description = Description {
         ALREADY_CRITICAL,
         LEAVES_GEOMETRY,
         LEAVES_LAW_TABLE,
+        LIMIT_UNDER_PEAK,
         UNSTABLE,
         UNDETECTABLE,
         LATE_INSPECTION,

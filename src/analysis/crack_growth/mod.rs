@@ -10,7 +10,9 @@ use description::{CURVE, DESCRIPTION, LATE_INSPECTION, UNDETECTABLE};
 use lives::Lives;
 use sampled::Sampling;
 
-use super::crack::{Concern, LinkedCrack, LinkedGrowth, StatedCrack, Variables, check_first_rate, shown};
+use super::crack::{
+    Concern, LinkedCrack, LinkedGrowth, StatedCrack, Variables, check_first_rate, check_limit_stress, shown,
+};
 use super::{Analysis, Description, Run};
 use crate::error::Result;
 use crate::fatigue::crack::{Cause, Crack, End, Ending, Growth, Value};
@@ -77,6 +79,7 @@ impl Analysis for CrackGrowth {
         let median = |index| self.variables.median(index);
         let central = Central::new(crack.given(median), self.initial_size.given(median))?;
         check_first_rate(run, &central.crack, central.initial_size, self.crack.metres);
+        check_limit_stress(run, &central.crack);
         central.report(run);
         self.plan_inspections(run, &central)?;
         if let Some(sampling) = &self.sampling {

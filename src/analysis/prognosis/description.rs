@@ -2,7 +2,7 @@
 
 use crate::analysis::crack::{
     ALREADY_CRITICAL, CORRELATIONS, GEOMETRY, IMPLAUSIBLE_RATE, LAW, LEAVES_GEOMETRY, LEAVES_LAW_TABLE, LIMIT_STRESS,
-    LOAD, NO_GROWTH, UNSTABLE, final_size, toughness, yield_strength,
+    LIMIT_UNDER_PEAK, LOAD, NO_GROWTH, UNSTABLE, final_size, toughness, yield_strength,
 };
 use crate::analysis::references::COPPE_AND_OTHERS;
 use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
@@ -121,6 +121,7 @@ pub const DESCRIPTION: Description = Description {
         ALREADY_CRITICAL,
         LEAVES_GEOMETRY,
         LEAVES_LAW_TABLE,
+        LIMIT_UNDER_PEAK,
         UNSTABLE,
     ],
     starter: include_str!("../starters/prognosis.toml"),

@@ -14,7 +14,7 @@ use description::DESCRIPTION;
 use history::History;
 use simulate::Simulation;
 
-use super::crack::{StatedCrack, StatedLoad, Variables, check_first_rate, shown};
+use super::crack::{StatedCrack, StatedLoad, Variables, check_first_rate, check_limit_stress, shown};
 use super::{Analysis, Description, Run};
 use crate::error::{Error, Place, Result};
 use crate::fatigue::crack::{Load, Value};
@@ -123,6 +123,10 @@ impl Prognosis {
     fn model(&self, run: &Run<'_>) -> Result<Model> {
         let crack = self.crack.resolve(run)?;
         let future_load = self.future_load.as_ref().map(|load| load.resolve(&crack.law, run)).transpose()?;
+        let true_curve = if let Source::Simulated(simulation) = &self.source { &simulation.one_curve } else { &None };
+        for curve in self.crack.one_curve.iter().chain(true_curve) {
+            curve.doubt([&crack.load].into_iter().chain(&future_load)).into_iter().for_each(|doubt| run.doubt(doubt));
+        }
         let is_idle = |load: &Load<Value>| matches!(load, Load::Spectrum(levels) if levels.iter().all(|level| level.range == 0.0));
         if self.crack.load.is_some() && is_idle(&crack.load) || future_load.as_ref().is_some_and(is_idle) {
             return Err(self.place.error("a load has no cycle in tension, so no crack grows", "check its `spectrum`"));
@@ -149,6 +153,7 @@ impl Prognosis {
         if first_size > 0.0 {
             check_first_rate(run, &model.crack.given(|index| medians[index]), first_size, self.crack.metres);
         }
+        check_limit_stress(run, &model.in_future(model.crack.given(|index| medians[index])));
         report::report(run, model, &self.variables, history, truth)
     }
 }

@@ -4,7 +4,7 @@ use super::Prognosis;
 use super::description::{COVERAGE, LOW_COVERAGE, UNEXPLAINED_PANELS};
 use super::history::History;
 use crate::analysis::Run;
-use crate::analysis::crack::{StatedCrack, StatedLoad, Variables, read_law, shown};
+use crate::analysis::crack::{OneCurve, StatedCrack, StatedLoad, Variables, read_law, shown};
 use crate::error::{Place, Result};
 use crate::fatigue::crack::{Crack, Law, Load, Value};
 use crate::fatigue::prognosis::{Inference, Measurements, Model, Panel, Schedule};
@@ -17,6 +17,7 @@ use crate::study::{Input, Quantity};
 
 pub struct Simulation {
     law: Law<Value>,
+    pub one_curve: Option<OneCurve>,
     initial_size: Value,
     bias: Value,
     /// A flight's pressure, and the load's own.
@@ -82,6 +83,7 @@ impl Simulation {
         let (schedule, streams) = (Schedule { every, count }, Streams::new(analysis.seed()?, analysis.key()));
         Ok(Self {
             law,
+            one_curve: OneCurve::of(&true_law)?,
             initial_size,
             bias,
             pressure,

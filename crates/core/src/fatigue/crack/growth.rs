@@ -75,6 +75,11 @@ impl Band {
 enum Rate {
     Power(PowerRate),
     Bands(Vec<Band>),
+    /// A table's points, and for each level the factor on its ΔK.
+    Shifted {
+        points: Vec<[f64; 2]>,
+        shifts: Vec<f64>,
+    },
     /// Each level's weight is c·n·range^m/(1 − r).
     Forman {
         m: f64,
@@ -114,6 +119,11 @@ impl Growth {
                     false => 0.0,
                 };
                 Rate::Forman { m, kc, weights: levels.iter().map(weight).collect() }
+            }
+            Form::ShiftedTable { ref points, ratio, exponent } => {
+                let shift = |level: &Level| pow((1.0 - ratio.max(0.0)) / level.range_share(), 1.0 - exponent);
+                let points = points.iter().map(|&[delta_k, rate]| [ln(delta_k), ln(rate * scales.rate)]).collect();
+                Rate::Shifted { points, shifts: levels.iter().map(shift).collect() }
             }
             Form::Table(ref points) => {
                 let band = |(index, pair): (usize, &[[f64; 2]])| {
@@ -181,6 +191,17 @@ impl Growth {
                 };
                 bands.iter().map(rate_in).fold(0.0, |sum, rate| sum + rate)
             }
+            Rate::Shifted { points, shifts } => {
+                let intensity = intensity();
+                let rate = |(level, shift): (&Level, &f64)| {
+                    let ln_range = ln(level.range * intensity * shift);
+                    let after = 1 + points[1..points.len() - 1].partition_point(|point| point[0] <= ln_range);
+                    let ([left, slow], [right, fast]) = (points[after - 1], points[after]);
+                    level.cycles * exp(slow + (fast - slow) * (ln_range - left) / (right - left))
+                };
+                let growing = self.levels.iter().zip(shifts).skip(under(self.threshold, intensity));
+                growing.filter(|(level, _)| level.range > 0.0).map(rate).fold(0.0, |sum, rate| sum + rate)
+            }
             Rate::Forman { m, kc, weights } => {
                 let intensity = intensity();
                 if intensity * self.peak >= *kc {
@@ -220,6 +241,7 @@ impl Growth {
         let kinks: Vec<f64> = match &self.rate {
             Rate::Power(_) => return Ok(vec![from, to]),
             Rate::Bands(bands) => bands.iter().flat_map(|band| at_levels(band.from)).collect(),
+            Rate::Shifted { .. } => at_levels(self.threshold).collect(),
             Rate::Forman { kc, .. } => at_levels(self.threshold).chain([kc / self.peak]).collect(),
         };
         let stretches = self.geometry.stretches(from, to);

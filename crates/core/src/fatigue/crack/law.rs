@@ -27,6 +27,12 @@ pub enum Form<T = f64> {
     },
     /// Two or more rising points of ΔK and rate, joined by straight lines on log axes that go on beyond the ends.
     Table(Arc<[[f64; 2]]>),
+    /// Such a table, measured at `ratio` and moved to other ratios by Walker's rule.
+    ShiftedTable {
+        points: Arc<[[f64; 2]]>,
+        ratio: f64,
+        exponent: T,
+    },
     /// The growth in one life unit is q·a^b, whatever the geometry and load.
     Power {
         q: T,
@@ -41,6 +47,9 @@ impl<T: Copy> Law<T> {
             Form::Walker { c, m, exponent } => Form::Walker { c: value(c), m: value(m), exponent: value(exponent) },
             Form::Forman { c, m, kc } => Form::Forman { c: value(c), m: value(m), kc: value(kc) },
             Form::Table(ref points) => Form::Table(points.clone()),
+            Form::ShiftedTable { ref points, ratio, exponent } => {
+                Form::ShiftedTable { points: points.clone(), ratio, exponent: value(exponent) }
+            }
             Form::Power { q, b } => Form::Power { q: value(q), b: value(b) },
         };
         Law { form, threshold: self.threshold.map(value) }
@@ -52,7 +61,7 @@ impl<T: Copy> Law<T> {
             Form::Paris { c, .. } | Form::Walker { c, .. } | Form::Forman { c, .. } | Form::Power { q: c, .. } => {
                 Some(c)
             }
-            Form::Table(_) => None,
+            Form::Table(_) | Form::ShiftedTable { .. } => None,
         }
     }
 
@@ -62,7 +71,7 @@ impl<T: Copy> Law<T> {
             Form::Paris { m, .. } | Form::Walker { m, .. } | Form::Forman { m, .. } | Form::Power { b: m, .. } => {
                 Some(m)
             }
-            Form::Table(_) => None,
+            Form::Table(_) | Form::ShiftedTable { .. } => None,
         }
     }
 
