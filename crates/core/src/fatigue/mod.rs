@@ -2,6 +2,7 @@
 
 pub mod assignment;
 pub mod averaging;
+pub mod censored;
 pub mod crack;
 pub mod damage;
 pub mod economic;

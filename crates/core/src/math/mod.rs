@@ -8,6 +8,8 @@ mod chacha;
 pub mod chebyshev;
 mod distribution;
 pub mod gamma;
+pub mod jet;
+pub mod maximise;
 pub mod noncentral_t;
 pub mod normal;
 pub mod order;
