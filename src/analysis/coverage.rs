@@ -85,7 +85,7 @@ impl Analysis for Coverage {
         ],
         references: &[YAN_AND_LIU],
         warnings: &[LOW_COVERAGE, REFUSED_CAMPAIGNS],
-        starter: r#"format = 1
+        starter: r#"format = 2
 title = "Does the method keep its confidence?"
 
 [units]

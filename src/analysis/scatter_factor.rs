@@ -75,7 +75,7 @@ impl Analysis for ScatterFactor {
         ],
         references: &[YAN_AND_LIU, FU_AND_FU],
         warnings: &[floors::LOW_TARGET, floors::LOW_SCATTER, floors::WRONG_LOGARITHM],
-        starter: r#"format = 1
+        starter: r#"format = 2
 title = "Scatter factor of a full-scale test"
 
 [target]
@@ -105,7 +105,7 @@ specimens = 1
         };
         Ok(Self {
             choice,
-            stage: Stage::read(input)?,
+            stage: Stage::read(input, &choice)?,
             specimens: choice.specimens(&input.field("specimens")?)?,
             spread,
         })

@@ -115,7 +115,7 @@ impl Analysis for TestPlan {
         ],
         references: &[YAN_AND_LIU],
         warnings: &[floors::LOW_TARGET, floors::LOW_SCATTER, floors::WRONG_LOGARITHM, floors::LOW_FACTOR],
-        starter: r#"format = 1
+        starter: r#"format = 2
 title = "Test plan for an illustrative fitting"
 
 [units]
@@ -146,7 +146,7 @@ population = { distribution = "lognormal", median = 45000, sigma_log10 = 0.176 }
             choice,
             spread,
             confidence,
-            stage: Stage::read(input)?,
+            stage: Stage::read(input, &choice)?,
             factors: DesignFactors::read(input)?,
             specimens: input.field("specimens")?.count()?,
             test_limit: input.optional("test_limit", Input::number)?,

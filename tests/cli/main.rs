@@ -15,6 +15,7 @@ mod optional_columns;
 mod risk;
 mod safe_life;
 mod shards;
+mod sn_curves;
 mod support;
 mod sweeps;
 mod text;

@@ -14,7 +14,7 @@ fn study(kind: &str, lines: &[&str]) -> String {
 #[track_caller]
 fn assert_warns(kind: &str, lines: &[&str], expected: &[&str]) {
     const NAMES: &str = "scatter-contradicted poor-fit outlier time-stopped few-failures wrong-logarithm low-target \
-                         low-scatter low-factor low-coverage refused-campaigns";
+                         low-scatter low-factor low-coverage refused-campaigns projection doubtful-input";
     let stderr = Scratch::new().run(&study(kind, lines)).exits(0).stderr;
     let raised: BTreeSet<_> = NAMES.split(' ').filter(|name| stderr.contains(name)).collect();
     assert_eq!(raised, expected.iter().copied().collect(), "{stderr}");
@@ -24,7 +24,7 @@ fn assert_warns(kind: &str, lines: &[&str], expected: &[&str]) {
 fn each_warning_is_raised_by_its_own_cause() {
     let (known, estimated) = ("sigma_log10 = 0.18", "scatter = \"estimated\"");
     let two_modes = "lives = [1000, 1010, 1020, 1030, 1040, 2500, 2520, 2540, 2560, 2580]";
-    let cases: [(&[&str], &[&str]); 13] = [
+    let cases: [(&[&str], &[&str]); 18] = [
         (&["lives = [2000]", "runouts = [90000, 90000]", known], &["scatter-contradicted"]),
         (&["lives = [60000]", "runouts = [90000, 90000]", known], &[]),
         (&[SOUND, known], &[]),
@@ -32,7 +32,12 @@ fn each_warning_is_raised_by_its_own_cause() {
         (&["lives = [2000, 9000, 30000, 70000]", known], &["scatter-contradicted"]),
         (&[two_modes, estimated], &["poor-fit"]),
         (&["lives = [2400, 5000, 5200, 5500]", known], &["outlier"]),
-        (&[SOUND, estimated, "runouts = [95000]"], &["time-stopped"]),
+        (&[SOUND, estimated, "runouts = [95000]"], &[]),
+        (&[SOUND, estimated, "runouts = [95000]", "reliability = 0.1"], &["low-target", "time-stopped"]),
+        (&[SOUND, estimated, "runouts = [30000]", "reliability = 0.1"], &["low-target"]),
+        (&[SOUND, known, "planned_specimens = 7"], &["projection"]),
+        (&[SOUND, known, "planned_specimens = 6"], &[]),
+        (&[SOUND, known, "bound = \"prediction\""], &[]),
         (&["lives = [30000, 70000, 50000]", estimated], &["few-failures"]),
         (&[SOUND, "sigma_ln = 0.18"], &["low-scatter", "scatter-contradicted", "wrong-logarithm"]),
         (&["lives = [5000]", "sigma_log10 = 0.09", "stage = \"propagation\""], &[]),
@@ -43,6 +48,27 @@ fn each_warning_is_raised_by_its_own_cause() {
         assert_warns("safe-life", &[&[LOGNORMAL], lines].concat(), expected);
     }
     assert_warns("scatter-factor", &[LOGNORMAL, "specimens = 2", "sigma_log10 = 0.4"], &["wrong-logarithm"]);
+}
+
+#[test]
+fn an_input_with_no_effect_is_a_doubt() {
+    let prediction = [LOGNORMAL, "sigma_log10 = 0.18", "bound = \"prediction\"", "confidence = 0.95"];
+    let staged = ["distribution = \"weibull\"", "shape = 4", "stage = \"propagation\"", "confidence = 0.95"];
+    for (lines, key) in [(prediction, "take `confidence` out"), (staged, "take `stage` out")] {
+        for (kind, own) in [("safe-life", SOUND), ("scatter-factor", "specimens = 2")] {
+            let lines = [&lines[..], &[own]].concat();
+            assert_warns(kind, &lines, &["doubtful-input"]);
+            assert_refused(&study(kind, &lines).replace("format = 1", "format = 2"), &["study.toml:", key]);
+        }
+    }
+}
+
+/// 36000/10^(0.17·(u_0.999 + u_0.9/√n)) for n = 20 and n = 1.
+#[test]
+fn a_projection_says_what_the_tests_support() {
+    let scratch = Scratch::new();
+    let lines = [LOGNORMAL, "sigma_log10 = 0.17", "lives = [36000]", "planned_specimens = 20"];
+    scratch.run(&study("safe-life", &lines)).exits(0).says(&["[projection]", "9599.4", "6502.7"]);
 }
 
 #[test]

@@ -40,8 +40,14 @@ impl Stage {
     pub const INITIATION: Self = Self { name: "initiation", usual: [0.16, 0.20] };
     pub const PROPAGATION: Self = Self { name: "propagation", usual: [0.07, 0.10] };
 
-    pub fn read(input: &Input<'_>) -> Result<Self> {
-        Ok(if input.field("stage")?.choice()? == "initiation" { Self::INITIATION } else { Self::PROPAGATION })
+    pub fn read(input: &Input<'_>, choice: &Choice) -> Result<Self> {
+        let stage = input.field("stage")?;
+        if input.has("stage") && choice.method.family == Family::Weibull {
+            let cause = "`stage` reads as if the Weibull shape were checked against that stage's usual scatter, \
+                         but only a lognormal scatter is";
+            input.doubt(stage.error(cause, "take `stage` out, or use distribution = \"lognormal\""));
+        }
+        Ok(if stage.choice()? == "initiation" { Self::INITIATION } else { Self::PROPAGATION })
     }
 
     pub fn is_too_low(self, sigma_log10: f64) -> bool {
@@ -53,6 +59,9 @@ impl Stage {
 /// Holds the target, and the spread in use, against the published floors.
 pub fn check(run: &mut Run<'_>, choice: &Choice, stage: Stage, spread: f64) {
     check_target(run, choice.method.family, choice.reliability(), choice.confidence());
+    if choice.confidence().is_none() {
+        run.note("bound", "a prediction bound is about the next article alone, and takes no confidence");
+    }
     if choice.method.family == Family::Lognormal {
         check_sigma(run, choice, stage, choice.scatter_of(spread));
     }

@@ -8,6 +8,7 @@ use std::f64::consts::LN_10;
 use crate::error::Result;
 use crate::fatigue::safe_life::{Bound, Family, Method};
 use crate::math::Tails;
+use crate::record::show_exact;
 use crate::study::{Field, Input, Range, Shape};
 
 pub const MOST_SPECIMENS: u64 = 1_000_000_000;
@@ -44,6 +45,11 @@ pub const SPECIMEN_FACTOR: Field =
     positive("specimen_factor", "allows for how the specimens differ from the full-scale structure").or_number(1.0);
 pub const FRF: Field =
     positive("frf", "the fatigue reliability factor, for how critical and inspectable the structure is").or_number(1.0);
+
+/// Three significant digits: all that a diagnostic deserves.
+pub fn roughly(value: f64) -> String {
+    show_exact(format!("{value:.2e}").parse().unwrap_or(value))
+}
 
 /// A method and its target, as the study gives them.
 #[derive(Debug, Clone, Copy)]
@@ -93,6 +99,11 @@ impl Choice {
             let cause = "a prediction bound needs the lognormal distribution";
             return Err(keys.field("bound")?.error(cause, "use bound = \"tolerance\""));
         } else {
+            if analysis.has("confidence") {
+                let cause = "`confidence` asks for a tolerance bound, and a prediction bound takes no confidence";
+                let remedy = "take `confidence` out of this analysis, or use bound = \"tolerance\"";
+                analysis.doubt(analysis.field("confidence")?.error(cause, remedy));
+            }
             Bound::Prediction
         };
         let failure = Tails::from_upper(analysis.field("reliability")?.number()?);

@@ -81,6 +81,9 @@ impl Analysis for ModelAveraging {
         run.set("reliability", combined.under_limit.lower);
         run.set("failure_probability", combined.under_limit.upper);
         run.set("reliable_life", self.target.map(|target| average.life_at_risk(self.limit, 1.0 - target)).transpose()?);
+        if self.target.is_some() {
+            run.note("reliable_life", "it carries no confidence level, so a target `confidence` does not enter it");
+        }
         for ((model, weight), prediction) in average.models.iter().zip(&average.weights).zip(&each) {
             let population = model.population();
             let row = [

@@ -95,7 +95,7 @@ pub const DESCRIPTION: Description = Description {
         "With run-outs, or an estimated Weibull shape, the bound is Lawless's conditional one. It is exact for a test \
          that is complete or stopped at a failure.",
         "For a test stopped by time, a known scatter keeps the confidence by counting the longest run-out as a failure. \
-         An estimated scatter has no such mend.",
+         An estimated scatter needs no such mend, unless the 1 − R quantile lies beyond the stop.",
         "Point estimates are maximum-likelihood, except that complete lognormal lives have their deviation with n − 1.",
     ],
     references: &[YAN_AND_LIU, FU_AND_FU],
@@ -105,12 +105,13 @@ pub const DESCRIPTION: Description = Description {
         warnings::OUTLIER,
         warnings::TIME_STOPPED,
         warnings::FEW_FAILURES,
+        warnings::PROJECTION,
         floors::LOW_TARGET,
         floors::LOW_SCATTER,
         floors::WRONG_LOGARITHM,
         floors::LOW_FACTOR,
     ],
-    starter: r#"format = 1
+    starter: r#"format = 2
 title = "Safe life of an illustrative lug"
 
 [units]

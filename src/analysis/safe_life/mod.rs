@@ -33,6 +33,7 @@ pub struct TestedLife {
     /// The failures, as written.
     lives: Vec<f64>,
     sample: Sample,
+    runout_count: u64,
     planned_specimens: Option<u64>,
     fixed: Option<FixedRule>,
 }
@@ -60,7 +61,10 @@ impl Analysis for TestedLife {
 
     fn prepare(input: &Input<'_>) -> Result<Self> {
         let choice = Choice::read(input, input, Offered::All)?;
-        let (lives, runouts) = read_lives(input)?;
+        let (lives, mut runouts) = read_lives(input)?;
+        let runout_count = runouts.len() as u64;
+        // A run-out at life 0 counts, and says nothing.
+        runouts.retain(|life| *life > 0.0);
         let sample = Sample::new(&lives, &runouts);
         if let Err(error) = choice.method.check(&sample) {
             let key = ["lives", "runouts"].into_iter().find(|key| input.has(key));
@@ -72,12 +76,13 @@ impl Analysis for TestedLife {
         let least = lives.iter().chain(&runouts).copied().fold(f64::INFINITY, f64::min);
         Ok(Self {
             choice,
-            stage: Stage::read(input)?,
+            stage: Stage::read(input, &choice)?,
             fixed: read_fixed_rule(input, least, &sample)?,
             planned_specimens: input.optional("planned_specimens", |planned| choice.specimens(planned))?,
             factors: DesignFactors::read(input)?,
             lives,
             sample,
+            runout_count,
         })
     }
 
@@ -142,21 +147,14 @@ impl TestedLife {
         run.set(centre, fit.location.map(exp));
         run.set(scatter, self.choice.scatter_of(fit.spread));
         run.set("failure_count", tested);
-        run.set("runout_count", self.sample.runout_count());
+        run.set("runout_count", self.runout_count);
         if fit.location.is_none() {
             run.note(centre, "no specimen failed, so there is no point estimate");
         } else if self.choice.method.known_spread.is_some() && self.sample.is_stopped_by_time() {
             run.note("safe_life", "the test was stopped by time, so the bound counts its longest run-out as a failure");
         }
-        if self.specimens() != tested {
-            run.note(
-                "planned_specimens",
-                "the lives are a projection: they hold only if the planned number of specimens gives the same \
-                 estimates as those tested",
-            );
-        }
-        if self.choice.confidence().is_none() {
-            run.note("bound", "a prediction bound is about the next article alone, and takes no confidence");
+        if self.specimens() < tested {
+            run.note("planned_specimens", "the lives are those of a smaller test with the same estimates");
         }
     }
 }

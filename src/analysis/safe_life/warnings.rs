@@ -4,6 +4,7 @@ use std::f64::consts::LN_10;
 
 use super::TestedLife;
 use crate::analysis::life_method::floors::WRONG_LOGARITHM;
+use crate::analysis::life_method::roughly;
 use crate::analysis::{Run, Warning};
 use crate::error::Result;
 use crate::fatigue::safe_life::diagnostics::{FreeFit, GoodnessOfFit, SIGNIFICANCE};
@@ -23,20 +24,32 @@ pub const OUTLIER: Warning =
     Warning { name: "outlier", about: "one failure lies far from the rest (Grubbs's test at 5%)" };
 pub const TIME_STOPPED: Warning = Warning {
     name: "time-stopped",
-    about: "the scatter is estimated and a run-out outlasts every failure, so the bound can be optimistic",
+    about: "the scatter is estimated and the fitted 1 − R quantile lies beyond a run-out that outlasts every failure",
+};
+pub const PROJECTION: Warning = Warning {
+    name: "projection",
+    about: "`planned_specimens` is above the number tested, so the tests do not yet support the lives",
 };
 pub const FEW_FAILURES: Warning = Warning {
     name: "few-failures",
     about: "the scatter is estimated from under five failures, or the bound is under a tenth of the fitted life",
 };
 
-/// Three significant digits: all that a diagnostic deserves.
-fn roughly(value: f64) -> String {
-    show_exact(format!("{value:.2e}").parse().unwrap_or(value))
-}
-
 pub fn check(run: &mut Run<'_>, test: &TestedLife, fit: &Fit, ln_safe_life: f64) -> Result<()> {
-    let method = &test.choice.method;
+    let (method, tested) = (&test.choice.method, test.sample.failure_count());
+    if test.specimens() > tested {
+        let shown = method.fit(&test.sample, None)?.model.safe_life(test.choice.failure)?;
+        let message = format!(
+            "These lives are projected for {} specimens. The {tested} tested so far support a safe life of {}. Take \
+             `planned_specimens` out before a life is certified.",
+            test.specimens(),
+            show_number(shown, Rounding::Down)
+        );
+        run.warn(&PROJECTION, message);
+        for output in ["safe_life", "basic_life", "design_life", "governing_life", "factor"] {
+            run.qualify(output, "a projection for specimens that are planned, not tested");
+        }
+    }
     let Some(free) = FreeFit::new(method, &test.sample, fit)? else {
         check_lone_failure(run, test, fit);
         return Ok(());
@@ -122,13 +135,17 @@ fn check_known_scatter(run: &mut Run<'_>, test: &TestedLife, free: &FreeFit<'_>,
 }
 
 fn check_estimated_scatter(run: &mut Run<'_>, test: &TestedLife, fit: &Fit, ln_safe_life: f64) {
-    if test.sample.is_stopped_by_time() {
-        let message = "The test was stopped by time, so with estimated scatter its bound can fall short of the stated \
-                       confidence. Measure by how much with a `coverage` analysis, or use a known scatter.";
-        run.warn(&TIME_STOPPED, message);
-    }
     let Some(location) = fit.location else { return };
     let fitted = location + fit.spread * test.choice.method.family.score(test.choice.failure);
+    if let Some(stop) = test.sample.first_time_stop().filter(|stop| fitted > *stop) {
+        let [stop, fitted] = [stop, fitted].map(|ln_life| show_number(exp(ln_life), Rounding::Nearest));
+        let message = format!(
+            "The test was stopped at {stop}, before the fitted life at this reliability, {fitted}. With estimated \
+             scatter its bound can then fall short of the stated confidence. Measure by how much with a `coverage` \
+             analysis, test for longer, or use a known scatter."
+        );
+        run.warn(&TIME_STOPPED, message);
+    }
     let (failures, share) = (test.sample.failure_count(), exp(ln_safe_life - fitted));
     if failures < 5 || share < 0.1 {
         let message = format!(

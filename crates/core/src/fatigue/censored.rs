@@ -85,7 +85,8 @@ impl Standard {
         if width * rate.value < NARROW {
             let z = score(seen.low + 0.5 * width);
             let [value, first, second] = self.ln_density(z.value);
-            return (z.chain(value, first, second) - ln_spread + if width > 0.0 { ln(width) } else { 0.0 }) * seen.count;
+            return (z.chain(value, first, second) - ln_spread + if width > 0.0 { ln(width) } else { 0.0 })
+                * seen.count;
         }
         let [low, high] = [seen.low, seen.high].map(|end| (end - location.value) * rate.value);
         let ln_probability = self.ln_between(low, high);

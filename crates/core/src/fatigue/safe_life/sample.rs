@@ -48,9 +48,14 @@ impl Sample {
         self.failures.len() > 1
     }
 
-    /// Whether a run-out is strictly longer than every failure.
+    /// The least log life of the run-outs that are strictly longer than every failure.
+    pub fn first_time_stop(&self) -> Option<f64> {
+        let last_failure = self.failures.last().map_or(f64::NEG_INFINITY, |failure| failure.at);
+        self.runouts.iter().map(|runout| runout.at).find(|at| *at > last_failure)
+    }
+
     pub fn is_stopped_by_time(&self) -> bool {
-        self.runouts.last().is_some_and(|runout| self.failures.last().is_none_or(|failure| runout.at > failure.at))
+        self.first_time_stop().is_some()
     }
 
     /// The same test, with its longest run-out as a failure if it was stopped by time.

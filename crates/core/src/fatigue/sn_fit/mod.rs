@@ -2,6 +2,7 @@
 
 mod censored;
 mod conditional;
+pub mod diagnostics;
 
 use censored::Censored;
 use conditional::Weight;
@@ -117,6 +118,16 @@ impl Fit {
         exp10(self.log10_constant - self.slope * log10(stress))
     }
 
+    /// How many deviations a coupon's life lies above the median line.
+    pub fn score_of(&self, coupon: &Coupon) -> f64 {
+        (log10(coupon.life) - self.log10_constant + self.slope * log10(coupon.stress)) / self.sigma_log10
+    }
+
+    /// Whether the fitted 1 − R quantile at a coupon's stress lies beyond its life.
+    pub fn has_quantile_beyond(&self, coupon: &Coupon) -> bool {
+        self.score_of(coupon) < -self.score
+    }
+
     /// The life that the share R outlasts at this stress, with the stated confidence.
     pub fn safe_life(&self, stress: f64) -> Result<f64> {
         if let Some(weight) = &self.weight {
@@ -179,6 +190,21 @@ mod tests {
             };
             assert!(life(0.999, 0.9) < life(0.99, 0.9) && life(0.99, 0.95) < life(0.99, 0.9));
         }
+    }
+
+    /// From SciPy: Nelder–Mead on each censored likelihood, and `chi2.sf`.
+    #[test]
+    fn added_terms_have_the_probabilities_of_an_independent_fit() {
+        let lives = [31e3, 44e3, 52e3, 96e3, 118e3, 160e3, 290e3, 410e3];
+        let failures: Vec<_> = (0..8).map(|index| ([420.0, 320.0, 240.0][index / 3], lives[index])).collect();
+        let residuals =
+            |coupons: &[Coupon]| diagnostics::Residuals::new(coupons, &Fit::new(coupons, 0.9, 0.9).unwrap());
+        let stopped = residuals(&coupons(&failures, &[(240.0, 5e5), (200.0, 3e6), (200.0, 3e6)]));
+        let (curvature, scatter_slope) = (stopped.curvature().unwrap(), stopped.scatter_slope().unwrap());
+        assert_close(curvature.p_value, 0.055231936, 1e-6);
+        assert_close(scatter_slope.p_value, 0.075707134, 1e-6);
+        assert!(curvature.is_positive && !scatter_slope.is_positive);
+        assert!(residuals(&coupons(&failures[..4], &[])).curvature().is_none());
     }
 
     #[test]

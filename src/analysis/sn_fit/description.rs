@@ -1,0 +1,97 @@
+//! What `sn-fit` says about itself.
+
+use super::warnings;
+use crate::analysis::{Description, Equation, Output, TableOutput};
+use crate::study::{CONFIDENCE, Column, Content, Field, Quantity, RELIABILITY, Range, Shape};
+
+pub const CYCLES: Quantity = Quantity::Fixed("cycles");
+
+pub const PSN: TableOutput = TableOutput {
+    name: "psn",
+    title: "Lives at the tested stresses",
+    columns: &[
+        Output::number("stress", "Stress", "a tested stress").unit(Quantity::Stress),
+        Output::life("median_life", "Median life", "the life on the fitted line").unit(CYCLES),
+        Output::life("safe_life", "Safe life", "the life that the share R outlasts, with confidence γ").unit(CYCLES),
+    ],
+};
+
+pub const SLOPE: Equation = Equation {
+    title: "Slope by least squares, with x = lg S and y = lg N",
+    latex: r"m = -\frac{\sum (x - \bar x)(y - \bar y)}{\sum (x - \bar x)^2}",
+    plain: "m = −Σ(x − x̄)(y − ȳ) / Σ(x − x̄)²",
+    source: "",
+};
+pub const SCATTER: Equation = Equation {
+    title: "Scatter about the line",
+    latex: r"s = \sqrt{\frac{\sum (y - \hat y)^2}{n - 2}}",
+    plain: "s = √(Σ(y − ŷ)² / (n − 2))",
+    source: "",
+};
+pub const INTERVAL: Equation = Equation {
+    title: "Half width of the slope's interval",
+    latex: r"\Delta m = t_{(1 + \gamma)/2}(n - 2) \frac{s}{\sqrt{\sum (x - \bar x)^2}}",
+    plain: "Δm = t_(1+γ)/2(n − 2) · s / √Σ(x − x̄)²",
+    source: "",
+};
+pub const MEDIAN: Equation = Equation {
+    title: "Median life at the lowest stress",
+    latex: r"N_{50} = 10^{\lg C - m \lg S}",
+    plain: "N50 = 10^(lg C − m·lg S)",
+    source: "",
+};
+pub const SAFE: Equation = Equation {
+    title: "Safe life there, with h the leverage",
+    latex: r"N_R = N_{50} / 10^{k s}, \quad k = \sqrt{h}\, t'_\gamma(n - 2, u_R / \sqrt{h})",
+    plain: "N_R = N50 / 10^(k·s), k = √h · t′_γ(n − 2, u_R/√h)",
+    source: "",
+};
+pub const CONDITIONAL: Equation = Equation {
+    title: "With run-outs, the weight under which bounds are quantiles; z = (lg N − lg C + m lg S)/σ",
+    latex: r"w(\lg C, m, \sigma) = \frac{1}{\sigma} \prod_{\text{failed}} \frac{\varphi(z_i)}{\sigma} \prod_{\text{unfailed}} (1 - \Phi(z_j))",
+    plain: "w(lg C, m, σ) = L(lg C, m, σ) / σ, with L the censored likelihood",
+    source: "",
+};
+
+pub const DESCRIPTION: Description = Description {
+    name: "sn-fit",
+    title: "S-N line from coupon tests",
+    summary: "How steeply does life fall with stress? A straight line is fitted to the logarithms of coupon lives \
+                  and stresses, run-outs included. It gives the slope with its interval, and a safe life at each stress.",
+    corrections: &[],
+    inputs: &[
+        Field::required(
+            "tests",
+            Shape::Rows(&[
+                Column::required("stress", Content::Number(Range::POSITIVE), "the coupon's stress")
+                    .unit(Quantity::Stress),
+                Column::required("life", Content::Life, "its cycles to failure, or to its stop if `runout` marks it")
+                    .unit(CYCLES),
+            ]),
+            "the coupons, all at one stress ratio",
+        ),
+        RELIABILITY,
+        CONFIDENCE,
+    ],
+    outputs: &[
+        Output::number("slope", "Slope", "m in N·S^m = C").key(),
+        Output::number("slope_lower", "Slope, lower limit", "the low end of the two-sided interval at γ")
+            .rounded_down()
+            .key(),
+        Output::number("slope_upper", "Slope, upper limit", "its high end").rounded_up().key(),
+        Output::number("log10_constant", "lg C", "the base-10 logarithm of the median line's constant"),
+        Output::number("sigma_log10", "Scatter of lg N", "the standard deviation of lg N about the line"),
+    ],
+    tables: &[PSN],
+    demands: &[],
+    equations: &[SLOPE, SCATTER, INTERVAL, MEDIAN, SAFE, CONDITIONAL],
+    assumptions: &[
+        "Life is lognormal at each stress, with one scatter for all stresses.",
+        "The line is straight on log axes, with no endurance limit, and holds only across the tested stresses.",
+        "All coupons share one stress ratio, and a run-out was stopped for a reason unrelated to its damage.",
+        "Each safe life is a bound at its own stress; they are not one band for the whole line.",
+    ],
+    references: &[],
+    warnings: &[warnings::UNCLEAR_SLOPE, warnings::TIME_STOPPED, warnings::CURVED, warnings::UNEQUAL_SCATTER],
+    starter: include_str!("../starters/sn-fit.toml"),
+};
