@@ -23,7 +23,7 @@ use std::fs;
 use std::sync::Arc;
 
 pub use cases::{Axis, CaseTree, Cases, check_varied_key};
-pub use distribution::{DISTRIBUTION, Random};
+pub use distribution::{DISTRIBUTION, DistributionName, Random};
 pub use file_rows::{History, LIST_FILE, READ_OPTIONS, TABLE_FILE};
 pub use files::{Files, Location, lock};
 pub use input::{Input, Link, Links, Scope};

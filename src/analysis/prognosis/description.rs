@@ -6,7 +6,10 @@ use crate::analysis::crack::{
 };
 use crate::analysis::references::COPPE_AND_OTHERS;
 use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
-use crate::study::{Column, Content, DISTRIBUTION, Field, Need, Quantity, RELIABILITY, Range, Shape};
+use crate::fatigue::prognosis::Likelihood;
+use crate::study::{Column, Content, DISTRIBUTION, Field, Need, Quantity, RELIABILITY, Range, Shape, Word, words};
+
+words!(impl Likelihood { Trajectory = "trajectory", Increment = "increment" });
 
 const POSITIVE: Shape = Shape::Number(Range::POSITIVE);
 const NEEDS_SIMULATION: &str = "it needs `simulate`";
@@ -47,12 +50,8 @@ pub const DESCRIPTION: Description = Description {
         Field::optional("bias", Shape::Random(Range::ANY), "the error common to all: measured = true + bias + noise")
             .or_number(0.0)
             .unit(Quantity::Length),
-        Field::optional(
-            "likelihood",
-            Shape::Choice(&["trajectory", "increment"]),
-            "exact, along the whole curve; or as published, pair by pair",
-        )
-        .or_text("trajectory"),
+        Field::optional("likelihood", Likelihood::SHAPE, "exact, along the whole curve; or as published, pair by pair")
+            .or_text("trajectory"),
         Field { name: "future_load", about: "the load from `now` on, if it is not `load`", ..LOAD },
         Field::optional(
             "now",

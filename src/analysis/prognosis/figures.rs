@@ -1,7 +1,6 @@
 //! The remaining life through time, the posterior narrowing, and the measurements.
 
-use super::history::{History, Row};
-use super::simulate::Truth;
+use super::history::{History, Row, Truth};
 use crate::analysis::Run;
 use crate::fatigue::prognosis::Model;
 use crate::record::{Axis, Figure, Layer, Stroke, show_exact};

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::fatigue::prognosis::{Inference, Likelihood, Measurements, Model, Posterior, Summary, Values};
+use crate::fatigue::prognosis::{Inference, Likelihood, Measurements, Model, Panel, Posterior, Summary, Values};
 use crate::math::breakdown;
 use crate::progress::Meter;
 
@@ -42,6 +42,20 @@ pub struct History<'a> {
     pub prior_densities: Vec<Density>,
     pub rows: Vec<Row>,
     pub latest: Latest,
+}
+
+/// One simulated panel, with what was measured of it.
+pub struct Truth {
+    pub panel: Panel,
+    pub measured: Vec<f64>,
+    /// The true value of each unknown that the true law has too.
+    pub values: Vec<Option<f64>>,
+}
+
+impl Truth {
+    pub fn data(&self) -> Measurements<'_> {
+        Measurements { lives: &self.panel.lives, sizes: &self.measured }
+    }
 }
 
 /// Longer histories take the quick resolution for all but their last row.
@@ -112,5 +126,7 @@ impl<'a> History<'a> {
 }
 
 fn first_incredible(rows: &[Row]) -> Option<usize> {
-    rows.iter().position(|row| row.chance_of_misfit < 1e-9)
+    /// Noise that would miss so widely less often than this is not the noise that was stated.
+    const INCREDIBLE: f64 = 1e-9;
+    rows.iter().position(|row| row.chance_of_misfit < INCREDIBLE)
 }

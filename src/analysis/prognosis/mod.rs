@@ -14,14 +14,14 @@ use description::DESCRIPTION;
 use history::History;
 use simulate::Simulation;
 
-use super::crack::{StatedCrack, StatedLoad, Variables, check_first_rate, check_limit_stress, shown};
+use super::crack::{StatedCrack, StatedLoad, Variables, shown};
 use super::{Analysis, Description, Run};
 use crate::error::{Error, Place, Result};
 use crate::fatigue::crack::{Load, Value};
 use crate::fatigue::prognosis::{Likelihood, Measurements, Model, Noise, Unknown};
 use crate::math::Distribution;
 use crate::record::show_exact;
-use crate::study::{Input, Quantity, Rows};
+use crate::study::{DistributionName, Input, Quantity, Rows, Word};
 
 pub struct Prognosis {
     crack: StatedCrack,
@@ -33,11 +33,11 @@ pub struct Prognosis {
     noise: Noise,
     likelihood: Likelihood,
     reliability: f64,
-    source: Source,
+    observations: Observations,
     place: Place,
 }
 
-enum Source {
+enum Observations {
     Measured { rows: Arc<Rows>, now: f64 },
     Simulated(Box<Simulation>),
 }
@@ -57,25 +57,28 @@ impl Analysis for Prognosis {
             input.refuse("future_load", "with a `power` law, whose rate takes no account of the load")?;
         }
         let future_load = input.optional("future_load", |load| StatedLoad::read(load, &mut variables))?;
-        let likelihood = match input.field("likelihood")?.choice()? {
-            "increment" => Likelihood::Increment,
-            _ => Likelihood::Trajectory,
-        };
+        let likelihood = input.field("likelihood")?.word()?;
         let bias = variables.read(input, "", "bias")?;
         let unknowns = variables.list.len();
         prior::check_count(&variables, bias, likelihood)?;
         let noise = read_noise(&input.field("noise")?)?;
-        let Some(source) = input.one_of(&["measurements", "simulate"])? else {
+        let Some(observations) = input.one_of(&["measurements", "simulate"])? else {
             let cause = format!("`{}` has no measurements", input.key());
             return Err(input.error(cause, "add `measurements`, or `simulate` to make some up"));
         };
-        let source = if source.key() == "simulate" {
+        let observations = if observations.key() == "simulate" {
             input.refuse("now", "in a simulation, where each panel is judged at its last measurement")?;
-            Source::Simulated(Box::new(Simulation::read(input, &crack, MOST_MEASUREMENTS[unknowns], &mut variables)?))
+            Observations::Simulated(Box::new(Simulation::read(
+                input,
+                &crack,
+                MOST_MEASUREMENTS[unknowns],
+                &mut variables,
+            )?))
         } else {
             read_measured(input, MOST_MEASUREMENTS[unknowns])?
         };
-        if let (Likelihood::Increment, Source::Measured { rows, .. }, Value::Fixed(bias)) = (likelihood, &source, bias)
+        if let (Likelihood::Increment, Observations::Measured { rows, .. }, Value::Fixed(bias)) =
+            (likelihood, &observations, bias)
             && let Some(row) = rows.numbers("size").iter().position(|&size| size <= bias + noise.centre())
         {
             let cause =
@@ -99,7 +102,7 @@ impl Analysis for Prognosis {
             noise,
             likelihood,
             reliability,
-            source,
+            observations,
             place: input.place(),
         })
     }
@@ -107,14 +110,16 @@ impl Analysis for Prognosis {
     fn run(self, run: &mut Run<'_>) -> Result<()> {
         let model = self.model(run)?;
         prior::warn_of_truncation(run, &self.variables, &self.prior);
-        match &self.source {
-            Source::Measured { rows, now } => {
+        match &self.observations {
+            Observations::Measured { rows, now } => {
                 let data = Measurements { lives: rows.numbers("life"), sizes: rows.numbers("size") };
                 let history = History::new(&model, self.likelihood, data, *now, run.meter(), 1.0)?;
                 let history = history.and_then(History::credible).map_err(|row| unexplained(run, rows, row))?;
-                self.report(run, &model, &history, None)
+                report::report(run, &model, &self.variables, &history, None, self.crack.metres)
             }
-            Source::Simulated(simulation) => simulation.run(run, &self, &model),
+            Observations::Simulated(simulation) => {
+                simulation.run(run, &model, &self.variables, self.likelihood, self.crack.metres)
+            }
         }
     }
 }
@@ -123,7 +128,8 @@ impl Prognosis {
     fn model(&self, run: &Run<'_>) -> Result<Model> {
         let crack = self.crack.resolve(run)?;
         let future_load = self.future_load.as_ref().map(|load| load.resolve(&crack.law, run)).transpose()?;
-        let true_curve = if let Source::Simulated(simulation) = &self.source { &simulation.one_curve } else { &None };
+        let true_curve =
+            if let Observations::Simulated(simulation) = &self.observations { &simulation.one_curve } else { &None };
         for curve in self.crack.one_curve.iter().chain(true_curve) {
             curve.doubt([&crack.load].into_iter().chain(&future_load)).into_iter().for_each(|doubt| run.doubt(doubt));
         }
@@ -140,22 +146,6 @@ impl Prognosis {
             reliability: self.reliability,
         })
     }
-
-    fn report(
-        &self,
-        run: &mut Run<'_>,
-        model: &Model,
-        history: &History<'_>,
-        truth: Option<&simulate::Truth>,
-    ) -> Result<()> {
-        let medians = model.medians();
-        let first_size = history.data.sizes[0] - model.offset(&medians);
-        if first_size > 0.0 {
-            check_first_rate(run, &model.crack.given(|index| medians[index]), first_size, self.crack.metres);
-        }
-        check_limit_stress(run, &model.in_future(model.crack.given(|index| medians[index])));
-        report::report(run, model, &self.variables, history, truth)
-    }
 }
 
 fn read_noise(input: &Input<'_>) -> Result<Noise> {
@@ -164,12 +154,14 @@ fn read_noise(input: &Input<'_>) -> Result<Noise> {
             Ok(Noise::Uniform { centre: 0.5 * (low + high), half_width: 0.5 * (high - low) })
         }
         Distribution::Normal { mean, sd } => Ok(Noise::Normal { centre: mean, sd }),
-        _ => Err(input
-            .error(format!("`noise` cannot be {}", input.variant()?), "use a `uniform` or a `normal` distribution")),
+        _ => Err(input.error(
+            format!("`noise` cannot be {}", input.word::<DistributionName>()?.word()),
+            "use a `uniform` or a `normal` distribution",
+        )),
     }
 }
 
-fn read_measured(input: &Input<'_>, most: usize) -> Result<Source> {
+fn read_measured(input: &Input<'_>, most: usize) -> Result<Observations> {
     const FEWEST: usize = 3;
     let rows = input.field("measurements")?.rows()?;
     rows.require_rising("life")?;
@@ -192,7 +184,7 @@ fn read_measured(input: &Input<'_>, most: usize) -> Result<Source> {
             .field("now")?
             .error(cause, "count `now` as the measurements' lives are; `history` has the earlier forecasts"));
     }
-    Ok(Source::Measured { rows, now })
+    Ok(Observations::Measured { rows, now })
 }
 
 fn unexplained(run: &Run<'_>, rows: &Rows, row: usize) -> Error {

@@ -1,11 +1,10 @@
 //! The outputs, tables and warnings of one structure's history.
 
 use super::description::{COARSE_POSTERIOR, HISTORY, PARAMETERS, POOR_FIT, POSTERIOR, PRIOR_CONFLICT};
-use super::history::History;
-use super::simulate::Truth;
+use super::history::{History, Truth};
 use super::{figures, steps};
 use crate::analysis::Run;
-use crate::analysis::crack::{ALREADY_CRITICAL, Concern, Variables, shown};
+use crate::analysis::crack::{ALREADY_CRITICAL, Concern, Variables, check_first_rate, check_limit_stress, shown};
 use crate::error::Result;
 use crate::fatigue::crack::Cause;
 use crate::fatigue::prognosis::Model;
@@ -16,7 +15,14 @@ pub fn report(
     variables: &Variables,
     history: &History<'_>,
     truth: Option<&Truth>,
+    metres: f64,
 ) -> Result<()> {
+    let medians = model.medians();
+    let first_size = history.data.sizes[0] - model.offset(&medians);
+    if first_size > 0.0 {
+        check_first_rate(run, &model.crack.given(|index| medians[index]), first_size, metres);
+    }
+    check_limit_stress(run, &model.in_future(model.crack.given(|index| medians[index])));
     let name = |index: usize| variables.list[index].key.trim_start_matches("law.");
     run.set("rul_median", history.latest.remaining.median);
     run.set("rul_bound", history.latest.remaining.bound);

@@ -1,13 +1,13 @@
 //! Simulated panels: how often the bound holds, and how much life it gives away.
 
-use super::Prognosis;
 use super::description::{COVERAGE, LOW_COVERAGE, UNEXPLAINED_PANELS};
-use super::history::History;
+use super::history::{History, Truth};
+use super::report::report;
 use crate::analysis::Run;
 use crate::analysis::crack::{OneCurve, StatedCrack, StatedLoad, Variables, read_law, shown};
 use crate::error::{Place, Result};
 use crate::fatigue::crack::{Crack, Law, Load, Value};
-use crate::fatigue::prognosis::{Inference, Measurements, Model, Panel, Schedule};
+use crate::fatigue::prognosis::{Inference, Likelihood, Model, Panel, Schedule};
 use crate::math::beta::proportion_interval;
 use crate::math::order::quantile_ranks;
 use crate::math::random::{Block, Blocks, Streams};
@@ -27,14 +27,6 @@ pub struct Simulation {
     panels: u64,
     streams: Streams,
     place: Place,
-}
-
-/// One simulated panel, with what was measured of it.
-pub struct Truth {
-    pub panel: Panel,
-    measured: Vec<f64>,
-    /// The true value of each unknown that the true law has too.
-    pub values: Vec<Option<f64>>,
 }
 
 /// Few, so that even a small fleet is spread over the threads.
@@ -95,8 +87,14 @@ impl Simulation {
         })
     }
 
-    pub fn run(&self, run: &mut Run<'_>, analysis: &Prognosis, model: &Model) -> Result<()> {
-        let Prognosis { variables, likelihood, .. } = analysis;
+    pub fn run(
+        &self,
+        run: &mut Run<'_>,
+        model: &Model,
+        variables: &Variables,
+        likelihood: Likelihood,
+        metres: f64,
+    ) -> Result<()> {
         let by_flight = self.pressure.and_then(|(pressure, _)| pressure.index());
         if let Some(pair) =
             variables.correlations.iter().find(|pair| by_flight.is_some_and(|index| pair.between.contains(&index)))
@@ -107,7 +105,7 @@ impl Simulation {
         }
         let sampler =
             variables.sampler(&self.streams, |index| index >= model.prior.len() && Some(index) != by_flight)?;
-        let (inference, meter) = (Inference::quick(model, *likelihood)?, run.meter());
+        let (inference, meter) = (Inference::quick(model, likelihood)?, run.meter());
         let blocks = Blocks::of_length(self.panels, PANELS_IN_BLOCK);
         let judge = |block: Block| {
             let draws = sampler.draw(block, &[])?;
@@ -133,12 +131,12 @@ impl Simulation {
             let block = blocks.block((index / PANELS_IN_BLOCK) as u64);
             let truth = self.panel(model, variables, &sampler.draw(block, &[])?, block, index % PANELS_IN_BLOCK)?;
             let data = truth.data();
-            let Ok(history) = History::new(model, *likelihood, data, data.last_life(), meter, 0.1)? else { continue };
+            let Ok(history) = History::new(model, likelihood, data, data.last_life(), meter, 0.1)? else { continue };
             let note =
                 format!("the remaining life, the tables and the figures are those of simulated panel {}", index + 1);
             run.note("rul_bound", note);
             self.summarise(run, ratios.iter().flatten().copied().collect(), model.reliability)?;
-            return analysis.report(run, model, &history, Some(&truth));
+            return report(run, model, variables, &history, Some(&truth), metres);
         }
         Err(self.place.error(
             "no value that the prior allows explains the measurements of any simulated panel",
@@ -224,11 +222,5 @@ impl Simulation {
             run.warn(&UNEXPLAINED_PANELS, message);
         }
         Ok(())
-    }
-}
-
-impl Truth {
-    fn data(&self) -> Measurements<'_> {
-        Measurements { lives: &self.panel.lives, sizes: &self.measured }
     }
 }

@@ -1,30 +1,30 @@
 //! The saw-tooth of risk, and the crack sizes around each inspection.
 
-use super::Risk;
 use super::description::FLIGHTS;
+use super::inputs::Risk;
 use crate::analysis::Run;
-use crate::fatigue::risk::{Course, Picture, Sizes};
+use crate::fatigue::risk::{Picture, Sizes, Timeline};
 use crate::math::{exp10, log10};
 use crate::record::{Axis, Figure, Layer, show_exact};
 use crate::study::Quantity;
 
 impl Risk {
-    pub(super) fn draw(&self, run: &mut Run<'_>, course: &Course, picture: &Picture) {
-        if course.peak.is_resolved() {
-            run.figure(self.saw_tooth(run, course, picture));
+    pub(super) fn draw(&self, run: &mut Run<'_>, timeline: &Timeline, picture: &Picture) {
+        if timeline.peak.is_resolved() {
+            run.figure(self.saw_tooth(run, timeline, picture));
         }
         for sizes in &picture.sizes {
-            run.figure(self.crack_sizes(run, course, sizes));
+            run.figure(self.crack_sizes(run, timeline, sizes));
         }
     }
 
     /// A power of ten well under both the largest risk and the limit.
-    fn least_drawn(&self, course: &Course) -> f64 {
-        let risk = course.peak.sfpof.min(self.plan.limit.unwrap_or(1.0));
+    fn least_drawn(&self, timeline: &Timeline) -> f64 {
+        let risk = timeline.peak.sfpof.min(self.plan.limit.unwrap_or(1.0));
         exp10((log10(risk).floor() - 6.0).max(-17.0))
     }
 
-    fn saw_tooth(&self, run: &Run<'_>, course: &Course, picture: &Picture) -> Figure {
+    fn saw_tooth(&self, run: &Run<'_>, timeline: &Timeline, picture: &Picture) -> Figure {
         let mut layers = vec![Layer::line("Single-flight risk", picture.risks.clone())];
         layers.extend(
             self.plan.limit.map(|limit| Layer::horizontal_rule(format!("Limit, {}", show_exact(limit)), limit)),
@@ -35,17 +35,17 @@ impl Risk {
                 "The risk in each flight, in Lincoln's form. It grows with the cracks, and drops at each inspection."
                     .into(),
             x: Axis::linear(run.label("Life", FLIGHTS)).starting_at(0.0).ending_at(self.plan.horizon),
-            y: Axis::log("Probability of failure in one flight").starting_at(self.least_drawn(course)),
+            y: Axis::log("Probability of failure in one flight").starting_at(self.least_drawn(timeline)),
             layers,
         }
     }
 
-    fn crack_sizes(&self, run: &Run<'_>, course: &Course, sizes: &Sizes) -> Figure {
-        let least = self.least_drawn(course).max(1e-14);
+    fn crack_sizes(&self, run: &Run<'_>, timeline: &Timeline, sizes: &Sizes) -> Figure {
+        let least = self.least_drawn(timeline).max(1e-14);
         let line = |label: &str, points: &[[f64; 2]]| {
             Layer::line(label, points.iter().map(|&[size, share]| [size, share.max(0.1 * least)]).collect())
         };
-        let flight = show_exact(course.inspections[sizes.inspection - 1]);
+        let flight = show_exact(timeline.inspections[sizes.inspection - 1]);
         Figure {
             title: format!("Crack sizes at inspection {}, after flight {flight}", sizes.inspection),
             caption:

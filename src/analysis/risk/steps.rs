@@ -1,8 +1,8 @@
 //! The worked steps. A calculator cannot redo the integrals, so these follow one crack to the first stop, and
 //! give the terms of the largest risk.
 
-use super::Risk;
 use super::description::{CRITICAL, DETECTION, FRACTURE, GROWTH, HAZARD, SFPOF};
+use super::inputs::Risk;
 use crate::analysis::{Run, tex};
 use crate::fatigue::risk::{Assessment, Model, NEGLIGIBLE, Picture, Row};
 use crate::math::{Random, ln};
@@ -17,7 +17,7 @@ const MOST_TERMS: usize = 4;
 impl Risk {
     pub(super) fn show_steps(&self, run: &mut Run<'_>, model: &Model<'_>, assessment: &Assessment, picture: &Picture) {
         let location = &self.location;
-        let flight = assessment.course.inspections.first().copied().unwrap_or(self.plan.horizon);
+        let flight = assessment.timeline.inspections.first().copied().unwrap_or(self.plan.horizon);
         let start = location.initial_size.at_score(LARGE);
         let size = model.size_after(start, flight);
         let worked = format!(r"A\left(A^{{-1}}({}) + {}\right)", tex(start), tex(flight));
@@ -53,7 +53,7 @@ impl Risk {
             run.step(&DETECTION, worked, detection.chances(ln(size)).lower, Quantity::Pure, Rounding::Down);
         }
 
-        let peak = assessment.course.peak;
+        let peak = assessment.timeline.peak;
         if peak.is_resolved() {
             let (first, later) = picture.cohorts_at_peak.split_at(picture.cohorts_at_peak.len().min(MOST_TERMS));
             let mut terms: Vec<String> =

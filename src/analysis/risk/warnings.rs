@@ -1,11 +1,11 @@
 //! What an engineer would object to in an assessment.
 
 use super::description::{BELOW_CURVE, BELOW_ZERO, CURVE_END, GEOMETRY_ENDS, INACCURATE, LIMIT_PASSED, NO_SCHEDULE};
-use super::{Growth, Risk};
+use super::inputs::{Risk, StatedGrowth};
 use crate::analysis::Run;
 use crate::error::Result;
 use crate::fatigue::crack::Geometry;
-use crate::fatigue::risk::{ACCURACY, Assessment, Course, Inspections, MOST_INSPECTIONS, Shortfall};
+use crate::fatigue::risk::{ACCURACY, Assessment, Inspections, MOST_INSPECTIONS, Shortfall, Timeline};
 use crate::math::Random;
 use crate::record::{Rounding, show_exact, show_number};
 use crate::study::Quantity;
@@ -21,10 +21,10 @@ fn show(value: f64) -> String {
 
 impl Risk {
     pub(super) fn warn(&self, run: &mut Run<'_>, assessment: &Assessment) -> Result<()> {
-        self.warn_of_limit(run, &assessment.course);
+        self.warn_of_limit(run, &assessment.timeline);
         self.warn_of_ends(run, assessment)?;
-        self.warn_of_start(run, &assessment.course);
-        self.warn_of_tails(run, assessment.course.peak.sfpof);
+        self.warn_of_start(run, &assessment.timeline);
+        self.warn_of_tails(run, assessment.timeline.peak.sfpof);
         if assessment.error > ACCURACY {
             let message = format!(
                 "The numerical error may be {:.1}%. The table of risks shows which flights it touches; look for an \
@@ -36,10 +36,10 @@ impl Risk {
         Ok(())
     }
 
-    fn warn_of_limit(&self, run: &mut Run<'_>, course: &Course) {
-        let (Some(life), Some(limit)) = (course.life_at_limit, self.plan.limit) else { return };
-        let (limit, flight, peak) = (show_exact(limit), show_exact(life + 1.0), show(course.peak.sfpof));
-        let cause = match (course.shortfall, &self.plan.inspections) {
+    fn warn_of_limit(&self, run: &mut Run<'_>, timeline: &Timeline) {
+        let (Some(life), Some(limit)) = (timeline.life_at_limit, self.plan.limit) else { return };
+        let (limit, flight, peak) = (show_exact(limit), show_exact(life + 1.0), show(timeline.peak.sfpof));
+        let cause = match (timeline.shortfall, &self.plan.inspections) {
             (Some(Shortfall::TooManyInspections), _) => format!("it would take over {MOST_INSPECTIONS} inspections"),
             (Some(_), _) if life == 0.0 => "the first flight is already over it".into(),
             (Some(_), &Inspections::Automatic { min_interval }) if min_interval > 1.0 => {
@@ -95,14 +95,14 @@ impl Risk {
     }
 
     /// Small cracks hardly touch the first risks, but they decide what later inspections find.
-    fn warn_of_start(&self, run: &mut Run<'_>, course: &Course) {
-        let Growth::Table(rows) = &self.growth else { return };
+    fn warn_of_start(&self, run: &mut Run<'_>, timeline: &Timeline) {
+        let StatedGrowth::Table(rows) = &self.growth else { return };
         let first = rows.numbers("size")[0];
         let share = match &self.location.initial_size {
             Random::Fixed(size) => f64::from(*size < first * (1.0 - SAME_SIZE)),
             Random::Varied(sizes) => sizes.cdf(first) - sizes.cdf(0.0),
         };
-        if share > NOTABLE_SHARE && !course.inspections.is_empty() {
+        if share > NOTABLE_SHARE && !timeline.inspections.is_empty() {
             let message = format!(
                 "{:.0}% of the initial cracks start below the growth table's first size, {} {}. Their growth is \
                  extrapolated from its first two rows, and decides what the inspections find. Extend the table to \

@@ -56,6 +56,14 @@ impl Random {
             Self::Varied(distribution) => distribution.from_normal_score(score),
         }
     }
+
+    /// The least and greatest values, which may be infinite.
+    pub fn support(&self) -> (f64, f64) {
+        match self {
+            Self::Fixed(value) => (*value, *value),
+            Self::Varied(distribution) => distribution.support(),
+        }
+    }
 }
 
 impl Distribution {

@@ -6,10 +6,13 @@
 pub mod beta;
 mod chacha;
 pub mod chebyshev;
+pub mod density;
 mod distribution;
 pub mod gamma;
 pub mod jet;
+pub mod log_line;
 pub mod maximise;
+pub mod moments;
 pub mod noncentral_t;
 pub mod normal;
 pub mod order;
@@ -106,6 +109,20 @@ pub fn ln_complement(x: f64) -> f64 {
 /// The place of the largest value; the first, if several tie.
 pub fn largest(values: impl Iterator<Item = f64>) -> usize {
     values.enumerate().reduce(|best, next| if next.1 > best.1 { next } else { best }).map_or(0, |(index, _)| index)
+}
+
+/// `count` evenly spaced values, with both ends.
+pub fn evenly_spaced([low, high]: [f64; 2], count: usize) -> impl Iterator<Item = f64> + Clone {
+    let step = (high - low) / (count - 1) as f64;
+    (0..count).map(move |node| if node + 1 == count { high } else { low + step * node as f64 })
+}
+
+/// Two ends, and those of `points` that lie between them, rising and distinct.
+pub fn breakpoints(low: f64, high: f64, points: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut all: Vec<f64> = points.filter(|point| low < *point && *point < high).chain([low, high]).collect();
+    all.sort_by(f64::total_cmp);
+    all.dedup();
+    all
 }
 
 /// The polynomial with these coefficients, constant first.

@@ -183,6 +183,17 @@ pub fn exp<R: Real>(x: R) -> R {
     near_one * first.bits_left(52) * rounded.bits_minus(first).bits_left(52)
 }
 
+/// e^x to 2e-7 for |x| up to 700, at half the cost of full precision.
+#[inline(always)]
+pub fn rough_exp<R: Real>(x: R) -> R {
+    let x = x.at_least(-700.0).at_most(700.0);
+    let rounded = x * LOG2_E + (ROUNDER + 1023.0);
+    let r = x - (rounded - (ROUNDER + 1023.0)) * LN_2;
+    let square = r * r;
+    let higher = (r * (1.0 / 6.0) + 0.5) + square * (r * (1.0 / 120.0) + 1.0 / 24.0 + square * (1.0 / 720.0));
+    (r + 1.0 + square * higher) * rounded.bits_left(52)
+}
+
 /// ln x within one unit in the last place, for any x.
 #[inline(always)]
 pub fn ln<R: Real>(x: R) -> R {

@@ -1,13 +1,14 @@
 //! From measurements to a posterior, and from that to the remaining life.
 
-use super::closed::{Bars, Family};
-use super::grid::Grid;
+use super::closed_form::{ClosedForm, ErrorBars, life_to_end};
+use super::course::Courses;
 use super::increment;
-use super::model::{Courses, Model, Noise, life_to_end};
-use super::posterior::{Effort, Evidence, Posterior, Resolution, Values};
-use super::trajectory::{Trajectory, Trial, fit_between, width_or_ratio};
-use super::window::Fit;
+use super::model::{Measurements, Model, Noise, Values};
+use super::posterior::{Effort, Evidence, Posterior, Resolution};
+use super::trajectory::{Trajectory, fit_between, width_or_ratio};
 use crate::Result;
+use crate::math::density::grid::Grid;
+use crate::math::density::window::Fit;
 use crate::math::gamma::chi_squared_tails;
 use crate::math::pack::WIDEST;
 use crate::math::vector;
@@ -16,27 +17,6 @@ use crate::math::vector;
 pub enum Likelihood {
     Trajectory,
     Increment,
-}
-
-/// One or more, at rising lives.
-#[derive(Debug, Clone, Copy)]
-pub struct Measurements<'a> {
-    pub lives: &'a [f64],
-    pub sizes: &'a [f64],
-}
-
-impl Measurements<'_> {
-    pub fn first(self, count: usize) -> Self {
-        Self { lives: &self.lives[..count], sizes: &self.sizes[..count] }
-    }
-
-    pub fn last_life(self) -> f64 {
-        self.lives[self.lives.len() - 1]
-    }
-
-    pub fn last_size(self) -> f64 {
-        self.sizes[self.sizes.len() - 1]
-    }
 }
 
 /// Of the remaining life.
@@ -53,20 +33,20 @@ pub struct Inference<'a> {
     likelihood: Likelihood,
     resolution: Resolution,
     /// Under the past and the future load.
-    families: [Option<Family>; 2],
+    closed_forms: [Option<ClosedForm>; 2],
 }
 
 impl<'a> Inference<'a> {
     /// For one structure.
     pub fn fine(model: &'a Model, likelihood: Likelihood) -> Result<Self> {
         let resolution = Resolution::fine(model.prior.len(), model.reliability);
-        Ok(Self { model, likelihood, resolution, families: model.families()? })
+        Ok(Self { model, likelihood, resolution, closed_forms: ClosedForm::of(model)? })
     }
 
     /// For many.
     pub fn quick(model: &'a Model, likelihood: Likelihood) -> Result<Self> {
         let resolution = Resolution::quick(model.prior.len(), model.reliability);
-        Ok(Self { model, likelihood, resolution, families: model.families()? })
+        Ok(Self { model, likelihood, resolution, closed_forms: ClosedForm::of(model)? })
     }
 
     /// The prior, in the form of a posterior. None if its limits leave nothing.
@@ -76,16 +56,16 @@ impl<'a> Inference<'a> {
     }
 
     pub fn given<'b>(&'b self, data: Measurements<'b>) -> Forecaster<'b> {
-        let Self { model, likelihood, ref resolution, families } = *self;
-        let courses = Courses::new(model, families, data.sizes);
-        let bars = match (likelihood, model.noise, families[0]) {
-            (Likelihood::Trajectory, Noise::Uniform { half_width, .. }, Some(family)) if !model.prior.is_empty() => {
-                Some(Bars::new(model, family, data, half_width, courses.sizes[1]))
+        let Self { model, likelihood, ref resolution, closed_forms } = *self;
+        let courses = Courses::new(model, closed_forms, data.sizes);
+        let bars = match (likelihood, model.noise, closed_forms[0]) {
+            (Likelihood::Trajectory, Noise::Uniform { half_width, .. }, Some(form)) if !model.prior.is_empty() => {
+                Some(ErrorBars::new(model, form, data, half_width, courses.sizes[1]))
             }
             _ => None,
         };
         let trajectory = Trajectory::new(data, model.noise, resolution);
-        Forecaster { model, likelihood, resolution, future: families[1], data, courses, trajectory, bars }
+        Forecaster { model, likelihood, resolution, future: closed_forms[1], data, courses, trajectory, bars }
     }
 }
 
@@ -94,16 +74,16 @@ pub struct Forecaster<'a> {
     model: &'a Model,
     likelihood: Likelihood,
     resolution: &'a Resolution,
-    future: Option<Family>,
+    future: Option<ClosedForm>,
     data: Measurements<'a>,
     courses: Courses<'a>,
     trajectory: Trajectory<'a>,
     /// Stands in for `trajectory` where it can, and takes many trials at once.
-    bars: Option<Bars<'a>>,
+    bars: Option<ErrorBars<'a>>,
 }
 
 impl<'a> Forecaster<'a> {
-    /// None if no values of the unknowns can give the measurements.
+    /// Eq. 5. None if no values of the unknowns can give the measurements.
     pub fn posterior(&mut self) -> Result<Option<Posterior<'a>>> {
         let (model, resolution, batch) = (self.model, self.resolution, if self.bars.is_some() { WIDEST } else { 1 });
         let fits = &mut |trials: &[Values], effort| self.fits(trials, effort);
@@ -123,7 +103,7 @@ impl<'a> Forecaster<'a> {
             return Ok(fits);
         }
         for values in trials {
-            let trial = trial(self.model, &mut self.courses, values)?;
+            let trial = self.courses.trial(values)?;
             fits.push(match self.likelihood {
                 Likelihood::Trajectory => self.trajectory.fit(trial, effort)?,
                 Likelihood::Increment => increment::fit(self.data, self.model.noise, trial),
@@ -132,11 +112,11 @@ impl<'a> Forecaster<'a> {
         Ok(fits)
     }
 
-    /// The chance that normal noise would miss the posterior's central curve by as much as the measurements do.
+    /// Eq. 9: the chance that normal noise would miss the posterior's central curve by as much as the measurements do.
     /// Uniform noise gives 1: a curve either fits it or is impossible.
     pub fn chance_of_misfit(&mut self, posterior: &Posterior<'_>) -> Result<f64> {
         let Noise::Normal { sd, .. } = self.model.noise else { return Ok(1.0) };
-        let trial = trial(self.model, &mut self.courses, &posterior.centre())?;
+        let trial = self.courses.trial(&posterior.centre())?;
         let chi_squared = match self.likelihood {
             Likelihood::Trajectory => self.trajectory.chi_squared(trial, sd),
             // The pairs share their errors, which spreads their sum of squares. Counting half of it allows for that.
@@ -145,7 +125,7 @@ impl<'a> Forecaster<'a> {
         Ok(chi_squared_tails(self.data.sizes.len() as f64, chi_squared.clamp(1e-9, 1e9))?.upper)
     }
 
-    /// The life left at `now`, which is not before the last measurement.
+    /// Eq. 6: the life left at `now`, which is not before the last measurement.
     pub fn remaining(&mut self, posterior: &Posterior<'_>, now: f64) -> Result<Summary> {
         Ok(match self.likelihood {
             Likelihood::Trajectory => {
@@ -167,7 +147,7 @@ impl<'a> Forecaster<'a> {
         }
     }
 
-    /// The bound from the worst size that the last measurement allows, with the unknowns as in `belief`.
+    /// Eq. 7: the bound from the worst size that the last measurement allows, with the unknowns as in `belief`.
     pub fn published_bound(&mut self, belief: &Posterior<'_>, now: f64) -> Result<f64> {
         let lives = self.lives_from_last(belief, now, self.model.noise.margin(self.model.reliability))?;
         self.bound_of(&lives)
@@ -197,7 +177,7 @@ impl<'a> Forecaster<'a> {
                 }
             } else {
                 for values in batch {
-                    self.trajectory.start_quantiles(trial(self.model, &mut self.courses, values)?, &mut lives)?;
+                    self.trajectory.start_quantiles(self.courses.trial(values)?, &mut lives)?;
                 }
             }
             self.convert_to_lives(batch, &mut lives[known..], now - self.data.lives[0])?;
@@ -221,14 +201,10 @@ impl<'a> Forecaster<'a> {
                     .for_each(|size| *size = life_to_end(*size, future.curve.life(*size, future.end)) / pace);
             }
         }
-        self.future.inspect(|family| family.lives_to_end(trials, sizes));
+        self.future.inspect(|form| form.lives_to_end(trials, sizes));
         if !is_load_new {
             sizes.iter_mut().for_each(|life| *life -= elapsed);
         }
         Ok(())
     }
-}
-
-fn trial<'c>(model: &Model, courses: &'c mut Courses<'_>, values: &Values) -> Result<Trial<'c>> {
-    Ok(Trial { pace: courses.pace(values), offset: model.offset(values), curve: &courses.past(values)?.curve })
 }

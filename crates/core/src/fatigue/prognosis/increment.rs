@@ -1,11 +1,9 @@
-//! The published likelihood: the growth between each two measurements, with the pairs taken as independent.
+//! Eq. 4, the published likelihood: the growth between each two measurements, with the pairs taken as independent.
 
-use super::forecast::Measurements;
-use super::marginal::nodes;
-use super::model::Noise;
-use super::trajectory::Trial;
-use super::window::Fit;
-use crate::math::{ln, log_sum_exp};
+use super::course::Trial;
+use super::model::{Measurements, Noise};
+use crate::math::density::window::Fit;
+use crate::math::{evenly_spaced, ln, log_sum_exp};
 
 /// Of the error in a pair's first measurement.
 const NODES: usize = 32;
@@ -16,7 +14,7 @@ fn surpluses<'a>(data: Measurements<'a>, trial: Trial<'a>, reach: f64) -> impl I
         let mut starts = [0.0; NODES];
         starts
             .iter_mut()
-            .zip(nodes([-reach, reach], NODES))
+            .zip(evenly_spaced([-reach, reach], NODES))
             .for_each(|(start, error)| *start = sizes[0] - trial.offset - error);
         let mut ends = starts;
         trial.curve.advance(&mut ends, &[trial.pace * (lives[1] - lives[0]); NODES]);
@@ -28,22 +26,23 @@ fn surpluses<'a>(data: Measurements<'a>, trial: Trial<'a>, reach: f64) -> impl I
 pub fn fit(data: Measurements<'_>, noise: Noise, trial: Trial<'_>) -> Fit {
     match noise {
         Noise::Uniform { half_width, .. } => {
-            let (mut ln_density, mut gap) = (0.0, 0.0);
+            let (mut ln_density, mut miss) = (0.0, 0.0);
             for surplus in surpluses(data, trial, half_width).map(|surplus| surplus.map(|x| x / (2.0 * half_width))) {
                 let sum: f64 = surplus.windows(2).map(|pair| mean_triangle(pair[0], pair[1])).sum();
                 ln_density += ln(sum / (NODES - 1) as f64);
                 if sum <= 0.0 {
-                    gap += (surplus.iter().fold(f64::INFINITY, |least, x| least.min(x.abs())) - 1.0).max(0.0);
+                    miss += (surplus.iter().fold(f64::INFINITY, |least, x| least.min(x.abs())) - 1.0).max(0.0);
                 }
             }
-            if ln_density.is_finite() { Fit::Possible(ln_density) } else { Fit::Impossible { gap } }
+            if ln_density.is_finite() { Fit::Possible(ln_density) } else { Fit::Impossible { miss } }
         }
         Noise::Normal { sd, .. } => {
+            /// In standard deviations.
             const REACH: f64 = 6.0;
             let mut ln_weights = [0.0; NODES];
             ln_weights
                 .iter_mut()
-                .zip(nodes([-REACH, REACH], NODES))
+                .zip(evenly_spaced([-REACH, REACH], NODES))
                 .for_each(|(weight, score)| *weight = -0.5 * score * score);
             let ln_total = log_sum_exp(&ln_weights);
             let of_pair = |surplus: [f64; NODES]| {

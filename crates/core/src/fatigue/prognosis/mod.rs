@@ -1,20 +1,20 @@
 //! Remaining life from measurements of a growing crack, by Bayes's rule.
+//!
+//! Equations are numbered as in docs/methods/prognosis.md.
 
-mod closed;
+mod closed_form;
+mod course;
 mod forecast;
-mod grid;
 mod increment;
-mod marginal;
 mod model;
 mod panel;
 mod posterior;
 mod trajectory;
-mod window;
 
-pub use forecast::{Inference, Likelihood, Measurements, Summary};
-pub use model::{Model, Noise};
+pub use forecast::{Inference, Likelihood, Summary};
+pub use model::{MOST_UNKNOWNS, Measurements, Model, Noise, Unknown, Values};
 pub use panel::{Panel, Schedule};
-pub use posterior::{MOST_UNKNOWNS, Posterior, Unknown, Values};
+pub use posterior::Posterior;
 
 #[cfg(test)]
 mod tests;

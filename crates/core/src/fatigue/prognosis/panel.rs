@@ -1,6 +1,7 @@
 //! A simulated structure: its true sizes at the measurements, and its true remaining life at each.
 
-use super::model::{Course, Model};
+use super::course::Course;
+use super::model::Model;
 use crate::Result;
 use crate::fatigue::crack::{Crack, Growth};
 

@@ -1,28 +1,14 @@
-//! The posterior of up to three unknowns, as a grid of its conditional quantiles.
+//! Eq. 5: the posterior of up to three unknowns, as a grid of its conditional quantiles (Rosenblatt's transform).
 //!
 //! Each unknown in turn, given those before it, has its density found, tabulated and read at fixed normal scores. The
 //! grid therefore follows a ridge however thin or bent, and every node has a weight that is known beforehand.
 
-use super::grid::{Grid, Scores};
-use super::marginal::{Marginal, Tabulation, nodes};
-use super::window::{Fit, Target, Window};
+use super::model::{Unknown, Values};
 use crate::Result;
-use crate::math::{Distribution, normal};
-
-pub const MOST_UNKNOWNS: usize = 3;
-/// The unknowns, each at its own index.
-pub type Values = [f64; MOST_UNKNOWNS];
-
-#[derive(Debug, Clone)]
-pub struct Unknown {
-    /// Its place in [`Values`].
-    pub index: usize,
-    pub distribution: Distribution,
-    /// The normal scores between which it has a meaning.
-    pub limits: [f64; 2],
-    /// Its score as a sum of the independent scores of the unknowns before it and, last and above 0, its own.
-    pub mix: Vec<f64>,
-}
+use crate::math::density::grid::{Grid, Scores};
+use crate::math::density::marginal::{Marginal, Tabulation};
+use crate::math::density::window::{Fit, Target, Window};
+use crate::math::{evenly_spaced, normal};
 
 /// In the order of search. The coefficient does best last, since it can make up for any change in the others.
 pub type Prior = [Unknown];
@@ -41,6 +27,7 @@ pub struct Resolution {
 }
 
 impl Resolution {
+    /// By the number of unknowns: the nodes in a table, and the step between the grid's normal scores.
     pub fn fine(unknowns: usize, reliability: f64) -> Self {
         let (nodes, step) = [(161, 0.2), (161, 0.2), (64, 0.25), (56, 0.4)][unknowns];
         Self::new(nodes, step, 4.8, 3e-5, reliability)
@@ -52,8 +39,12 @@ impl Resolution {
         Self::new(nodes, step, 4.0, 0.008 * reliability.min(1.0 - reliability).sqrt(), reliability)
     }
 
+    /// The grid's scores go at least to `reach`.
     fn new(nodes: usize, step: f64, reach: f64, edge: f64, reliability: f64) -> Self {
-        let reach = reach.max(normal::quantile(reliability).abs() + 1.6);
+        /// How far the scores go beyond that of R, so that the tail which the bound cuts off is itself resolved.
+        const BEYOND_BOUND: f64 = 1.6;
+        let reach = reach.max(normal::quantile(reliability).abs() + BEYOND_BOUND);
+        // A normal density has fallen by reach²/2 there; the rest is for a skewed one.
         let depth = 0.5 * reach * reach + 2.0;
         Self {
             scores: Scores::new(reach, step),
@@ -116,9 +107,9 @@ impl<'a> Posterior<'a> {
         probabilities.iter().map(|&p| grid.quantile(p)).collect()
     }
 
-    /// Points of one unknown's value and density, over all but 0.1% of its probability.
+    /// Points of one unknown's value and density, over all but 0.1% of its probability: scores within ±3.3.
     pub fn density(&self, index: usize) -> Result<Vec<[f64; 2]>> {
-        let probabilities: Vec<f64> = nodes([-3.3, 3.3], 45).map(normal::cdf).collect();
+        let probabilities: Vec<f64> = evenly_spaced([-3.3, 3.3], 45).map(normal::cdf).collect();
         let edges = self.quantiles(index, &probabilities)?;
         let cells = edges.windows(2).zip(probabilities.windows(2)).filter(|(edges, _)| edges[0] < edges[1]);
         Ok(cells.map(|(edges, p)| [0.5 * (edges[0] + edges[1]), (p[1] - p[0]) / (edges[1] - edges[0])]).collect())
@@ -172,7 +163,7 @@ impl Search<'_, '_> {
             let of_rest = |&score: &f64| {
                 self.set(level, score);
                 Ok(match effort {
-                    Effort::Search => self.locate(level + 1)?.map_or_else(|gap| gap, |window| window.rough_mass()),
+                    Effort::Search => self.locate(level + 1)?.map_or_else(|miss| miss, |window| window.rough_mass()),
                     Effort::Result => self.marginal(level + 1)?.map_or(Fit::HOPELESS, |marginal| marginal.mass()),
                 })
             };

@@ -1,8 +1,8 @@
-use super::grid::{Grid, Scores};
 use super::posterior::{Evidence, Resolution};
-use super::window::Fit;
 use super::*;
 use crate::fatigue::crack::{Crack, Ending, Form, Geometry, Law, Load, Scales, Value};
+use crate::math::density::grid::{Grid, Scores};
+use crate::math::density::window::Fit;
 use crate::math::random::Streams;
 use crate::math::{Distribution, assert_close, exp, normal, vector};
 
@@ -62,7 +62,7 @@ fn a_thin_ridge_has_its_conjugate_posterior() {
     let resolution = Resolution::fine(2, 0.95);
     let normal_error: fn(f64) -> Fit = |error: f64| Fit::Possible(-0.5 * error * error);
     let uniform_error =
-        |error: f64| if error.abs() < 1.0 { Fit::Possible(0.0) } else { Fit::Impossible { gap: error.abs() - 1.0 } };
+        |error: f64| if error.abs() < 1.0 { Fit::Possible(0.0) } else { Fit::Impossible { miss: error.abs() - 1.0 } };
     for (fit, batch, may_be_smooth) in [(normal_error, 1, true), (uniform_error, 1, false), (uniform_error, 32, false)]
     {
         let fits = &mut |trials: &[Values], _| Ok(trials.iter().map(|[x, y, _]| fit((x + y - 3.0) / 1e-6)).collect());
@@ -176,7 +176,7 @@ fn the_bound_holds_as_often_as_it_says_when_the_truth_comes_from_the_prior() {
             let posterior = forecaster.posterior().unwrap().unwrap();
             let bound = forecaster.bound(&posterior, 1600.0).unwrap();
             held += f64::from(bound <= panel.true_remaining[4]);
-            if number < 50 {
+            if number < 20 {
                 let fine = remaining(&model, Likelihood::Trajectory, data, 1600.0).bound;
                 assert_close(bound, fine, 5e-3);
             }

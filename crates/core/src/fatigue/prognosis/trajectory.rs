@@ -1,12 +1,11 @@
-//! The exact likelihood: the noise densities along the whole curve, with a flat prior on the first true size.
+//! Eq. 2, the exact likelihood: the noise densities along the whole curve, with a flat prior on the first true size.
 
-use super::forecast::Measurements;
-use super::marginal::Marginal;
-use super::model::Noise;
+use super::course::Trial;
+use super::model::{Measurements, Noise};
 use super::posterior::{Effort, Resolution};
-use super::window::Fit;
 use crate::Result;
-use crate::fatigue::crack::Curve;
+use crate::math::density::marginal::Marginal;
+use crate::math::density::window::Fit;
 use crate::math::ln;
 
 pub struct Trajectory<'a> {
@@ -17,16 +16,7 @@ pub struct Trajectory<'a> {
     lives: Vec<f64>,
 }
 
-/// One trial of the unknowns.
-#[derive(Clone, Copy)]
-pub struct Trial<'a> {
-    pub curve: &'a Curve,
-    pub pace: f64,
-    /// Measured less true size, but for the symmetric error.
-    pub offset: f64,
-}
-
-/// A normal density of the last true size that stands for the exact one.
+/// Laplace's approximation to the density of the last true size.
 struct BestFit {
     size: f64,
     sd: f64,
@@ -76,7 +66,7 @@ impl<'a> Trajectory<'a> {
         Ok(())
     }
 
-    /// The least sum of squared errors, in deviations.
+    /// χ² of Eq. 9: the least sum of squared errors, in deviations.
     pub fn chi_squared(&mut self, trial: Trial<'_>, sd: f64) -> f64 {
         self.best_fit(trial, sd).chi_squared
     }
@@ -87,7 +77,7 @@ impl<'a> Trajectory<'a> {
         self.lives.extend(self.data.lives.iter().map(|measured_at| sign * trial.pace * (life - measured_at)));
     }
 
-    /// Curves never cross, so each error bar, followed back to the first life, bounds the first size exactly.
+    /// Eq. 3. Curves never cross, so each error bar, followed back to the first life, bounds the first size exactly.
     fn possible_starts(&mut self, trial: Trial<'_>, half_width: f64) -> [f64; 2] {
         self.set_lives_to(trial, self.data.lives[0], 1.0);
         self.lives.extend_from_within(..);
@@ -100,9 +90,12 @@ impl<'a> Trajectory<'a> {
         [lows.iter().copied().fold(0.0, f64::max), highs.iter().copied().fold(f64::INFINITY, f64::min)]
     }
 
-    /// By Gauss and Newton's method on the last size: followed backwards, no curve runs away.
+    /// Least squares by Gauss and Newton's method. It varies the last size, since no curve runs away when followed back.
     fn best_fit(&mut self, trial: Trial<'_>, sd: f64) -> BestFit {
         const MOST_STEPS: usize = 12;
+        /// A step under this many deviations ends the search, as does one that gains under this share of χ².
+        const SMALL_STEP: f64 = 0.3;
+        const SMALL_GAIN: f64 = 1e-3;
         let (count, nudge) = (self.data.sizes.len(), 0.25 * sd);
         self.set_lives_to(trial, self.data.last_life(), -1.0);
         let mut best =
@@ -121,14 +114,14 @@ impl<'a> Trajectory<'a> {
                 break;
             }
             best = BestFit { size: best.size + step, sd: sd / slopes.sqrt(), chi_squared: chi_squared.max(0.0) };
-            // A trial that misses by far needs no fine fit.
-            if step.abs() < 0.3 * best.sd || step * step * slopes < 1e-3 * squares {
+            if step.abs() < SMALL_STEP * best.sd || step * step * slopes < SMALL_GAIN * squares {
                 break;
             }
         }
         best
     }
 
+    /// The first sizes over which the density is followed, with a tenth to spare.
     fn likely_starts(&self, trial: Trial<'_>, best: &BestFit) -> [f64; 2] {
         let reach = 1.1 * (2.0 * self.resolution.depth).sqrt() * best.sd;
         let life = trial.pace * (self.data.lives[0] - self.data.last_life());
@@ -160,7 +153,7 @@ pub fn width_or_ratio([low, high]: [f64; 2]) -> f64 {
 pub fn fit_between([low, high]: [f64; 2], logarithm: f64) -> Fit {
     match () {
         () if low < high => Fit::of_ln(logarithm),
-        () if high > 0.0 && !logarithm.is_nan() => Fit::Impossible { gap: logarithm },
+        () if high > 0.0 && !logarithm.is_nan() => Fit::Impossible { miss: logarithm },
         () => Fit::HOPELESS,
     }
 }

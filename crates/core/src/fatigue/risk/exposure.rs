@@ -1,27 +1,38 @@
-//! What becomes of a population of cracks when the toughness is known, for a set of toughnesses at once.
+//! Eq. 12 to 14: what becomes of a population of cracks when the toughness is known, for a set of toughnesses at once.
 //!
 //! A flight's exposure is h = −ln(1 − q), so a crack survives its flights with probability e^(−Σh).
 
-use super::curve::within;
+use super::accuracy::NEGLIGIBLE;
 use super::fleet::Tables;
-use super::groups::{GAUSS_NODES, Group, group};
-use super::log_line::rough_exp;
+use super::fracture::{CERTAIN, survival_and_failure};
 use super::population::Population;
-use super::{NEGLIGIBLE, Random};
+use crate::math::log_line::FINEST_GAP;
+use crate::math::moments::{GAUSS_NODES, Group, group};
 use crate::math::pack::Real;
-use crate::math::vector::{exp, widened};
-use crate::math::{Distribution, exponential_quantile};
+use crate::math::vector::{exp, rough_exp, widened};
+use crate::math::{Distribution, Random, breakpoints, exponential_quantile};
 
+/// The 21 nodes of a Gauss–Kronrod rule, rounded up to whole vectors.
 pub const LANES: usize = 24;
 /// A value for each toughness.
 pub type Lanes = [f64; LANES];
 
-/// The exposure of a flight that is sure to fail.
-const CERTAIN: f64 = 80.0;
 /// Above this exposure a flight is as good as sure to fail.
 const FATAL: f64 = 15.0;
 /// A jump in exposure is placed to this many flights.
 const NARROWEST: f64 = 1e-5;
+/// A smaller part of a probability needs only its order of magnitude: a hundredth of the smallest that is judged.
+const FAINT: f64 = 1e-16;
+/// Even a faint exposure may change by no greater factor within a cell.
+const WIDEST_RATIO: f64 = 20.0;
+/// The widest change of ln h within a cell, over √tolerance. A spread of sizes averages a parabola's error out.
+const LN_CHANGE_AVERAGED: f64 = 13.0;
+/// The same where nothing does: for a fixed size, or at the edge that a peak of intensity leaves among the survivors.
+const LN_CHANGE_POINTWISE: f64 = 8.0;
+/// Eq. 13 holds while h changes by a smaller share in one flight than this, times √tolerance.
+const STEEPEST_CHANGE: f64 = 6.5;
+/// What a crack was spared before it began may be ignored while that is under this share of its chance of failure.
+const SPARED_SHARE: f64 = 2e-5;
 
 /// `each!(lane => value)`: a plain loop, which the compiler widens where a closure might not be inlined.
 macro_rules! each {
@@ -35,7 +46,7 @@ macro_rules! each {
     }};
 }
 
-/// Shares of a population after some flights.
+/// Eq. 14: shares of a population after some flights.
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(align(64))]
 pub struct Fate {
@@ -65,12 +76,12 @@ struct Cell {
     parabola: [Lanes; 3],
 }
 
-/// What is known in advance of the cracks that end between two neighbouring cuts.
+/// The fates at the two Gauss points between neighbouring cuts. They serve every cohort, so they are computed once.
 struct Span {
     ages: [f64; 2],
     /// Of a crack that grew from nothing to each of those ages.
     fates: [Fate; 2],
-    /// A crack that began younger than this fares as well as one that grew from nothing.
+    /// A crack that began younger than this has the same fate: it was spared no exposure to speak of.
     sheltered: f64,
 }
 
@@ -95,10 +106,11 @@ impl Exposure {
             #[inline(always)]
             || table.fill(tables, toughness, weights, horizon),
         );
-        // A sudden change is felt again a flight later, when it has become a matter of survival.
-        let echoes =
+        // Eq. 14 takes h at this flight and at the one before, so a steep change needs a second cut a flight later.
+        let later =
             table.starts.iter().zip(&table.cells).filter(|(_, cell)| cell.is_steep).map(|(start, _)| start + 1.0);
-        table.cuts = within(table.starts[0], tables.model.curve.end + 1.0, table.starts.iter().copied().chain(echoes));
+        table.cuts =
+            breakpoints(table.starts[0], tables.model.curve.end + 1.0, table.starts.iter().copied().chain(later));
         if !table.can_fall {
             widened(
                 #[inline(always)]
@@ -108,16 +120,18 @@ impl Exposure {
         table
     }
 
+    /// Halves each stretch between seeds until a parabola fits h on it for every toughness that matters.
     #[inline(always)]
     fn fill(&mut self, tables: &Tables<'_>, toughness: &Lanes, weights: &Lanes, horizon: f64) {
+        // Under these, all flights together add a hundredth of a negligible risk.
         let floors = each!(lane => (0.01 * NEGLIGIBLE / horizon / weights[lane]).min(1.0));
-        let faint = each!(lane => 1e-16 / weights[lane]);
-        // The widest change of ln h in a cell. A spread of sizes averages a parabola's error out, but a fixed size
-        // does not, and neither does the edge that a peak leaves among the survivors.
+        let faint = each!(lane => FAINT / weights[lane]);
         let is_fixed =
             |cohort| matches!(tables.model.location.size_of_cohort(cohort), Some(Random::Fixed(size)) if *size > 0.0);
-        let span = tables.tolerance.sqrt() * if is_fixed(0) || is_fixed(1) || self.can_fall { 8.0 } else { 13.0 };
-        let (ratio, bend, steepness) = (exp(span), 0.25 * span * span, 6.5 * tables.tolerance.sqrt());
+        let (root, is_pointwise) = (tables.tolerance.sqrt(), is_fixed(0) || is_fixed(1) || self.can_fall);
+        let ln_change = root * if is_pointwise { LN_CHANGE_POINTWISE } else { LN_CHANGE_AVERAGED };
+        // An exponential that changes so much has this ratio of its ends, and this second difference.
+        let (ratio, bend, steepness) = (exp(ln_change), 0.25 * ln_change * ln_change, STEEPEST_CHANGE * root);
         let stress = &tables.model.location.stress;
         let mut before = [0.0; LANES];
         let (mut from, mut left) =
@@ -134,14 +148,14 @@ impl Exposure {
                     let (least, most) = (a.min(b).min(c), a.max(b).max(c));
                     let is_felt = most > floors[lane];
                     let is_uneven = (most > ratio * least) | ((a - 2.0 * b + c).abs() > bend * most);
-                    let is_wild = most > 20.0 * least.max(floors[lane]);
+                    let is_wild = most > WIDEST_RATIO * least.max(floors[lane]);
                     matters |= is_felt;
                     is_coarse |= is_felt
                         & (least < FATAL)
                         & (is_wild | (is_uneven & (most * width.clamp(1.0, horizon) > faint[lane])));
                     is_steep |= is_felt & (most - least > steepness * width * most) & (most > faint[lane]);
                 }
-                if is_coarse && width > NARROWEST.max(1e-14 * centre.abs()) {
+                if is_coarse && width > NARROWEST.max(FINEST_GAP * centre.abs()) {
                     pending.push((centre, middle));
                     continue;
                 }
@@ -183,7 +197,7 @@ impl Exposure {
         each!(lane => (a[lane] + x * (b[lane] + x * c[lane])).at_least(0.0))
     }
 
-    /// The exposure of that flight and all before it: one by one while it is steep, then by Euler and Maclaurin.
+    /// The sum of h over that flight and all before it: one by one while h is steep, then by Eq. 13.
     #[inline(always)]
     fn up_to(&self, mut age: f64, near: &mut usize) -> Lanes {
         let mut sum = [0.0; LANES];
@@ -199,7 +213,7 @@ impl Exposure {
         sum
     }
 
-    /// Adds the fate of a share of cracks that had been exposed by `since` when they began, and have reached `age`.
+    /// Eq. 14 at one age: adds the fate of a share of cracks that had been exposed by `since` when they began, and have reached `age`.
     #[inline(always)]
     fn add_cracks(&self, fate: &mut Fate, share: f64, since: &Lanes, [age_before, age]: [f64; 2], near: &mut usize) {
         let (until, last) = (self.up_to(age_before, near), self.of_flight(age, near));
@@ -224,7 +238,7 @@ impl Exposure {
                 self.add_cracks(fate, 1.0, &[0.0; LANES], [age - 1.0, age], &mut near);
             }
             failed.push(weighted_sum(&fates[1].failed, weights));
-            while failed[sheltered] < 2e-5 * failed[spans.len()] {
+            while failed[sheltered] < SPARED_SHARE * failed[spans.len()] {
                 sheltered += 1;
             }
             spans.push(Span { ages, fates, sheltered: self.cuts[sheltered] });
@@ -232,12 +246,12 @@ impl Exposure {
         self.spans = spans;
     }
 
-    /// What has become of a population after so many flights, at least one.
+    /// Eq. 14: what has become of a population after so many flights, at least one.
     pub fn fate(&self, cracks: &Population, flown: f64) -> Fate {
         // A crack that begins beyond a peak is spared it, so the first flight's age matters as well as the last's.
         let with_firsts = self.can_fall.then(|| {
             let firsts = self.starts.iter().map(|start| start + flown - 1.0);
-            within(self.cuts[0], f64::MAX, self.cuts.iter().copied().chain(firsts))
+            breakpoints(self.cuts[0], f64::MAX, self.cuts.iter().copied().chain(firsts))
         });
         let (untouched, groups) = group(&cracks.density.pieces, with_firsts.as_ref().unwrap_or(&self.cuts), flown);
         widened(
@@ -275,6 +289,7 @@ impl Exposure {
     fn shares_in(&self, span: &Span, group: &Group, flown: f64) -> Option<[f64; 2]> {
         let [first, second] = span.ages.map(|age| age - flown - group.mean);
         let gap = second - first;
+        // Two points with the group's mean have the variance −first·second, which must be near its own.
         let is_even = (group.variance + first * second).abs() < 3.0 * self.tolerance * gap * gap;
         (is_even && group.mean + gap <= span.sheltered)
             .then(|| [second / gap, -first / gap].map(|part| part * group.share))
@@ -285,14 +300,7 @@ pub fn weighted_sum(values: &Lanes, weights: &Lanes) -> f64 {
     values.iter().zip(weights).fold(0.0, |sum, (value, weight)| sum + value * weight)
 }
 
-#[inline(always)]
-pub fn survival_and_failure(exposure: f64) -> (f64, f64) {
-    // The cap keeps the products clear of subnormal numbers, which are slow.
-    let survival = rough_exp(-exposure.at_most(CERTAIN));
-    (survival, if exposure < 1e-5 { exposure * (1.0 - 0.5 * exposure) } else { 1.0 - survival })
-}
-
-/// The exposure of one flight, at this intensity of a unit stress.
+/// Eq. 12: the exposure of one flight, at this intensity of a unit stress.
 #[inline(always)]
 fn exposures(stress: &Random, toughness: &Lanes, intensity: f64) -> Lanes {
     let per_intensity = 1.0 / intensity;
@@ -301,6 +309,7 @@ fn exposures(stress: &Random, toughness: &Lanes, intensity: f64) -> Lanes {
         _ if intensity == f64::INFINITY => [CERTAIN; LANES],
         Random::Fixed(stress) => each!(lane => if stress > strength[lane] { CERTAIN } else { 0.0 }),
         Random::Varied(Distribution::Gumbel { location, scale }) => {
+            // Here h is a plain exponential. Its floor keeps products clear of subnormal numbers.
             let per_scale = 1.0 / scale;
             each!(lane => rough_exp(((location - strength[lane]) * per_scale).max(-200.0)).min(CERTAIN))
         }

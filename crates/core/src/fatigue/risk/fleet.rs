@@ -1,9 +1,10 @@
 //! The cracks of a whole fleet as it flies and is inspected, with none taken out for having failed: Lincoln's form.
 
+use super::accuracy::HARMLESS_SCORE;
 use super::fracture::Fracture;
-use super::log_line::{LogLine, slack};
+use super::location::{Detection, Model};
 use super::population::{Atom, Population};
-use super::{Detection, Model};
+use crate::math::log_line::{LogLine, slack};
 use crate::math::{exp, ln};
 
 /// A population is simplified once it has this many pieces for each one in the chance of a miss.
@@ -17,8 +18,9 @@ pub struct Tables<'a> {
     pub tolerance: f64,
     /// Ages between which every function of size is smooth.
     pub seeds: Vec<f64>,
-    /// The chance of fracture in a flight, up to the curve's end.
+    /// Eq. 9: the chance of fracture in a flight, up to the curve's end.
     breaking: LogLine,
+    /// Eq. 3, and its complement.
     finding: LogLine,
     missing: LogLine,
     initial: Population,
@@ -37,7 +39,8 @@ impl<'a> Tables<'a> {
         let breaking = tabulate(&|age| fracture.ln_chance(model.intensity_at(age)), &seeds);
         let (mut finding, mut missing, mut repaired) = Default::default();
         if let Some(detection) = &model.location.detection {
-            let sizes: Vec<f64> = (-8..=8).map(|score| detection.size_at(f64::from(score))).collect();
+            let sizes: Vec<f64> =
+                (-HARMLESS_SCORE as i32..=HARMLESS_SCORE as i32).map(|score| detection.size_at(score.into())).collect();
             let seeds = curve.seeds(model.location.least_size(), &sizes);
             let line = |ln_f: &dyn Fn(f64) -> f64| tabulate(ln_f, &seeds).level_from(curve.end, ln_f(curve.end));
             finding = line(&|age| ln(detection.chances(curve.ln_size(age)).lower));
@@ -54,7 +57,7 @@ impl<'a> Tables<'a> {
         exp(self.fracture.ln_chance(self.model.intensity_at(age)))
     }
 
-    /// The single-flight probability of failure of a population, in its flight of this number.
+    /// Eq. 10: the single-flight probability of failure of a population, in its flight of this number.
     pub fn sfpof(&self, cracks: &Population, flown: f64) -> f64 {
         let oldest = self.model.curve.end - flown;
         let atom = cracks.atom.filter(|atom| atom.share > 0.0 && atom.age <= oldest);
@@ -63,7 +66,7 @@ impl<'a> Tables<'a> {
             + cracks.share_above(oldest)
     }
 
-    /// Takes out of a population, and returns, what an inspection finds after it has flown so many flights.
+    /// Eq. 11: takes out of a population, and returns, what an inspection finds after it has flown so many flights.
     fn inspect(&self, detection: &Detection, cracks: &mut Population, flown: f64) -> Population {
         let curve = &self.model.curve;
         cracks.past_end += cracks.density.integral_above(curve.end - flown);
@@ -90,17 +93,20 @@ impl<'a> Tables<'a> {
 
 /// Where a function turns down by more than rounding, judged at the ends of its tabulated pieces.
 fn peaks(line: &LogLine, ln_f: impl Fn(f64) -> f64) -> Vec<f64> {
+    /// In the logarithm: a lower peak is a negligible risk, and a smaller turn is an error of tabulation.
+    const LOWEST: f64 = -45.0;
+    const LEAST_TURN: f64 = 1e-3;
     let mut peaks = Vec::new();
     let (mut best, mut is_rising) = ([0.0, f64::NEG_INFINITY], true);
     for age in line.pieces.iter().map(|piece| piece.to) {
-        let value = ln_f(age).max(-45.0);
-        if is_rising && value < best[1] - 1e-3 {
+        let value = ln_f(age).max(LOWEST);
+        if is_rising && value < best[1] - LEAST_TURN {
             peaks.push(best[0]);
             is_rising = false;
         }
         if (value > best[1]) == is_rising {
             best = [age, value];
-        } else if !is_rising && value > best[1] + 1e-3 {
+        } else if !is_rising && value > best[1] + LEAST_TURN {
             (best, is_rising) = ([age, value], true);
         }
     }
@@ -142,7 +148,7 @@ impl<'a> Fleet<'a> {
         self.cohorts.iter().fold(0.0, |sum, cohort| sum + cohort.share * part(&cohort.cracks, flight - cohort.birth))
     }
 
-    /// The single-flight probability of failure, in a flight after the last inspection so far.
+    /// Eq. 4: the single-flight probability of failure, in a flight after the last inspection so far.
     pub fn sfpof(&self, flight: f64) -> f64 {
         self.total(flight, |cracks, flown| self.tables.sfpof(cracks, flown)).min(1.0)
     }

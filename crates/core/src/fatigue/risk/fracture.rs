@@ -1,14 +1,32 @@
-//! The chance that one flight breaks a crack, over both the flight's largest stress and the toughness.
+//! Eq. 9: the chance that one flight breaks a crack, over both the flight's largest stress and the toughness.
 
-use super::exposure::survival_and_failure;
-use super::log_line::{rough_exp, slack};
-use super::{FARTHEST_SCORE, Random};
+use super::accuracy::{FARTHEST_SCORE, HARMLESS_SCORE};
 use crate::Result;
+use crate::math::log_line::slack;
+use crate::math::pack::Real;
 use crate::math::quadrature::{Tolerance, integrate};
-use crate::math::{Distribution, exp, ln, normal};
+use crate::math::vector::rough_exp;
+use crate::math::{Distribution, Random, exp, ln, normal};
 
+/// The exposure (Eq. 12) of a flight that is sure to fail. A higher one would bring subnormal numbers, which are slow.
+pub const CERTAIN: f64 = 80.0;
 /// A logarithm below which no chance matters.
 const FLOOR: f64 = -60.0;
+/// The table swings beside its floor, so it is read as 0 up to here.
+const LEAST_READ: f64 = FLOOR + 5.0;
+/// The table reaches a little further into the tails than anything that reads it.
+const TABLE_SCORE: f64 = FARTHEST_SCORE + 1.0;
+/// A piece of the table is halved while its fourth difference is greater, unless it is narrower than the second.
+const TABLE_TOLERANCE: (f64, f64) = (2e-3, 1e-11);
+
+/// e^−h and 1 − e^−h of an exposure h.
+#[inline(always)]
+pub fn survival_and_failure(exposure: f64) -> (f64, f64) {
+    /// Under this the subtraction would cancel, and the series is exact enough.
+    const SLIGHT: f64 = 1e-5;
+    let survival = rough_exp(-exposure.at_most(CERTAIN));
+    (survival, if exposure < SLIGHT { exposure * (1.0 - 0.5 * exposure) } else { 1.0 - survival })
+}
 
 /// P(stress × intensity > toughness), where the intensity is that of a unit stress.
 pub enum Fracture<'a> {
@@ -28,7 +46,7 @@ pub enum Fracture<'a> {
     ByBoth(Vec<Quartic>),
 }
 
-/// The polynomial through five equally spaced values.
+/// The polynomial through five equally spaced values, in Newton's form.
 pub struct Quartic {
     from: f64,
     to: f64,
@@ -76,7 +94,7 @@ impl<'a> Fracture<'a> {
             Self::ByBoth(ref table) => {
                 let x = ln(intensity);
                 let value = table[table.partition_point(|piece| piece.from <= x).max(1) - 1].at(x);
-                if value > FLOOR + 5.0 { value.min(0.0) } else { f64::NEG_INFINITY }
+                if value > LEAST_READ { value.min(0.0) } else { f64::NEG_INFINITY }
             }
         }
     }
@@ -85,20 +103,23 @@ impl<'a> Fracture<'a> {
 /// The intensities of a unit stress below and above which the chance of fracture no longer changes.
 pub fn critical_intensities(toughness: &Random, stress: &Random) -> [f64; 2] {
     let typical = toughness.at_score(0.0) / stress.at_score(0.0);
-    let least = toughness.at_score(-FARTHEST_SCORE - 1.0) / stress.at_score(FARTHEST_SCORE + 1.0);
-    // A tail that reaches zero would put either end at no finite place.
-    let greatest = toughness.at_score(8.0) / stress.at_score(-8.0).max(0.0);
+    let least = toughness.at_score(-TABLE_SCORE) / stress.at_score(TABLE_SCORE);
+    let greatest = toughness.at_score(HARMLESS_SCORE) / stress.at_score(-HARMLESS_SCORE).max(0.0);
+    // A tail that reaches zero would put an end at 0 or infinity, so both are kept within reach of the typical.
     [least.max(1e-9 * typical), greatest.min(1e6 * typical)]
 }
 
 fn tabulate(toughness: &Distribution, stress: &Distribution, [low, high]: [f64; 2]) -> Result<Vec<Quartic>> {
-    let stresses = [-6.0, 0.0, FARTHEST_SCORE + 1.0].map(|score| stress.from_normal_score(score));
+    /// All but 1e-9 of flights pass the stress of this score.
+    const SURE_SCORE: f64 = -6.0;
+    /// Under 1e-13 of the structures are tougher.
+    const TOUGHEST_SCORE: f64 = 7.5;
+    let stresses = [SURE_SCORE, 0.0, TABLE_SCORE].map(|score| stress.from_normal_score(score));
     let ln_chance = |ln_intensity: f64| -> Result<f64> {
         let intensity = exp(ln_intensity);
         // Below the first of these scores of toughness every flight breaks the crack, and above the last none does.
-        let scores = stresses.map(|stress| {
-            normal::score(toughness.tails(stress * intensity)).clamp(-FARTHEST_SCORE - 1.0, FARTHEST_SCORE - 2.0)
-        });
+        let scores = stresses
+            .map(|stress| normal::score(toughness.tails(stress * intensity)).clamp(-TABLE_SCORE, TOUGHEST_SCORE));
         let per_intensity = 1.0 / intensity;
         let breaks = |score: f64| {
             let strength = toughness.from_normal_score(score) * per_intensity;
@@ -125,7 +146,7 @@ fn tabulate(toughness: &Distribution, stress: &Distribution, [low, high]: [f64; 
         let values = [first, ln_chance(from + quarter)?, centre, ln_chance(to - quarter)?, last];
         let quartic = Quartic::through(from, to, values);
         let highest = values.into_iter().fold(FLOOR, f64::max);
-        if quartic.differences[4].abs() <= 2e-3 * slack(highest) || to - from < 1e-11 {
+        if quartic.differences[4].abs() <= TABLE_TOLERANCE.0 * slack(highest) || to - from < TABLE_TOLERANCE.1 {
             table.push(quartic);
         } else {
             pending.push((middle, to, [centre, values[3], last]));

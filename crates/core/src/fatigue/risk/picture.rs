@@ -1,9 +1,9 @@
 //! What figures and worked steps show of an assessment.
 
-use super::curve::within;
+use super::accuracy::NEGLIGIBLE;
 use super::fleet::{Fleet, Tables};
-use super::{Course, NEGLIGIBLE};
-use crate::math::{exp, ln};
+use super::schedule::Timeline;
+use crate::math::{breakpoints, exp, ln};
 
 const FLIGHTS_DRAWN: f64 = 300.0;
 const SIZES_DRAWN: u32 = 90;
@@ -29,19 +29,19 @@ pub struct Picture {
 }
 
 impl Picture {
-    pub(super) fn new(tables: &Tables<'_>, horizon: f64, course: &Course) -> Self {
+    pub(super) fn new(tables: &Tables<'_>, horizon: f64, timeline: &Timeline) -> Self {
         let mut picture = Self::default();
         let sizes = sizes_drawn(tables);
         let shares = |fleet: &Fleet<'_>, flight: f64| -> Vec<[f64; 2]> {
             let point = |&size: &f64| [size, fleet.share_older(flight, tables.model.curve.age(size))];
             sizes.iter().map(point).collect()
         };
-        let count = course.inspections.len();
+        let count = timeline.inspections.len();
         let is_drawn = |inspection: usize| {
             let every = count.div_ceil(MOST_INSPECTIONS_DRAWN);
             (1..=count).contains(&inspection) && (inspection - 1).is_multiple_of(every)
         };
-        Fleet::fly(tables, &course.inspections, horizon, |fleet, [from, until]| {
+        Fleet::fly(tables, &timeline.inspections, horizon, |fleet, [from, until]| {
             let done = fleet.cohorts.len() - 1;
             if let Some(last) = picture.sizes.last_mut().filter(|last| last.inspection == done) {
                 last.after = shares(fleet, from);
@@ -54,10 +54,10 @@ impl Picture {
             }
             let steps = (FLIGHTS_DRAWN * (until - from) / horizon).ceil();
             let flights = (1..steps as u32).map(|step| (from + (until - from) * f64::from(step) / steps).round());
-            let flights = within(from + 1.0, until, flights.chain([course.peak.flight]));
+            let flights = breakpoints(from + 1.0, until, flights.chain([timeline.peak.flight]));
             picture.risks.extend(flights.into_iter().map(|flight| [flight, fleet.sfpof(flight).max(NEGLIGIBLE)]));
-            if from < course.peak.flight && course.peak.flight <= until {
-                let risk = |birth: f64, cracks| tables.sfpof(cracks, course.peak.flight - birth);
+            if from < timeline.peak.flight && timeline.peak.flight <= until {
+                let risk = |birth: f64, cracks| tables.sfpof(cracks, timeline.peak.flight - birth);
                 picture.cohorts_at_peak =
                     fleet.cohorts.iter().map(|cohort| [cohort.share, risk(cohort.birth, &cohort.cracks)]).collect();
             }

@@ -1,15 +1,33 @@
 //! Follows the single-flight risk over the horizon: where it peaks, where it first passes the limit, and so where to
 //! inspect.
 
-use super::curve::within;
+use super::accuracy::NEGLIGIBLE;
 use super::fleet::{Fleet, Tables};
-use super::{Inspections, MOST_INSPECTIONS, NEGLIGIBLE, Plan};
 use crate::Result;
-use crate::math::ln;
 use crate::math::roots::root_in_bracket;
+use crate::math::{breakpoints, ln};
 
-/// Where risk can fall between inspections, it is looked at this many times over the horizon.
-const LOOKS: f64 = 512.0;
+pub const MOST_INSPECTIONS: usize = 1000;
+/// Where risk can fall between inspections, it is scanned at this many flights over the horizon.
+const SCANNED_FLIGHTS: f64 = 512.0;
+
+#[derive(Debug, Clone)]
+pub enum Inspections {
+    /// After each of these rising flights.
+    Listed(Vec<f64>),
+    /// After the last flight that is within the limit, each time.
+    Automatic { min_interval: f64 },
+}
+
+/// Every flight is a whole number from 1 to the horizon.
+#[derive(Debug, Clone)]
+pub struct Plan {
+    pub horizon: f64,
+    pub limit: Option<f64>,
+    pub inspections: Inspections,
+    /// Rising. With none, each inspection and the horizon are reported.
+    pub report_at: Vec<f64>,
+}
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Peak {
@@ -34,7 +52,7 @@ pub enum Shortfall {
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct Course {
+pub struct Timeline {
     /// The flights after which there is an inspection.
     pub inspections: Vec<f64>,
     pub peak: Peak,
@@ -43,13 +61,14 @@ pub struct Course {
     pub shortfall: Option<Shortfall>,
 }
 
-pub fn follow(tables: &Tables<'_>, plan: &Plan) -> Result<Course> {
+/// Eq. 7, and the largest risk on the way.
+pub fn follow(tables: &Tables<'_>, plan: &Plan) -> Result<Timeline> {
     let mut search = Search { fleet: Fleet::new(tables), horizon: plan.horizon, peak: Peak::default() };
-    let mut course = Course::default();
+    let mut timeline = Timeline::default();
     let mut limit = plan.limit.unwrap_or(f64::INFINITY);
     let (mut now, mut interval) = (0.0, plan.horizon);
     while now < plan.horizon {
-        let count = course.inspections.len();
+        let count = timeline.inspections.len();
         let listed = match &plan.inspections {
             Inspections::Listed(flights) => flights.get(count).copied(),
             Inspections::Automatic { .. } => None,
@@ -59,21 +78,21 @@ pub fn follow(tables: &Tables<'_>, plan: &Plan) -> Result<Course> {
         if let Some(last_safe) = search.fly(now, until, limit, interval)? {
             if let Inspections::Automatic { min_interval } = plan.inspections {
                 let is_too_short = last_safe - now < if count == 0 { 1.0 } else { min_interval };
-                course.shortfall = (is_too_short.then_some(Shortfall::IntervalTooShort))
+                timeline.shortfall = (is_too_short.then_some(Shortfall::IntervalTooShort))
                     .or((count == MOST_INSPECTIONS).then_some(Shortfall::TooManyInspections));
-                next = course.shortfall.is_none().then_some(last_safe);
+                next = timeline.shortfall.is_none().then_some(last_safe);
             }
             if next != Some(last_safe) {
-                (course.life_at_limit, limit) = (Some(last_safe), f64::INFINITY);
+                (timeline.life_at_limit, limit) = (Some(last_safe), f64::INFINITY);
                 search.fly(last_safe, until, limit, until - last_safe)?;
             }
         }
         let Some(flight) = next else { break };
         search.fleet.inspect(flight, |_, _, _| ());
-        course.inspections.push(flight);
+        timeline.inspections.push(flight);
         (now, interval) = (flight, flight - now);
     }
-    Ok(Course { peak: search.peak, ..course })
+    Ok(Timeline { peak: search.peak, ..timeline })
 }
 
 struct Search<'a> {
@@ -126,14 +145,14 @@ impl Search<'_> {
             let reaches = std::iter::successors(Some(stride), |reach| Some(2.0 * reach));
             return reaches.map(|reach| from + reach).take_while(|flight| *flight < until).chain([until]).collect();
         }
-        let step = (self.horizon / LOOKS).ceil();
-        let regular = (1..=LOOKS as u32).map(|count| from + step * f64::from(count));
-        // A cohort of like cracks goes over a narrow peak all at once.
+        let step = (self.horizon / SCANNED_FLIGHTS).ceil();
+        let regular = (1..=SCANNED_FLIGHTS as u32).map(|count| from + step * f64::from(count));
+        // Cracks of nearly one size pass a narrow peak of intensity within a few flights, which the scan could miss.
         let crossings = self.fleet.cohorts.iter().enumerate().flat_map(|(index, cohort)| {
             let age = model.location.size_of_cohort(index).map(|size| model.curve.age(size.at_score(0.0)));
             peaks.iter().filter_map(move |peak| Some((cohort.birth + peak - age?).round()))
         });
-        within(from + 1.0, until, regular.chain(crossings))
+        breakpoints(from + 1.0, until, regular.chain(crossings))
     }
 
     /// The highest risk from `first` to `last`, which have one peak between them, from a start near it.
@@ -151,17 +170,19 @@ impl Search<'_> {
 
     /// The last flight within the limit, between one that is (or is an inspection's) and one that is not.
     fn last_within(&mut self, mut safe: Look, mut over: Look, limit: f64) -> Result<f64> {
+        /// The root of ln risk is nearly always right to a flight, which so many looks at and beside it prove.
+        const LOOKS_AT_ROOT: usize = 3;
+        // The floor keeps the logarithm of a risk of 0 finite.
         let excess = |[flight, sfpof]: Look| [flight, ln(sfpof.max(1e-9 * limit) / limit)];
         let mut guess = over[0] - 1.0;
-        if over[0] - safe[0] > 4.0 {
+        if over[0] - safe[0] > (LOOKS_AT_ROOT + 1) as f64 {
             guess = root_in_bracket(|flight| excess(self.look(flight))[1], excess(safe), excess(over), 0.5)?.floor();
         }
-        // The guess is nearly always right, which two looks prove. Halving settles the rest.
         for attempt in 0.. {
             if over[0] - safe[0] <= 1.0 {
                 break;
             }
-            let flight = if attempt < 3 { guess } else { (0.5 * (safe[0] + over[0])).floor() };
+            let flight = if attempt < LOOKS_AT_ROOT { guess } else { (0.5 * (safe[0] + over[0])).floor() };
             let look = self.look(flight.clamp(safe[0] + 1.0, over[0] - 1.0));
             *(if look[1] > limit { &mut over } else { &mut safe }) = look;
         }

@@ -1,18 +1,21 @@
-//! Risk with failed structures taken out: Freudenthal's form.
+//! Eq. 5, 6 and 15: risk with failed structures taken out, which is Freudenthal's form.
 //!
 //! A structure keeps its toughness through every repair, so the whole history is followed for each toughness, and the
 //! integral over toughness comes last.
 
-use super::curve::within;
+use super::accuracy::{FARTHEST_SCORE, HARMLESS_SCORE, SMALLEST_JUDGED};
 use super::exposure::{Exposure, Fate, LANES, Lanes, weighted_sum};
 use super::fleet::{Fleet, Tables};
-use super::{FARTHEST_SCORE, Random, SMALLEST_JUDGED};
-use crate::math::normal;
 use crate::math::quadrature::kronrod_points;
+use crate::math::{Random, breakpoints, normal};
 use crate::{Error, Result};
 
 /// With fewer survivors than this, the hazard among them is not resolved.
 const FEWEST_SURVIVORS: f64 = 1e-10;
+/// The first two panels meet at this score of toughness, which parts the weak tail from the bulk.
+const FIRST_SPLIT: f64 = -1.5;
+/// Each round halves the panels whose error is at least this share of the worst one's.
+const SPLIT_SHARE: f64 = 0.25;
 const MOST_PANELS: usize = 2000;
 const MOST_SPLITS: usize = 200;
 /// This bounds the memory.
@@ -56,7 +59,7 @@ pub fn survival(tables: &Tables<'_>, horizon: f64, inspections: &[f64], reports:
         if worst(&errors) <= 0.5 * tables.tolerance || made >= most {
             return Ok(totals.iter().zip(&errors).map(|(total, error)| conclude(total, error)).collect());
         }
-        let bar = 0.25 * panels.iter().map(|panel| worst(&panel.errors)).fold(0.0, f64::max);
+        let bar = SPLIT_SHARE * panels.iter().map(|panel| worst(&panel.errors)).fold(0.0, f64::max);
         let halves = |Panel { scores: [low, high], .. }| [[low, 0.5 * (low + high)], [0.5 * (low + high), high]];
         let ranges: Vec<[f64; 2]> =
             panels.extract_if(.., |panel| worst(&panel.errors) >= bar).flat_map(halves).collect();
@@ -65,12 +68,14 @@ pub fn survival(tables: &Tables<'_>, horizon: f64, inspections: &[f64], reports:
     }
 }
 
+/// The larger relative error of Eq. 5 and 6, from the absolute errors of their shares.
 fn relative(&[surviving, failed, failing]: &Shares, error: &Shares) -> f64 {
     let reached = surviving + failing;
     let of_hazard = (error[0] + error[2]) / reached + error[2] / failing.max(SMALLEST_JUDGED * reached);
     (error[1] / failed.max(SMALLEST_JUDGED)).max(if reached < FEWEST_SURVIVORS { 0.0 } else { of_hazard })
 }
 
+/// Eq. 5 and 6.
 fn conclude(total: &Shares, error: &Shares) -> Survival {
     let [surviving, failed, failing] = *total;
     let reached = surviving + failing;
@@ -102,10 +107,10 @@ impl History<'_> {
     fn first_ranges(&self) -> Result<Vec<[f64; 2]>> {
         let Random::Varied(toughness) = &self.tables.model.location.toughness else { return Ok(vec![[0.0; 2]]) };
         let edges = self.narrow_windows().into_iter().map(|value| normal::score(toughness.tails(value)));
-        let scores = within(-FARTHEST_SCORE, 8.0, edges.chain([-1.5]));
+        let scores = breakpoints(-FARTHEST_SCORE, HARMLESS_SCORE, edges.chain([FIRST_SPLIT]));
         if scores.len() > MOST_PANELS {
             let cause = "with so little scatter in stress and crack size, there are too many flights to report on";
-            return Err(Error::bad_input(cause, "shorten `report_at`, or give `max_stress` its scatter"));
+            return Err(Error::bad_input(cause, "report on fewer flights, or give the stress its scatter"));
         }
         Ok(scores.windows(2).map(|pair| [pair[0], pair[1]]).collect())
     }
@@ -113,19 +118,23 @@ impl History<'_> {
     /// Where stress and size both have little scatter, only a narrow range of toughness fails in a given flight.
     /// These are the edges of each such range, which a quadrature rule could otherwise step over.
     fn narrow_windows(&self) -> Vec<f64> {
+        /// The normal scores between which most flights' stresses lie, and all but a few of a cohort's sizes.
+        const STRESSES: f64 = 3.0;
+        const SIZES: f64 = 4.0;
         let model = self.tables.model;
         let spread = |input: &Random, score: f64| (input.at_score(score) / input.at_score(0.0) - 1.0).abs();
         let scatter = spread(&model.location.toughness, -1.0);
         let mut edges = Vec::new();
-        if spread(&model.location.stress, 3.0) > 0.5 * scatter {
+        if spread(&model.location.stress, STRESSES) > 0.5 * scatter {
             return edges;
         }
-        let [low, high, highest] = [-3.0, 3.0, FARTHEST_SCORE].map(|score| model.location.stress.at_score(score));
+        let [low, high, highest] =
+            [-STRESSES, STRESSES, FARTHEST_SCORE].map(|score| model.location.stress.at_score(score));
         for (index, birth) in [0.0].iter().chain(self.inspections).enumerate() {
             let Some(size) = model.location.size_of_cohort(index).filter(|size| size.at_score(0.0) > 0.0) else {
                 continue;
             };
-            let [youngest, oldest] = [-4.0, 4.0].map(|score| model.curve.age(size.at_score(score)));
+            let [youngest, oldest] = [-SIZES, SIZES].map(|score| model.curve.age(size.at_score(score)));
             for flown in self.reports.iter().map(|flight| flight - birth).filter(|flown| *flown > 0.0) {
                 let (before, after) = (model.intensity_at(youngest + flown - 1.0), model.intensity_at(oldest + flown));
                 if matches!(size, Random::Fixed(_)) || after / before - 1.0 < 2.0 * scatter {
@@ -153,6 +162,7 @@ impl History<'_> {
         panels
     }
 
+    /// Eq. 15, for each rule's toughnesses.
     fn follow(&self, rules: &[Rule]) -> Vec<Track> {
         let start = |rule: &Rule| Track {
             exposure: Exposure::new(self.tables, &rule.toughness, &rule.weights, self.horizon),

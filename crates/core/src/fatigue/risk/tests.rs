@@ -1,9 +1,10 @@
-use std::f64::consts::PI;
+use std::f64::consts::{LN_10, PI};
 
+use super::accuracy::SMALLEST_JUDGED;
 use super::*;
-use crate::fatigue::crack::{Form, Law, Load, Scales};
+use crate::fatigue::crack::{Form, Geometry, Growth, Law, Load, Scales};
 use crate::math::random::Streams;
-use crate::math::{Distribution, assert_close, pow};
+use crate::math::{Distribution, Random, assert_close, exp, ln, normal, pow};
 
 fn lognormal(median: f64, sigma_ln: f64) -> Random {
     Random::Varied(Distribution::Lognormal { ln_median: ln(median), sigma_ln })
@@ -25,6 +26,7 @@ fn plate() -> Location {
     }
 }
 
+const LN_7: f64 = 1.9459101490553132;
 const SIZES: [f64; 3] = [0.01, 0.1, 0.7];
 
 fn plan(horizon: f64, inspections: &[f64], report_at: &[f64]) -> Plan {
@@ -38,7 +40,7 @@ fn assessed(location: &Location, life: f64, plan: &Plan) -> Assessment {
 
 /// The same curve with a life of 60 flights, as a step from one flight's size to the next. Infinite is past its end.
 fn grown(size: f64) -> f64 {
-    let (slow, fast) = (ln(10.0) / 42.0, ln(7.0) / 18.0);
+    let (slow, fast) = (LN_10 / 42.0, LN_7 / 18.0);
     let slow_part = (ln(SIZES[1] / size) / slow).clamp(0.0, 1.0);
     let next = size * exp(slow * slow_part + fast * (1.0 - slow_part));
     if next > SIZES[2] { f64::INFINITY } else { next }
@@ -57,14 +59,17 @@ fn agrees_with_simulation(location: &Location) {
         Random::Varied(distribution) => distribution.quantile(stream.uniform()),
     };
     let chance = uniform(0.0, 1.0);
+    let (mut stress_stream, mut stresses) =
+        (Streams::new(7, "simulation").stream("stress", 0), [location.stress.at_score(0.0); 81]);
     let [mut breaks, mut first_breaks, mut finds] = [[0.0; 81]; 3];
     for _ in 0..STRUCTURES {
         let (mut size, toughness, mut is_whole) = (draw(&location.initial_size), draw(&location.toughness), true);
+        if let Random::Varied(stress) = &location.stress {
+            stress.sample(&mut stress_stream, &mut stresses);
+        }
         for flight in 1..=80 {
             size = if size > 0.0 { grown(size) } else { 0.0 };
-            if size.is_infinite()
-                || draw(&location.stress) * location.geometry.beta(size) * (PI * size).sqrt() > toughness
-            {
+            if size.is_infinite() || stresses[flight] * location.geometry.beta(size) * (PI * size).sqrt() > toughness {
                 breaks[flight] += 1.0;
                 first_breaks[flight] += f64::from(u8::from(is_whole));
                 is_whole = false;
@@ -161,7 +166,7 @@ fn has_the_closed_form_far_in_the_tail_at_any_horizon() {
             }
         }
         let at_limit = critical_age - normal::upper_quantile(1e-9) * 0.35 * 0.7 * life / ln(10.0);
-        assert_close(assessment.course.life_at_limit.unwrap(), at_limit.floor(), 1e-4);
+        assert_close(assessment.timeline.life_at_limit.unwrap(), at_limit.floor(), 1e-4);
     }
 }
 
@@ -208,8 +213,8 @@ fn a_risk_is_zero_only_where_failure_is_impossible() {
     };
     let stress = Random::Varied(Distribution::Normal { mean: 40.0, sd: 1.0 });
     for (location, expected) in [(Location { stress, ..bounded.clone() }, NEGLIGIBLE), (bounded, 0.0)] {
-        let Assessment { rows, course, .. } = assessed(&location, 1e4, &plan(1.0, &[], &[]));
-        assert_eq!([rows[0].sfpof, rows[0].hazard.unwrap(), rows[0].cumulative, course.peak.sfpof], [expected; 4]);
+        let Assessment { rows, timeline, .. } = assessed(&location, 1e4, &plan(1.0, &[], &[]));
+        assert_eq!([rows[0].sfpof, rows[0].hazard.unwrap(), rows[0].cumulative, timeline.peak.sfpof], [expected; 4]);
     }
 }
 
@@ -225,29 +230,33 @@ fn automatic(horizon: f64, min_interval: f64) -> Plan {
 
 #[test]
 fn an_automatic_inspection_cannot_be_a_flight_later() {
-    let course = assessed(&rare(), 1e4, &automatic(12_000.0, 1.0)).course;
-    assert!(course.inspections.len() >= 3 && course.peak.sfpof <= 1e-7 && course.life_at_limit.is_none(), "{course:?}");
-    for late in 0..course.inspections.len() {
-        let mut flights = course.inspections[..=late].to_vec();
+    let timeline = assessed(&rare(), 1e4, &automatic(12_000.0, 1.0)).timeline;
+    assert!(
+        timeline.inspections.len() >= 3 && timeline.peak.sfpof <= 1e-7 && timeline.life_at_limit.is_none(),
+        "{timeline:?}"
+    );
+    for late in 0..timeline.inspections.len() {
+        let mut flights = timeline.inspections[..=late].to_vec();
         flights[late] += 1.0;
         let listed = assessed(&rare(), 1e4, &Plan { limit: Some(1e-7), ..plan(12_000.0, &flights, &[1.0]) });
-        assert_eq!(listed.course.life_at_limit, Some(course.inspections[late]));
+        assert_eq!(listed.timeline.life_at_limit, Some(timeline.inspections[late]));
     }
 }
 
 #[test]
 fn says_when_no_schedule_can_hold_the_limit() {
     let never = rare().detection.map(|detection| Detection { poi: 0.0, ..detection });
-    let blind = assessed(&Location { detection: never, ..rare() }, 1e4, &automatic(12_000.0, 1.0)).course;
+    let blind = assessed(&Location { detection: never, ..rare() }, 1e4, &automatic(12_000.0, 1.0)).timeline;
     assert_eq!((blind.shortfall, blind.inspections.len()), (Some(Shortfall::IntervalTooShort), 1));
     assert_eq!(blind.life_at_limit, Some(blind.inspections[0]));
     assert!(blind.peak.sfpof > 0.01);
 
     let cracked =
-        assessed(&Location { initial_size: Random::Fixed(0.6), ..rare() }, 1e4, &automatic(100.0, 1.0)).course;
+        assessed(&Location { initial_size: Random::Fixed(0.6), ..rare() }, 1e4, &automatic(100.0, 1.0)).timeline;
     assert_eq!((cracked.life_at_limit, cracked.inspections.len()), (Some(0.0), 0));
     assert!(
-        cracked.shortfall.is_some() && assessed(&rare(), 1e4, &automatic(12_000.0, 5000.0)).course.shortfall.is_some()
+        cracked.shortfall.is_some()
+            && assessed(&rare(), 1e4, &automatic(12_000.0, 5000.0)).timeline.shortfall.is_some()
     );
 }
 
@@ -262,10 +271,10 @@ fn finds_a_peak_between_inspections() {
         detection: None,
         ..plate()
     };
-    let course = assessed(&fixed, 1e5, &Plan { limit: Some(1e-5), ..plan(60_000.0, &[], &[]) }).course;
-    assert_eq!(course.peak.flight, (7e4 * ln(5.0) / ln(10.0)).round());
-    assert_close(course.peak.sfpof, 1.0 - exp(-exp((30.0 - 20.0 / (0.05 * PI).sqrt()) / 2.5)), 0.03);
-    assert!((1.0..20.0).contains(&(course.peak.flight - course.life_at_limit.unwrap())), "{course:?}");
+    let timeline = assessed(&fixed, 1e5, &Plan { limit: Some(1e-5), ..plan(60_000.0, &[], &[]) }).timeline;
+    assert_eq!(timeline.peak.flight, (7e4 * ln(5.0) / ln(10.0)).round());
+    assert_close(timeline.peak.sfpof, 1.0 - exp(-exp((30.0 - 20.0 / (0.05 * PI).sqrt()) / 2.5)), 0.03);
+    assert!((1.0..20.0).contains(&(timeline.peak.flight - timeline.life_at_limit.unwrap())), "{timeline:?}");
 }
 
 #[test]

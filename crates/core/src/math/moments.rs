@@ -1,13 +1,19 @@
-//! A density of crack ages, gathered into groups that are each known by their first moments.
+//! A density cut into groups, each known by its first three moments, which give a two-point Gauss rule for it.
 
-use super::NEGLIGIBLE;
-use super::log_line::{Piece, Total, rough_exp};
+use super::log_line::{Piece, Total};
+use super::vector::rough_exp;
 
+/// A group with a smaller share is dropped.
+const LEAST_SHARE: f64 = 1e-24;
+/// The two-point rule is good to 1e-4 on a piece whose logarithm rises by less. A steeper piece is cut into parts.
+const STEEPEST_RISE: f64 = 0.7;
+/// A variance under this share of the mean square is rounding.
+const LEAST_VARIANCE: f64 = 1e-7;
 /// Where the two-point Gauss–Legendre rule looks on [0, 1].
 pub const GAUSS_NODES: [f64; 2] = [0.21132486540518713, 0.7886751345948129];
 
 pub struct Group {
-    /// The place of the cut below it.
+    /// The index of the cut below it.
     pub span: usize,
     pub share: f64,
     pub mean: f64,
@@ -16,28 +22,28 @@ pub struct Group {
 }
 
 impl Group {
-    /// Two points, each an age and a share, that have the group's moments.
+    /// Two points, each a place and a share, that have the group's moments.
     pub fn gauss_nodes(&self) -> [[f64; 2]; 2] {
         if self.variance <= 0.0 {
             return [[self.mean, 0.5 * self.share]; 2];
         }
-        let lean = 0.5 * self.third_moment / self.variance;
-        let reach = (self.variance + lean * lean).sqrt();
-        [-1.0, 1.0].map(|side| [self.mean + lean + side * reach, 0.5 * self.share * (1.0 - side * lean / reach)])
+        let skew = 0.5 * self.third_moment / self.variance;
+        let reach = (self.variance + skew * skew).sqrt();
+        [-1.0, 1.0].map(|side| [self.mean + skew + side * reach, 0.5 * self.share * (1.0 - side * skew / reach)])
     }
 }
 
-/// Groups a density by where it lies among rising `cuts` after so many flights. The share that is still before the
+/// Groups a density by where it lies among rising `cuts` once it is moved by `shift`. The share that is still before the
 /// first cut is returned on its own.
-pub fn group(pieces: &[Piece], cuts: &[f64], flown: f64) -> (f64, Vec<Group>) {
-    let first = cuts[0] - flown;
+pub fn group(pieces: &[Piece], cuts: &[f64], shift: f64) -> (f64, Vec<Group>) {
+    let first = cuts[0] - shift;
     let (before, after) = pieces.split_at(pieces.partition_point(|piece| piece.to <= first));
     let straddling = after.first().filter(|piece| piece.from < first).map(|piece| piece.between(piece.from, first));
     let untouched = Total::of(before.iter().copied().chain(straddling));
 
     let mut groups = Vec::with_capacity(cuts.len());
     let (mut span, mut moments) = (0, Moments::default());
-    let end_of = |span: usize| cuts.get(span + 1).map_or(f64::MAX, |cut| cut - flown);
+    let end_of = |span: usize| cuts.get(span + 1).map_or(f64::MAX, |cut| cut - shift);
     for piece in after {
         let mut from = piece.from.max(first);
         while from < piece.to {
@@ -65,7 +71,7 @@ impl Moments {
     fn add(&mut self, piece: &Piece) {
         let offset = piece.from - *self.origin.get_or_insert(piece.from);
         let rise = (piece.slope * piece.width()).abs();
-        let parts = if rise < 0.7 { 1 } else { (1.5 * rise) as u32 + 1 };
+        let parts = if rise < STEEPEST_RISE { 1 } else { (1.5 * rise) as u32 + 1 };
         let width = if parts == 1 { piece.width() } else { piece.width() / f64::from(parts) };
         for part in 0..parts {
             for node in GAUSS_NODES {
@@ -81,11 +87,10 @@ impl Moments {
 
     #[inline]
     fn group(self, span: usize) -> Option<Group> {
-        let origin = self.origin.filter(|_| self.sums[0] > 1e-6 * NEGLIGIBLE)?;
+        let origin = self.origin.filter(|_| self.sums[0] > LEAST_SHARE)?;
         let per_share = 1.0 / self.sums[0];
         let [_, mean, square, cube] = self.sums.map(|sum| sum * per_share);
-        // So small a variance is rounding.
-        let variance = Some(square - mean * mean).filter(|variance| *variance > 1e-7 * square).unwrap_or(0.0);
+        let variance = Some(square - mean * mean).filter(|variance| *variance > LEAST_VARIANCE * square).unwrap_or(0.0);
         let third_moment = cube - mean * (3.0 * variance + mean * mean);
         Some(Group { span, share: self.sums[0], mean: origin + mean, variance, third_moment })
     }

@@ -100,6 +100,7 @@ impl<'a> Grid<'a> {
 
     pub fn quantile(&self, p: f64) -> Result<f64> {
         let target = normal::quantile(p);
+        // Lines lighter than this are skipped: together they hold under a millionth of the tail.
         let negligible = 1e-6 * p.min(1.0 - p) / self.line_weights.len() as f64;
         // In scores, the distribution function is nearly straight.
         let excess = |value: f64| normal::quantile(self.cdf(value, negligible).clamp(1e-20, 1.0 - 1e-16)) - target;
@@ -110,6 +111,7 @@ impl<'a> Grid<'a> {
     /// None if that does not settle at once.
     fn root_by_secants(&self, excess: impl Fn(f64) -> f64, score: f64) -> Option<f64> {
         const MOST_STEPS: usize = 8;
+        const SCORE_TOLERANCE: f64 = 1e-5;
         let ([mut value, mut per_score], mut before) = (self.guess(score), None::<(f64, f64)>);
         for _ in 0..MOST_STEPS {
             let miss = value.is_finite().then(|| excess(value))?;
@@ -118,8 +120,8 @@ impl<'a> Grid<'a> {
             }
             let step = (per_score > 0.0 && per_score.is_finite()).then_some(-miss * per_score)?;
             value += step;
-            // The next miss would be about the product of the last two.
-            if miss.abs() * before.map_or(1.0, |(_, earlier)| earlier.abs()) < 1e-5 {
+            // The secant method's next error is about the product of its last two.
+            if miss.abs() * before.map_or(1.0, |(_, earlier)| earlier.abs()) < SCORE_TOLERANCE {
                 return Some(value);
             }
             before = Some((step, miss));
@@ -127,7 +129,7 @@ impl<'a> Grid<'a> {
         None
     }
 
-    /// The value at this normal score and its slope, were the lines all like the middle one but for a normal shift.
+    /// A first value at this normal score, and its slope. It takes each line as the middle one plus a normal shift.
     fn guess(&self, score: f64) -> [f64; 2] {
         let (count, step) = (self.scores.count(), self.scores.step);
         let (line, middle) = (&self.lines[self.lines.len() / 2 - count / 2..][..count], count / 2);
@@ -225,7 +227,7 @@ impl<'a> Crossings<'a> {
     }
 }
 
-/// Where the cubic through four nodes passes `value`, which it does just after the node `cell`.
+/// Where the cubic through four nodes passes `value`, just after the node `cell`: two of Newton's steps from the chord.
 #[inline(always)]
 fn crossing<R: Real>([a, b, c, d]: [R; 4], cell: R, value: f64) -> R {
     let (is_first, is_last) = (cell.equals(0.0), cell.equals(2.0));
@@ -239,6 +241,6 @@ fn crossing<R: Real>([a, b, c, d]: [R; 4], cell: R, value: f64) -> R {
         let middle = slope + inner * (x - 1.0);
         x = x - (a + middle * x - value) / (middle + x * (inner + twist * (x - 1.0)));
     }
-    // Beside a kink or a jump, the cubic would swing.
+    // Beside a kink or a jump the cubic overshoots, and the chord is used.
     x.only_if(twist.abs().is_below(rise.abs() * 0.5) & (x - cell - 0.5).abs().is_below(0.5), straight)
 }

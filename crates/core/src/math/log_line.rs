@@ -1,17 +1,23 @@
 //! Positive functions held as straight pieces on a logarithmic axis. Their products and integrals have closed forms,
 //! which keep their relative accuracy however far out in a tail they lie.
 
-use std::f64::consts::{LN_2, LOG2_E};
+use std::f64::consts::LN_2;
 
-use crate::math::pack::{Real, WIDEST, each_pack};
-use crate::math::vector::sum_in_lanes;
+use super::pack::{Real, WIDEST, each_pack};
+use super::vector::{rough_exp, sum_in_lanes};
 
 /// A logarithm at or below this stands for zero.
 const FLOOR: f64 = -120.0;
-/// A product drops a low piece if the logarithm of its integral is surely under this.
+/// Probabilities keep their full relative accuracy down to this logarithm, that of 4e-18.
+const LN_RESOLVED: f64 = -40.0;
+/// A product drops a piece that is not resolved if the logarithm of its integral is surely under this.
 const LN_SPENT: f64 = -60.0;
 /// A jump is placed to this share of the stretch that holds it.
 const MOST_HALVINGS: u32 = 36;
+/// A narrower gap, as a share of its place, is lost in rounding.
+pub const FINEST_GAP: f64 = 1e-14;
+/// No range is wider than e^25, so a density stands for a probability up to that many times its size.
+const LN_WIDEST: f64 = 25.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Piece {
@@ -56,7 +62,7 @@ impl Piece {
     }
 }
 
-/// Of e^(`ln` + `slope`·x), from 0 to `width`.
+/// ∫ e^(`ln` + `slope`·x) dx from 0 to `width`. A gentle rise takes the series of sinh(y)/y, which does not cancel.
 #[inline(always)]
 fn integral<R: Real>(ln: R, slope: R, width: R) -> R {
     let half_rise = slope * 0.5 * width;
@@ -118,6 +124,7 @@ impl LogLine {
         let mut pieces = Vec::with_capacity(4 * seeds.len());
         let mut pending = Vec::new();
         for pair in seeds.windows(2).filter(|pair| pair[0] < pair[1]) {
+            // Each end is read from just inside, on this side of any jump.
             let inset = 1e-7 * (pair[1] - pair[0]);
             pending.push(([pair[0], at(pair[0] + inset)[1]], [pair[1], at(pair[1] - inset)[1]], 0.0, 0));
             while let Some((left, right, parent_sag, depth)) = pending.pop() {
@@ -127,12 +134,13 @@ impl LogLine {
                 if highest <= FLOOR {
                     continue;
                 }
-                // Halving quarters the sag; one that falls much faster has met an inflection by chance.
+                // Halving quarters a smooth function's sag. At an inflection it vanishes by chance, so it counts as at
+                // least an eighth of its parent's.
                 if sag.abs().max(parent_sag / 8.0) <= tolerance(highest, width) {
                     // Raised as in Simpson's rule, the chord errs equally on both sides.
                     let (ln, slope) = (left[1] + sag * (2.0 / 3.0), (right[1] - left[1]) / width);
                     pieces.push(Piece { from: left[0], to: right[0], ln, slope });
-                } else if depth == MOST_HALVINGS || width <= 1e-14 * middle[0].abs() {
+                } else if depth == MOST_HALVINGS || width <= FINEST_GAP * middle[0].abs() {
                     pieces.push(Piece { from: left[0], to: right[0], ln: middle[1], slope: 0.0 });
                 } else {
                     pending.push((middle, right, sag.abs(), depth + 1));
@@ -175,9 +183,9 @@ impl LogLine {
     pub fn times(&self, other: &Self, shift: f64) -> Self {
         let mut pieces = Vec::with_capacity(self.pieces.len() + other.pieces.len());
         self.each_product(other, shift, |piece| {
-            // The width's exponent stands for its logarithm, and is never less.
+            // The width's binary exponent gives a cheap upper bound on its logarithm.
             let ln_width = LN_2 * f64::from((piece.width().to_bits() >> 52) as i32 - 1022);
-            if (piece.ln > -40.0) | (piece.ln.at_least(piece.ln_at(piece.to)) + ln_width > LN_SPENT) {
+            if (piece.ln > LN_RESOLVED) | (piece.ln.at_least(piece.ln_at(piece.to)) + ln_width > LN_SPENT) {
                 pieces.push(piece);
             }
         });
@@ -209,28 +217,15 @@ impl LogLine {
         let mut strayed = 0.0;
         self.pieces.dedup_by(|next, kept| {
             let (joined, stray) = kept.joined(next);
-            let fits = kept.to == next.from && strayed + stray <= tolerance * slack(joined.ln.max(next.ln) + 25.0);
+            let fits = kept.to == next.from && strayed + stray <= tolerance * slack(joined.ln.max(next.ln) + LN_WIDEST);
             (*kept, strayed) = if fits { (joined, strayed + stray) } else { (*kept, 0.0) };
             fits
         });
     }
 }
 
-/// How much looser a tolerance may be for a probability with this logarithm: not at all above 4e-18.
+/// How much looser a tolerance may be for a probability with this logarithm: not at all if it is resolved.
 pub fn slack(ln_probability: f64) -> f64 {
-    let depth = 1.0 + (-40.0 - ln_probability).clamp(0.0, 20.0);
+    let depth = 1.0 + (LN_RESOLVED - ln_probability).clamp(0.0, LN_RESOLVED - LN_SPENT);
     depth * depth
-}
-
-/// e^x to 2e-7 for |x| up to 700, at half the cost of full precision. It has no branch, so loops widen.
-#[inline(always)]
-pub fn rough_exp<R: Real>(x: R) -> R {
-    /// Adding this rounds a number to a whole one, and leaves that in the low bits with the bias of an exponent.
-    const ROUNDER: f64 = (3_u64 << 51) as f64 + 1023.0;
-    let x = x.at_least(-700.0).at_most(700.0);
-    let rounded = x * LOG2_E + ROUNDER;
-    let r = x - (rounded - ROUNDER) * LN_2;
-    let square = r * r;
-    let higher = (r * (1.0 / 6.0) + 0.5) + square * (r * (1.0 / 120.0) + 1.0 / 24.0 + square * (1.0 / 720.0));
-    (r + 1.0 + square * higher) * rounded.bits_left(52)
 }

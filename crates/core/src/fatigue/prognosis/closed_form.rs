@@ -1,8 +1,6 @@
-//! Many trials at once, for a crack whose rate is a power of its size whatever the unknowns are.
+//! Eq. 8: many trials at once, for a crack whose rate is a power of its size whatever the unknowns are.
 
-use super::forecast::Measurements;
-use super::model::{Model, life_to_end};
-use super::posterior::Values;
+use super::model::{Measurements, Model, Values};
 use crate::Result;
 use crate::fatigue::crack::{Crack, PowerRate, PowerRates, Value};
 use crate::math::pack::{Real, WIDEST, each_pack};
@@ -10,7 +8,7 @@ use crate::math::vector::{self, exp, ln};
 
 /// The crack's courses under one load.
 #[derive(Debug, Clone, Copy)]
-pub struct Family {
+pub struct ClosedForm {
     rates: PowerRates,
     /// Their indices, where they are unknown.
     coefficient: Option<usize>,
@@ -19,8 +17,15 @@ pub struct Family {
     pub end: f64,
 }
 
-impl Family {
-    pub fn new(crack: &Crack<Value>) -> Result<Option<Self>> {
+impl ClosedForm {
+    /// Under the past and the future load, where there is one.
+    pub fn of(model: &Model) -> Result<[Option<Self>; 2]> {
+        let past = Self::new(&model.crack)?;
+        let Some(load) = &model.future_load else { return Ok([past; 2]) };
+        Ok([past, Self::new(&Crack { load: load.map(&Value::Fixed), ..model.crack.clone() })?])
+    }
+
+    fn new(crack: &Crack<Value>) -> Result<Option<Self>> {
         let Some(rates) = PowerRates::of(crack) else { return Ok(None) };
         let [coefficient, exponent] = [crack.law.coefficient(), crack.law.exponent()].map(|value| value?.index());
         let any = crack.given(|_| 1.0);
@@ -62,6 +67,12 @@ impl Family {
     }
 }
 
+/// `life`, but infinite from a size of 0, and none from an infinite one.
+#[inline(always)]
+pub fn life_to_end<R: Real>(size: R, life: R) -> R {
+    life.only_if(size.is_below(f64::INFINITY), 0.0).only_if(size.is_above(0.0), f64::INFINITY)
+}
+
 fn column(batch: &[Values], value: impl Fn(&Values) -> f64) -> [f64; WIDEST] {
     let mut column = [value(&batch[0]); WIDEST];
     column.iter_mut().zip(batch).for_each(|(cell, values)| *cell = value(values));
@@ -69,9 +80,9 @@ fn column(batch: &[Values], value: impl Fn(&Values) -> f64) -> [f64; WIDEST] {
 }
 
 /// The error bars of uniform noise.
-pub struct Bars<'a> {
+pub struct ErrorBars<'a> {
     model: &'a Model,
-    family: Family,
+    form: ClosedForm,
     data: Measurements<'a>,
     half_width: f64,
     /// Sizes are taken relative to this, so that their powers stay in range.
@@ -80,8 +91,8 @@ pub struct Bars<'a> {
     ln_ends: Option<Vec<f64>>,
 }
 
-impl<'a> Bars<'a> {
-    pub fn new(model: &'a Model, family: Family, data: Measurements<'a>, half_width: f64, unit: f64) -> Self {
+impl<'a> ErrorBars<'a> {
+    pub fn new(model: &'a Model, form: ClosedForm, data: Measurements<'a>, half_width: f64, unit: f64) -> Self {
         let ln_ends = model.bias.index().is_none().then(|| {
             let offset = model.offset(&Values::default());
             let ends =
@@ -90,27 +101,27 @@ impl<'a> Bars<'a> {
             vector::ln_in_place(&mut ends);
             ends
         });
-        Self { model, family, data, half_width, unit, ln_ends }
+        Self { model, form, data, half_width, unit, ln_ends }
     }
 
-    /// For each of up to [`WIDEST`] trials, the least and the greatest first size that keep the curve within every bar.
+    /// Eq. 3: for each of up to [`WIDEST`] trials, the least and the greatest first size that keep the curve within every bar.
     ///
-    /// With p = 1 − b, the clock a^p/p runs at a steady pace. So each end of a bar bounds its reading at the first life.
+    /// By Eq. 8, a^p/p grows at a steady rate. So each end of a bar bounds its value at the first life.
     pub fn possible_starts(&self, batch: &[Values]) -> [[f64; WIDEST]; 2] {
-        /// Nearer to 0 the clock would lose its digits. The rate changes by about as much.
+        /// Nearer to 0, a^p/p would lose its digits. Using this in place of p changes the rate by about as little.
         const LEAST_POWER: f64 = 1e-7;
         /// Beyond this the pace would overflow.
         const GREATEST_EXPONENT: f64 = 600.0;
-        let Self { family, data, half_width, unit, .. } = *self;
-        let ([ln_coefficients, exponents], ln_unit) = (family.constants(batch), ln(unit));
+        let Self { form, data, half_width, unit, .. } = *self;
+        let ([ln_coefficients, exponents], ln_unit) = (form.constants(batch), ln(unit));
         let offsets = column(batch, |values| self.model.offset(values));
         let mut starts = [[0.0; WIDEST]; 2];
         each_pack!(rows in WIDEST => {
-            let rate = family.rates.at(rows.read(&ln_coefficients), rows.read(&exponents));
+            let rate = form.rates.at(rows.read(&ln_coefficients), rows.read(&exponents));
             let power = (1.0 - rate.b).unless((1.0 - rate.b).abs().is_below(LEAST_POWER), LEAST_POWER);
             let (pace, inverse) = (exp((rate.ln_q - power * ln_unit).at_most(GREATEST_EXPONENT)), 1.0 / power);
             for (side, sign) in [-1.0, 1.0].into_iter().enumerate() {
-                // The readings are negated on the low side, so that the least is wanted on both.
+                // The values are negated on the low side, so that the least is wanted on both.
                 let (mut least, scale, pace) = (rows.splat(f64::INFINITY), inverse * sign, pace * sign);
                 for (row, (measured, life)) in data.sizes.iter().zip(data.lives).enumerate() {
                     let ln_size = match &self.ln_ends {

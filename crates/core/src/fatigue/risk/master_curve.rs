@@ -1,8 +1,8 @@
-//! The master curve: a crack's size against its age, the flights that the curve takes to reach that size.
+//! The master curve of Eq. 1: a crack's size against its age, the flights that the curve takes to reach that size.
 
-use super::LEAST_SIZE;
-use super::log_line::{LogLine, Piece};
-use crate::math::{exp, exp_m1, ln, ln_1p};
+use super::accuracy::LEAST_SIZE;
+use crate::math::log_line::{LogLine, Piece};
+use crate::math::{breakpoints, exp, exp_m1, ln, ln_1p};
 
 /// A crack that ends a flight on a table's last row is not past it, whatever the rounding.
 const END_MARGIN: f64 = 1e-6;
@@ -12,6 +12,8 @@ const FASTEST_PACE: f64 = 1e-6;
 const CREEP: f64 = 1e-5;
 /// A smaller step in ln pace is an error of tabulation.
 const LEAST_JUMP: f64 = 1e-3;
+/// How far an integrated law's ln pace may stray.
+const PACE_TOLERANCE: f64 = 5e-5;
 
 /// A stretch over which ln pace is linear in ln size, the pace being d(age)/d(ln size). That is exact for a table
 /// and for a power law.
@@ -32,17 +34,17 @@ impl Segment {
 }
 
 #[derive(Debug, Clone)]
-pub struct Curve {
+pub struct MasterCurve {
     /// The first one's pace holds for all smaller sizes.
     segments: Vec<Segment>,
     last_ln_size: f64,
     /// A crack older than this fails for certain, and keeps the last size.
     pub end: f64,
-    /// The spans of age from which creep alone would carry a crack over a threshold within the horizon.
-    pub false_starts: Vec<[f64; 2]>,
+    /// The ages just under a growth threshold, from which only [`CREEP`] would carry a crack over it.
+    pub creeping_ages: Vec<[f64; 2]>,
 }
 
-impl Curve {
+impl MasterCurve {
     /// From two or more rows of rising lives and rising, positive sizes.
     pub fn from_table(lives: &[f64], sizes: &[f64]) -> Self {
         let segment = |(life, size): (&[f64], &[f64])| {
@@ -52,7 +54,7 @@ impl Curve {
         let last = lives.len() - 1;
         let segments = lives.windows(2).zip(sizes.windows(2)).map(segment).collect();
         let end = lives[last] - lives[0] + END_MARGIN;
-        Self { segments, last_ln_size: ln(sizes[last]), end, false_starts: Vec::new() }
+        Self { segments, last_ln_size: ln(sizes[last]), end, creeping_ages: Vec::new() }
     }
 
     /// Integrates a growth per flight, which may be 0 or infinite, between two sizes. It may bend or jump at `knots`.
@@ -61,7 +63,7 @@ impl Curve {
         let (fastest, slowest) = (ln(FASTEST_PACE), ln(horizon / CREEP));
         let ln_pace = |ln_size: f64| (ln_size - ln(rate(exp(ln_size)))).clamp(fastest, slowest);
         let seeds = graded_seeds(least, last_ln_size, knots.iter().copied().map(ln));
-        let line = LogLine::tabulate(&ln_pace, &seeds, &|_, _| 5e-5);
+        let line = LogLine::tabulate(&ln_pace, &seeds, &|_, _| PACE_TOLERANCE);
         // Ages count back from the end, so that the vast ages of small cracks cost the large ones no precision.
         let mut age = 0.0;
         let segment = |piece: &Piece| {
@@ -73,9 +75,9 @@ impl Curve {
         let starts_to_grow = |pair: &&[Segment]| {
             pair[0].slope == 0.0 && pair[0].ln_pace == slowest && pair[1].ln_pace < slowest - LEAST_JUMP
         };
-        let false_starts =
+        let creeping_ages =
             segments.windows(2).filter(starts_to_grow).map(|pair| [pair[1].age - horizon, pair[1].age]).collect();
-        Self { segments, last_ln_size, end: 0.0, false_starts }
+        Self { segments, last_ln_size, end: 0.0, creeping_ages }
     }
 
     pub fn last_size(&self) -> f64 {
@@ -126,20 +128,15 @@ impl Curve {
         let least = ln(least_size).min(self.last_ln_size - 1.0);
         let ln_sizes = graded_seeds(least, self.last_ln_size, knots.iter().copied().map(ln));
         let ages = ln_sizes.into_iter().map(|ln_size| self.age_at_ln(ln_size));
-        within(self.age_at_ln(least), self.end, ages.chain(self.kinks()))
+        breakpoints(self.age_at_ln(least), self.end, ages.chain(self.kinks()))
     }
 }
 
 /// Logarithms of sizes: close together among the large cracks, and ever wider apart among the minute ones.
 fn graded_seeds(least: f64, greatest: f64, knots: impl Iterator<Item = f64>) -> Vec<f64> {
-    let depths = std::iter::successors(Some(0.5), |depth: &f64| Some(depth + (depth - 12.0).clamp(0.5, 8.0)));
-    within(least, greatest, depths.map(|depth| greatest - depth).take_while(|seed| *seed > least).chain(knots))
-}
-
-/// Two ends, and those of `points` that lie between them, rising and distinct.
-pub fn within(low: f64, high: f64, points: impl Iterator<Item = f64>) -> Vec<f64> {
-    let mut all: Vec<f64> = points.filter(|point| low < *point && *point < high).chain([low, high]).collect();
-    all.sort_by(f64::total_cmp);
-    all.dedup();
-    all
+    /// In ln size: the closest gap, the depth below the greatest size to which that holds, and the widest gap.
+    const GRADING: (f64, f64, f64) = (0.5, 12.0, 8.0);
+    let (closest, even_to, widest) = GRADING;
+    let depths = std::iter::successors(Some(closest), |depth| Some(depth + (depth - even_to).clamp(closest, widest)));
+    breakpoints(least, greatest, depths.map(|depth| greatest - depth).take_while(|seed| *seed > least).chain(knots))
 }

@@ -4,13 +4,14 @@ use super::window::Fit;
 use crate::Result;
 use crate::math::chebyshev::Sketch;
 use crate::math::pack::{Real, each_pack};
-use crate::math::{exp, largest, ln, ln_1p, log_sum_exp, vector};
+use crate::math::{evenly_spaced, exp, largest, ln, ln_1p, log_sum_exp, vector};
 
-/// `count` evenly spaced values, with both ends.
-pub fn nodes([low, high]: [f64; 2], count: usize) -> impl Iterator<Item = f64> + Clone {
-    let step = (high - low) / (count - 1) as f64;
-    (0..count).map(move |node| if node + 1 == count { high } else { low + step * node as f64 })
-}
+/// A table spans about this many standard deviations of its density.
+const DEVIATIONS_IN_TABLE: f64 = 12.0;
+/// However coarse the table, a greater second difference of the logarithm is not smooth.
+const SHARPEST_LN_BEND: f64 = 0.8;
+/// A second difference under this share of the density is nearly straight.
+const NEARLY_STRAIGHT: f64 = 0.15;
 
 /// The logarithms of a density at some values.
 pub type LnDensities<'a> = dyn FnMut(&[f64]) -> Result<Vec<f64>> + 'a;
@@ -20,7 +21,7 @@ pub type LnDensities<'a> = dyn FnMut(&[f64]) -> Result<Vec<f64>> + 'a;
 pub struct Tabulation {
     nodes: usize,
     sketch: Sketch,
-    /// Of the sketch, in the logarithm of the density.
+    /// Of the Chebyshev series, in the logarithm of the density.
     tolerance: f64,
     /// The share of its peak under which a density does not matter.
     floor: f64,
@@ -32,26 +33,26 @@ impl Tabulation {
     /// A smooth density is first tried at so many `points`, which fill the table if they can to this `tolerance`. It
     /// is followed down to e^−`depth` of its peak.
     pub fn new(nodes: usize, points: usize, tolerance: f64, depth: f64) -> Self {
-        // A few times the bend of a normal density that fills the table.
-        let (deviations, floor) = (12.0 / (nodes - 1) as f64, exp(-depth));
+        // The logarithm of a normal density bends by the square of the step, in deviations. Four times that is smooth.
+        let (deviations, floor) = (DEVIATIONS_IN_TABLE / (nodes - 1) as f64, exp(-depth));
         Self {
             nodes,
             sketch: Sketch::new(points, nodes),
             tolerance,
             floor,
-            sharpest_bend: exp((4.0 * deviations * deviations).min(0.8)),
+            sharpest_bend: exp((4.0 * deviations * deviations).min(SHARPEST_LN_BEND)),
         }
     }
 
     /// None if the density is 0 at every node.
     pub fn of(&self, ends: [f64; 2], may_be_smooth: bool, density: &mut LnDensities<'_>) -> Result<Option<Marginal>> {
-        /// Enough for a cliff, a peak on top of it, and a jump.
+        /// A rough stretch gets a finer table. This is enough for a cliff, a peak on top of it, and a jump.
         const MOST_TABLES: usize = 12;
         let mut tabulate = |ends| {
             let sketched = may_be_smooth.then(|| density(&self.sketch.points(ends))).transpose()?;
             let ln_densities = match sketched.and_then(|values| self.sketch.table(&values, self.tolerance)) {
                 Some(table) => table,
-                None => density(&nodes(ends, self.nodes).collect::<Vec<_>>())?,
+                None => density(&evenly_spaced(ends, self.nodes).collect::<Vec<_>>())?,
             };
             Ok::<_, crate::Error>(Table::of_logarithms(ends, ln_densities))
         };
@@ -138,7 +139,7 @@ impl Table {
 
     fn new(low: f64, step: f64, densities: Vec<f64>, ln_scale: f64) -> Self {
         let last = densities.len() - 1;
-        // The trapezium less its error, unless a cliff nearby makes nonsense of that.
+        // The trapezium rule with its end correction. Beside a cliff that overshoots, so it may take at most half.
         let area = |sides: f64, bends: f64| (0.5 * sides - bends * (1.0 / 24.0)).max(0.25 * sides);
         let mut cumulative = Vec::with_capacity(densities.len());
         cumulative.extend([0.0, area(densities[0] + densities[1], 2.0 * bend(&densities))]);
@@ -169,7 +170,7 @@ impl Table {
         let is_rough = |three: &[f64]| {
             let (highest, outer, inner) =
                 (three[0].at_least(three[1]).at_least(three[2]), three[0] * three[2], three[1] * three[1]);
-            (bend(three).abs() > 0.15 * highest)
+            (bend(three).abs() > NEARLY_STRAIGHT * highest)
                 & (highest > floor)
                 & ((outer * sharpest_bend <= inner) | (outer > sharpest_bend * inner))
         };
