@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_10;
 
-use super::life_method::floors::{self, Stage};
+use super::life_method::floors::{self, FatigueStage};
 use super::life_method::{self, Choice, Offered, equations};
 use super::{Analysis, Description, Output, Run};
 use crate::analysis::references::{FU_AND_FU, YAN_AND_LIU};
@@ -15,7 +15,7 @@ use crate::study::{CONFIDENCE, Field, Input, RELIABILITY};
 
 pub struct ScatterFactor {
     choice: Choice,
-    stage: Stage,
+    stage: FatigueStage,
     specimens: u64,
     spread: f64,
 }
@@ -105,7 +105,7 @@ specimens = 1
         };
         Ok(Self {
             choice,
-            stage: Stage::read(input, &choice)?,
+            stage: FatigueStage::read(input, &choice)?,
             specimens: choice.specimens(&input.field("specimens")?)?,
             spread,
         })

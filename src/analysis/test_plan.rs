@@ -1,7 +1,7 @@
 //! The `test-plan` kind: how many specimens, tested how long, show a required life.
 
 use super::life_method::equations::{self, life_step};
-use super::life_method::floors::{self, DesignFactors, Stage};
+use super::life_method::floors::{self, DesignFactors, FatigueStage};
 use super::life_method::{self, Choice, Offered};
 use super::{Analysis, Description, Equation, Output, Run, tex};
 use crate::analysis::references::YAN_AND_LIU;
@@ -43,7 +43,7 @@ pub struct TestPlan {
     choice: Choice,
     spread: f64,
     confidence: f64,
-    stage: Stage,
+    stage: FatigueStage,
     factors: DesignFactors,
     required_life: f64,
     specimens: u64,
@@ -146,7 +146,7 @@ population = { distribution = "lognormal", median = 45000, sigma_log10 = 0.176 }
             choice,
             spread,
             confidence,
-            stage: Stage::read(input, &choice)?,
+            stage: FatigueStage::read(input, &choice)?,
             factors: DesignFactors::read(input)?,
             specimens: input.field("specimens")?.count()?,
             test_limit: input.optional("test_limit", Input::number)?,

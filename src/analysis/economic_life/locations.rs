@@ -123,16 +123,16 @@ impl Layout {
     }
 
     /// Every stage that is given, with its location and the usual scatter of its sort.
-    fn stages(&self) -> impl Iterator<Item = (usize, floors::Stage, &StageInput)> {
+    fn stages(&self) -> impl Iterator<Item = (usize, floors::FatigueStage, &StageInput)> {
         let new =
             self.locations.iter().enumerate().map(|(index, new)| (index, Some(&new.initiation), &new.propagation));
         let repaired =
             self.repairs.iter().map(|repair| (repair.location, repair.initiation.as_ref(), &repair.propagation));
         new.chain(repaired).flat_map(|(location, initiation, propagation)| {
-            let initiation = initiation.map(|stage| (location, floors::Stage::INITIATION, stage));
+            let initiation = initiation.map(|stage| (location, floors::FatigueStage::Initiation, stage));
             initiation
                 .into_iter()
-                .chain(propagation.as_ref().map(|stage| (location, floors::Stage::PROPAGATION, stage)))
+                .chain(propagation.as_ref().map(|stage| (location, floors::FatigueStage::Propagation, stage)))
         })
     }
 

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::names::Names;
 use crate::analysis::Run;
-use crate::analysis::psn_curve::ReliableCurve;
+use crate::analysis::psn_curve::{self, ReliableCurve};
 use crate::analysis::spectrum::{SPECTRUM, Spectrum};
 use crate::error::{Place, Result};
-use crate::fatigue::damage::{Curve, Severity, SharedRatio, Weigher};
+use crate::fatigue::damage::{Severity, SharedRatio, SnCurve, Weigher};
 use crate::fatigue::rainflow::Cycle;
 use crate::fatigue::slopes::Worst;
 use crate::study::{Field, Input, Range, Shape};
@@ -57,7 +57,7 @@ impl Site {
         Self { name, reliable, stress_factor, ratio }
     }
 
-    pub fn curve(&self) -> &Curve {
+    pub fn curve(&self) -> &SnCurve {
         &self.reliable.curve
     }
 
@@ -75,7 +75,7 @@ impl Site {
 
     /// Refuses cycles of another ratio, unless the curve has a mean-stress rule.
     pub fn admit(&mut self, severity: Severity, place: &Place) -> Result<Load> {
-        self.ratio.join(severity.ratio).map_err(|error| error.at(place.clone()))?;
+        self.ratio.join(severity.ratio).map_err(|fault| psn_curve::explain(fault).at(place.clone()))?;
         Ok(Load { sums: severity.sums, stated: 0.0, peak: severity.peak })
     }
 
@@ -93,7 +93,7 @@ pub fn weigh(spectrum: &Spectrum, times: f64, sites: &mut [Site], run: &Run<'_>)
         sites.iter().zip(&mut weighers).try_for_each(|(site, weigher)| {
             felt.clear();
             felt.extend(cycles.iter().map(|cycle| site.felt(cycle, times)));
-            weigher.add(&felt)
+            weigher.add(&felt).map_err(psn_curve::explain)
         })
     })?;
     let severities: Vec<Severity> = weighers.into_iter().map(Weigher::finish).collect();

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::log::{Log, Recording};
 use super::missions::{Load, Site};
 use crate::analysis::Run;
+use crate::analysis::psn_curve;
 use crate::data::{self, DataFile, ReadOptions, Wanted};
 use crate::error::{Error, Place, Result};
 use crate::fatigue::damage::{Severity, Weigher};
@@ -123,7 +124,9 @@ impl Reader {
         let reading = data::stream_numbers(file, &self.columns, &self.options, &mut |block| {
             self.equations.iter().zip(&mut counts).try_for_each(|(equation, (counter, weigher))| {
                 let samples = equation.apply(block, &mut stresses);
-                counter.push(samples, &mut |cycles| weigher.add(cycles).inspect_err(|_| is_fatal = true))
+                counter.push(samples, &mut |cycles| {
+                    weigher.add(cycles).map_err(psn_curve::explain).inspect_err(|_| is_fatal = true)
+                })
             })
         });
         let reading = reading.map_err(|error| {
@@ -135,7 +138,9 @@ impl Reader {
         }
         files.note_reading(reading);
         let finish = |(counter, mut weigher): (Counter, Weigher<'_>)| {
-            counter.finish(true, &mut |cycles| weigher.add(cycles)).map_err(Fault::Fatal)?;
+            counter
+                .finish(true, &mut |cycles| weigher.add(cycles).map_err(psn_curve::explain))
+                .map_err(Fault::Fatal)?;
             Ok(weigher.finish())
         };
         counts.into_iter().map(finish).collect()

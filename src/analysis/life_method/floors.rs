@@ -5,11 +5,11 @@ use crate::analysis::{Run, Warning};
 use crate::error::Result;
 use crate::fatigue::safe_life::Family;
 use crate::record::{Rounding, show_exact, show_number};
-use crate::study::{Field, Input, Shape};
+use crate::study::{Field, Input, Word, words};
 
 pub const STAGE: Field = Field::optional(
     "stage",
-    Shape::Choice(&["initiation", "propagation"]),
+    FatigueStage::SHAPE,
     "the stage of fatigue that the lives measure; it only picks the least scatter that passes without a warning",
 )
 .or_text("initiation");
@@ -29,16 +29,21 @@ pub const WRONG_LOGARITHM: Warning = Warning {
 pub const LOW_FACTOR: Warning =
     Warning { name: "low-factor", about: "`frf`, `specimen_factor` or `fixed_factor` is under 1, so it adds life" };
 
-/// The published range of `sigma_log10` for a stage of fatigue.
-#[derive(Debug, Clone, Copy)]
-pub struct Stage {
-    name: &'static str,
-    usual: [f64; 2],
-}
+words!(
+    pub enum FatigueStage {
+        Initiation = "initiation",
+        Propagation = "propagation",
+    }
+);
 
-impl Stage {
-    pub const INITIATION: Self = Self { name: "initiation", usual: [0.16, 0.20] };
-    pub const PROPAGATION: Self = Self { name: "propagation", usual: [0.07, 0.10] };
+impl FatigueStage {
+    /// The published range of `sigma_log10`.
+    fn usual_scatter(self) -> [f64; 2] {
+        match self {
+            Self::Initiation => [0.16, 0.20],
+            Self::Propagation => [0.07, 0.10],
+        }
+    }
 
     pub fn read(input: &Input<'_>, choice: &Choice) -> Result<Self> {
         let stage = input.field("stage")?;
@@ -47,17 +52,17 @@ impl Stage {
                          but only a lognormal scatter is";
             input.doubt(stage.error(cause, "take `stage` out, or use distribution = \"lognormal\""));
         }
-        Ok(if stage.choice()? == "initiation" { Self::INITIATION } else { Self::PROPAGATION })
+        stage.word()
     }
 
     pub fn is_too_low(self, sigma_log10: f64) -> bool {
         // The allowance passes a floor that was converted to `sigma_ln` and rounded.
-        sigma_log10 < self.usual[0] * (1.0 - 1e-3)
+        sigma_log10 < self.usual_scatter()[0] * (1.0 - 1e-3)
     }
 }
 
 /// Holds the target, and the spread in use, against the published floors.
-pub fn check(run: &mut Run<'_>, choice: &Choice, stage: Stage, spread: f64) {
+pub fn check(run: &mut Run<'_>, choice: &Choice, stage: FatigueStage, spread: f64) {
     check_target(run, choice.method.family, choice.reliability(), choice.confidence());
     if choice.confidence().is_none() {
         run.note("bound", "a prediction bound is about the next article alone, and takes no confidence");
@@ -84,13 +89,15 @@ pub fn check_target(run: &mut Run<'_>, family: Family, reliability: f64, confide
     }
 }
 
-fn check_sigma(run: &mut Run<'_>, choice: &Choice, stage: Stage, sigma_log10: f64) {
-    let Stage { name, usual: [low, high] } = stage;
+fn check_sigma(run: &mut Run<'_>, choice: &Choice, stage: FatigueStage, sigma_log10: f64) {
+    let (name, [low, high]) = (stage.word(), stage.usual_scatter());
     if stage.is_too_low(sigma_log10) {
-        let remedy = match (choice.stated_scatter, name) {
+        let remedy = match (choice.stated_scatter, stage) {
             (None, _) => "Specimens of one batch can scatter less than a fleet: also try a known `sigma_log10`.",
-            (_, "initiation") => "Raise it, or set stage = \"propagation\" if these are crack-growth lives.",
-            _ => "Raise it, or confirm that tests support it.",
+            (_, FatigueStage::Initiation) => {
+                "Raise it, or set stage = \"propagation\" if these are crack-growth lives."
+            }
+            (_, FatigueStage::Propagation) => "Raise it, or confirm that tests support it.",
         };
         let message = format!(
             "A sigma_log10 of {} is under the {low} to {high:.2} that Yan and Liu (2011) give for crack {name} in metal \

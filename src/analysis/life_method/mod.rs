@@ -9,7 +9,20 @@ use crate::error::Result;
 use crate::fatigue::safe_life::{Bound, Family, Method};
 use crate::math::Tails;
 use crate::record::show_exact;
-use crate::study::{Field, Input, Range, Shape};
+use crate::study::{Field, Input, Range, Shape, Word, words};
+
+words!(impl Family { Lognormal = "lognormal", Weibull = "weibull" });
+words!(
+    enum BoundWord {
+        Tolerance = "tolerance",
+        Prediction = "prediction",
+    }
+);
+words!(
+    enum ScatterWord {
+        Estimated = "estimated",
+    }
+);
 
 pub const MOST_SPECIMENS: u64 = 1_000_000_000;
 
@@ -17,8 +30,7 @@ const fn positive(name: &'static str, about: &'static str) -> Field {
     Field::optional(name, Shape::Number(Range::POSITIVE), about)
 }
 
-pub const DISTRIBUTION: Field =
-    Field::required("distribution", Shape::Choice(&["lognormal", "weibull"]), "the distribution of life");
+pub const DISTRIBUTION: Field = Field::required("distribution", Family::SHAPE, "the distribution of life");
 pub const SIGMA_LOG10: Field = Field::optional(
     "sigma_log10",
     Shape::Number(Range::closed(1e-6, 100.0)),
@@ -27,14 +39,11 @@ pub const SIGMA_LOG10: Field = Field::optional(
 pub const SIGMA_LN: Field = Field::optional("sigma_ln", SIGMA_LOG10.shape, "the same, of the natural logarithm");
 pub const SHAPE: Field =
     Field::optional("shape", Shape::Number(Range::closed(0.01, 1e6)), "known Weibull scatter: the shape, α");
-pub const SCATTER: Field = Field::optional(
-    "scatter",
-    Shape::Choice(&["estimated"]),
-    "takes the scatter from the tests, in place of a known one",
-);
+pub const SCATTER: Field =
+    Field::optional("scatter", ScatterWord::SHAPE, "takes the scatter from the tests, in place of a known one");
 pub const BOUND: Field = Field::optional(
     "bound",
-    Shape::Choice(&["tolerance", "prediction"]),
+    BoundWord::SHAPE,
     "a life that a share R of all articles outlasts, with confidence γ; or one that the next article outlasts with \
      probability R",
 )
@@ -71,11 +80,10 @@ pub enum Offered {
 impl Choice {
     /// The method's keys stand in `keys`, and the reliability and confidence in `analysis`.
     pub fn read(keys: &Input<'_>, analysis: &Input<'_>, offered: Offered) -> Result<Self> {
-        let is_weibull = keys.field("distribution")?.choice()? == "weibull";
-        let (family, foreign, known): (_, &[_], _) = if is_weibull {
-            (Family::Weibull, &["sigma_log10", "sigma_ln"], "`shape`")
-        } else {
-            (Family::Lognormal, &["shape"], "`sigma_log10` or `sigma_ln`")
+        let family = keys.field("distribution")?.word()?;
+        let (foreign, known): (&[_], _) = match family {
+            Family::Lognormal => (&["shape"], "`sigma_log10` or `sigma_ln`"),
+            Family::Weibull => (&["sigma_log10", "sigma_ln"], "`shape`"),
         };
         if let Some(key) = foreign.iter().find(|key| keys.has(key)) {
             let cause = format!("`{key}` belongs to the other distribution");
@@ -90,22 +98,23 @@ impl Choice {
             "sigma_log10" => scatter.number().map(|sigma| (("sigma_log10", sigma), sigma * LN_10)).map(Some)?,
             "sigma_ln" => scatter.number().map(|sigma| (("sigma_ln", sigma), sigma)).map(Some)?,
             "shape" => scatter.number().map(|shape| (("shape", shape), 1.0 / shape)).map(Some)?,
-            _ => None,
+            _ => scatter.word().map(|ScatterWord::Estimated| None)?,
         }
         .unzip();
-        let bound = if offered == Offered::KnownScatter || keys.field("bound")?.choice()? == "tolerance" {
-            Bound::Tolerance { confidence: analysis.field("confidence")?.number()? }
-        } else if is_weibull {
-            let cause = "a prediction bound needs the lognormal distribution";
-            return Err(keys.field("bound")?.error(cause, "use bound = \"tolerance\""));
-        } else {
-            if analysis.has("confidence") {
-                let cause = "`confidence` asks for a tolerance bound, and a prediction bound takes no confidence";
-                let remedy = "take `confidence` out of this analysis, or use bound = \"tolerance\"";
-                analysis.doubt(analysis.field("confidence")?.error(cause, remedy));
+        let word = if offered == Offered::All { keys.field("bound")?.word()? } else { BoundWord::Tolerance };
+        let bound = match (word, family) {
+            (BoundWord::Tolerance, _) => Bound::Tolerance { confidence: analysis.field("confidence")?.number()? },
+            (BoundWord::Prediction, Family::Weibull) => {
+                let cause = "a prediction bound needs the lognormal distribution";
+                return Err(keys.field("bound")?.error(cause, "use bound = \"tolerance\""));
             }
-            Bound::Prediction
+            (BoundWord::Prediction, Family::Lognormal) => Bound::Prediction,
         };
+        if bound == Bound::Prediction && analysis.has("confidence") {
+            let cause = "`confidence` asks for a tolerance bound, and a prediction bound takes no confidence";
+            let remedy = "take `confidence` out of this analysis, or use bound = \"tolerance\"";
+            analysis.doubt(analysis.field("confidence")?.error(cause, remedy));
+        }
         let failure = Tails::from_upper(analysis.field("reliability")?.number()?);
         Ok(Self { method: Method { family, known_spread, bound }, failure, stated_scatter })
     }
@@ -120,6 +129,11 @@ impl Choice {
             Bound::Tolerance { confidence } => Some(confidence),
             Bound::Prediction => None,
         }
+    }
+
+    /// The key, and the output, of this distribution's scatter.
+    pub fn scatter_key(&self) -> &'static str {
+        if self.method.family == Family::Weibull { "shape" } else { "sigma_log10" }
     }
 
     /// A spread as `sigma_log10` or as a Weibull `shape`, whichever the distribution has.

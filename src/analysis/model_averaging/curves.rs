@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::error::{Place, Result};
-use crate::fatigue::averaging::{Curve, LEAST_POINTS, Population, PowerLaw};
+use crate::fatigue::averaging::{LEAST_POINTS, MeasuredCrack, PowerLaw, RateDistribution};
 use crate::math::ln;
 use crate::record::show_exact;
 use crate::study::Input;
@@ -12,7 +12,7 @@ const LEAST_SPECIMENS: usize = 3;
 
 pub struct Specimen {
     pub name: String,
-    pub curve: Curve,
+    pub curve: MeasuredCrack,
     /// Its first row.
     pub place: Place,
 }
@@ -33,7 +33,7 @@ impl Specimens {
         for (row, name) in rows.texts("specimen").iter().enumerate() {
             let index = *places.entry(name).or_insert(all.len());
             if index == all.len() {
-                all.push(Specimen { name: name.clone(), curve: Curve::default(), place: rows.place(row) });
+                all.push(Specimen { name: name.clone(), curve: MeasuredCrack::default(), place: rows.place(row) });
             }
             let curve = &mut all[index].curve;
             if let Some(before) = curve.lives.last().filter(|before| **before >= lives[row]) {
@@ -67,7 +67,7 @@ impl Specimens {
     }
 
     /// Q's distribution under each law.
-    pub fn populations(&self, left_out: Option<usize>) -> Result<Vec<Population>> {
+    pub fn populations(&self, left_out: Option<usize>) -> Result<Vec<RateDistribution>> {
         let too_alike = || {
             let but = left_out.map_or(String::new(), |index| format!(" other than `{}`", self.all[index].name));
             let cause = format!("the specimens{but} all grow at one rate, so they show no scatter");
@@ -75,7 +75,7 @@ impl Specimens {
         };
         self.laws
             .iter()
-            .map(|(law, ln_rates)| Population::fit(*law, ln_rates, left_out).ok_or_else(too_alike))
+            .map(|(law, ln_rates)| RateDistribution::fit(*law, ln_rates, left_out).ok_or_else(too_alike))
             .collect()
     }
 }

@@ -2,8 +2,10 @@
 
 use crate::analysis::references::YUAN_AND_LIU;
 use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
-use crate::fatigue::averaging::LEAST_POINTS;
-use crate::study::{Column, Content, Field, Quantity, RELIABILITY, Range, Shape};
+use crate::fatigue::averaging::{LEAST_POINTS, Predictive};
+use crate::study::{Column, Content, Field, Quantity, RELIABILITY, Range, Shape, Word, words};
+
+words!(impl Predictive { Prior = "prior", Posterior = "posterior" });
 
 /// Wide enough for any unit, and narrow enough that no power of a size overflows.
 const SIZES: Range = Range::open(0.0, 1e25);
@@ -37,7 +39,7 @@ const INPUTS: &[Field] = &[
     Field::required("predict_at", Shape::Number(Range::POSITIVE), "the life at which to predict").unit(Quantity::Life),
     Field::optional(
         "predictive",
-        Shape::Choice(&["prior", "posterior"]),
+        Predictive::SHAPE,
         "whether Q comes from the other specimens alone, as published, or is updated by the observed crack",
     )
     .or_text("prior"),

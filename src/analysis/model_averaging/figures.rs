@@ -1,9 +1,9 @@
 //! The curves, the weights, the predicted size and the reliability.
 
-use super::ModelAveraging;
+use super::inputs::ModelAveraging;
 use crate::analysis::Run;
 use crate::error::Result;
-use crate::fatigue::averaging::{Average, Curve};
+use crate::fatigue::averaging::{Average, MeasuredCrack};
 use crate::record::{Axis, Bar, Direction, Figure, Layer, Scale, Stroke, show_exact};
 use crate::study::Quantity;
 
@@ -40,7 +40,7 @@ fn thinned(points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
 fn growth(study: &ModelAveraging, average: &Average<'_>, run: &Run<'_>) -> Result<Figure> {
     const STEPS: u32 = 30;
     let others = study.specimens.all.iter().enumerate().filter(|(index, _)| Some(*index) != study.observed_specimen);
-    let faint = |(drawn, curve): (usize, &Curve)| Layer::Line {
+    let faint = |(drawn, curve): (usize, &MeasuredCrack)| Layer::Line {
         label: if drawn == 0 { "Other specimens".into() } else { String::new() },
         points: thinned(curve.points().collect()),
         stroke: Stroke::Faint,

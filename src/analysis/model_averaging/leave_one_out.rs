@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::ModelAveraging;
 use super::description::{LEAVE_ONE_OUT, LOW_COVERAGE, PAST_LIMIT};
+use super::inputs::ModelAveraging;
 use crate::analysis::Run;
 use crate::error::Result;
 use crate::fatigue::averaging::{LEAST_POINTS, Trial};

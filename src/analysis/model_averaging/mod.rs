@@ -3,73 +3,24 @@
 mod curves;
 mod description;
 mod figures;
+mod inputs;
 mod leave_one_out;
 mod steps;
 
 use super::{Analysis, Description, Run};
-use crate::error::{Place, Result, suggest};
-use crate::fatigue::averaging::{Average, Curve, LEAST_POINTS, Population, Predictive};
+use crate::error::Result;
+use crate::fatigue::averaging::{Average, Predictive};
 use crate::math::{largest, pow};
 use crate::record::{Rounding, show_exact, show_number};
-use crate::study::{Input, Quantity, Shape};
-use curves::Specimens;
+use crate::study::{Input, Quantity};
 use description::{EXACT_FIT, MODELS, ONE_MODEL, OVERCONFIDENT, PAST_LIMIT, RELIABILITY_CURVE, UNUSUAL_CRACK};
-
-const MOST_EXPONENTS: usize = 100;
-
-pub struct ModelAveraging {
-    specimens: Specimens,
-    populations: Vec<Population>,
-    priors: Vec<f64>,
-    /// The points that are used, and those after them.
-    observed: Curve,
-    unused: Vec<[f64; 2]>,
-    observed_specimen: Option<usize>,
-    observed_place: Place,
-    limit: f64,
-    life: f64,
-    predictive: Predictive,
-    leaves_one_out: bool,
-    target: Option<f64>,
-}
+pub use inputs::ModelAveraging;
 
 impl Analysis for ModelAveraging {
     const DESCRIPTION: &'static Description = &description::DESCRIPTION;
 
     fn prepare(input: &Input<'_>) -> Result<Self> {
-        input.required_unit(Quantity::Length)?;
-        let exponents = read_exponents(&input.field("exponents")?)?;
-        let specimens = Specimens::read(&input.field("curves")?, &exponents)?;
-        let (observed_specimen, whole) = read_observed(&input.field("observed")?, &specimens)?;
-        let points = input.optional("points", Input::count)?.map_or(whole.len(), |points| points as usize);
-        if points > whole.len() {
-            let cause = format!("`points` is {points}, and the observed crack has only {}", whole.len());
-            return Err(input.field("points")?.error(cause, "lower it, or take it out to use them all"));
-        }
-        let above_first = |key: &str, first: f64, what: &str| {
-            let field = input.field(key)?;
-            let cause = || format!("`{key}` is not above the observed crack's first {what}, {}", show_exact(first));
-            Some(field.number()?)
-                .filter(|value| *value > first)
-                .ok_or_else(|| field.error(cause(), "raise it, or check its unit"))
-        };
-        Ok(Self {
-            populations: specimens.populations(observed_specimen)?,
-            priors: read_priors(input, exponents.len())?,
-            limit: above_first("limit_size", whole.sizes[0], "size")?,
-            life: above_first("predict_at", whole.lives[0], "life")?,
-            observed: whole.first(points),
-            unused: whole.points().skip(points).collect(),
-            observed_specimen,
-            observed_place: input.field("observed")?.place(),
-            predictive: match input.field("predictive")?.choice()? {
-                "prior" => Predictive::Prior,
-                _ => Predictive::Posterior,
-            },
-            leaves_one_out: input.field("leave_one_out")?.flag()?,
-            target: input.optional("reliability", Input::number)?,
-            specimens,
-        })
+        Self::read(input)
     }
 
     fn run(self, run: &mut Run<'_>) -> Result<()> {
@@ -181,50 +132,4 @@ impl ModelAveraging {
             run.warn(&PAST_LIMIT, message);
         }
     }
-}
-
-fn read_exponents(input: &Input<'_>) -> Result<Vec<f64>> {
-    let rows = input.list()?;
-    let exponents = rows.values();
-    if !(1..=MOST_EXPONENTS).contains(&exponents.len()) {
-        let cause = format!("`exponents` has {} values", exponents.len());
-        return Err(input.error(cause, format!("give from 1 to {MOST_EXPONENTS}, such as [0.9, 1, 1.1]")));
-    }
-    if let Some(row) = (1..exponents.len()).find(|row| exponents[..*row].contains(&exponents[*row])) {
-        let cause = format!("the exponent {} is given twice", show_exact(exponents[row]));
-        return Err(rows.place(row).error(cause, "give it once; `priors` can give it more weight"));
-    }
-    Ok(exponents.to_vec())
-}
-
-fn read_priors(analysis: &Input<'_>, models: usize) -> Result<Vec<f64>> {
-    let Some(input) = analysis.get("priors")? else { return Ok(vec![1.0; models]) };
-    let priors = input.list()?.values().to_vec();
-    if priors.len() != models {
-        let cause = format!("`priors` has {} values and `exponents` has {models}", priors.len());
-        return Err(input.error(cause, "give one prior for each exponent"));
-    }
-    if priors.iter().all(|prior| *prior == 0.0) {
-        return Err(input.error("all the `priors` are 0", "give at least one model a prior above 0"));
-    }
-    Ok(priors)
-}
-
-/// The observed curve, with its place among the specimens if it is one of them.
-fn read_observed(input: &Input<'_>, specimens: &Specimens) -> Result<(Option<usize>, Curve)> {
-    if let Shape::Text = input.shape() {
-        let name = input.text()?;
-        let Some(index) = specimens.all.iter().position(|specimen| specimen.name == name) else {
-            let remedy = suggest(&name, specimens.all.iter().map(|specimen| specimen.name.as_str()));
-            return Err(input.error(format!("`curves` has no specimen `{name}`"), remedy));
-        };
-        return Ok((Some(index), specimens.all[index].curve.clone()));
-    }
-    let rows = input.rows()?;
-    rows.require_rising("life")?;
-    if rows.len() < LEAST_POINTS {
-        let cause = format!("a curve needs at least three points, and `observed` has {}", rows.len());
-        return Err(rows.place(0).error(cause, "add measurements: two points fit every exponent"));
-    }
-    Ok((None, Curve { lives: rows.numbers("life").to_vec(), sizes: rows.numbers("size").to_vec() }))
 }

@@ -1,7 +1,7 @@
 //! The worked steps.
 
-use super::ModelAveraging;
 use super::description::{COMBINED_RELIABILITY, DEVIATION, LIKELIHOOD, MEAN, PRIOR_RELIABILITY, RATE_TO_LIMIT, WEIGHT};
+use super::inputs::ModelAveraging;
 use crate::analysis::{Run, tex};
 use crate::fatigue::averaging::{Average, Prediction, Predictive};
 use crate::math::largest;

@@ -3,30 +3,29 @@
 use crate::analysis::references::FU_AND_FU;
 use crate::analysis::spectrum::SPECTRUM;
 use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
-use crate::study::{Field, Quantity, Range, Shape, Variant};
+use crate::study::{Field, Quantity, Range, Shape, Variant, Word, variants};
 
 pub const CYCLES: Quantity = Quantity::Fixed("cycles");
 pub const STEEPEST: f64 = 100.0;
 const SLOPE: Shape = Shape::Number(Range::up_to(0.0, STEEPEST));
 
-const MEAN_STRESS: Shape = Shape::Tagged(
-    "rule",
-    &[
-        Variant::new("none", "only the range counts", &[]),
-        Variant::new("swt", "Smith, Watson and Topper: √(maximum × range)", &[]),
-        Variant::new(
+variants! {
+    pub enum RuleName by "rule" {
+        None = Variant::new("none", "only the range counts", &[]),
+        Swt = Variant::new("swt", "Smith, Watson and Topper: √(maximum × range)", &[]),
+        Walker = Variant::new(
             "walker",
             "maximum^(1 − exponent) × range^exponent",
             &[Field::required("exponent", Shape::Number(Range::FRACTION), "Walker's exponent; 0.5 gives `swt`")],
         ),
-        Variant::new(
+        Goodman = Variant::new(
             "goodman",
             "Goodman's straight line to the ultimate strength",
             &[Field::required("ultimate", Shape::Number(Range::POSITIVE), "the ultimate tensile strength")
                 .unit(Quantity::Stress)],
         ),
-    ],
-);
+    }
+}
 
 pub const LIVES: TableOutput = TableOutput {
     name: "lives",
@@ -102,7 +101,7 @@ pub const DESCRIPTION: Description = Description {
             Shape::Either(&[SLOPE, Shape::List(&SLOPE), Shape::Link("sn-fit")]),
             "m: a number, an interval [lower, upper], or a fit with its interval",
         ),
-        Field::optional("mean_stress", MEAN_STRESS, "needed unless all cycles of test and service have one ratio"),
+        Field::optional("mean_stress", RuleName::SHAPE, "needed unless all cycles of test and service have one ratio"),
         Field::optional("stresses", Shape::Numbers(Range::POSITIVE), "where to list lives; the spectrum's if left out")
             .unit(Quantity::Stress),
     ],

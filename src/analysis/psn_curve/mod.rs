@@ -5,15 +5,15 @@ mod description;
 use std::collections::BTreeSet;
 
 use description::{
-    BEYOND_TEST, CONSTANT, CYCLES, GOODMAN, LIFE, LIVES, MEDIAN_CONSTANT, POWER_SUM, STEEPEST, SWT, WALKER,
+    BEYOND_TEST, CONSTANT, CYCLES, GOODMAN, LIFE, LIVES, MEDIAN_CONSTANT, POWER_SUM, RuleName, STEEPEST, SWT, WALKER,
 };
 
 use super::safe_life::SafeLife;
 use super::sn_fit::FittedSlope;
 use super::spectrum::Spectrum;
 use super::{Analysis, Description, Run, tex};
-use crate::error::{Place, Result};
-use crate::fatigue::damage::{Curve, MeanStress, SharedRatio, Weigher, Weighting};
+use crate::error::{Error, Place, Result};
+use crate::fatigue::damage::{CycleFault, MeanStress, SharedRatio, SnCurve, Weigher, Weighting};
 use crate::fatigue::rainflow::Cycle;
 use crate::fatigue::slopes::Slopes;
 use crate::math::{exp, ln};
@@ -27,13 +27,13 @@ const EVEN_STEPS: u32 = 20;
 /// What `"@name"` of a `psn-curve` analysis passes on.
 #[derive(Debug)]
 pub struct ReliableCurve {
-    pub curve: Curve,
+    pub curve: SnCurve,
     /// None for a curve given by its constant.
-    pub test: Option<Test>,
+    pub test: Option<SpectrumTest>,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Test {
+pub struct SpectrumTest {
     pub governing_life: f64,
     pub median_life: Option<f64>,
     /// The largest maximum stress applied.
@@ -85,7 +85,7 @@ impl Analysis for PsnCurve {
             Some(life) => {
                 let spectrum = Spectrum::read(&input.field("spectrum")?)?;
                 if let (Some(cycles), MeanStress::OneRatio) = (spectrum.table(), rule) {
-                    SharedRatio::default().admit(cycles).map_err(|error| error.at(spectrum.place.clone()))?;
+                    SharedRatio::default().admit(cycles).map_err(|fault| explain(fault).at(spectrum.place.clone()))?;
                 }
                 Basis::Test { life: life.link()?, spectrum }
             }
@@ -103,7 +103,7 @@ impl Analysis for PsnCurve {
         let (reliable, tested) = match &self.basis {
             Basis::Constant(constant) => {
                 let weighting = Weighting { rule: self.rule, slopes, ln_reference: ln(*constant) / slope };
-                (ReliableCurve { curve: Curve { weighting, capacity: vec![1.0] }, test: None }, Vec::new())
+                (ReliableCurve { curve: SnCurve { weighting, capacity: vec![1.0] }, test: None }, Vec::new())
             }
             Basis::Test { life, spectrum } => {
                 let tested = tested_stresses(spectrum, self.rule, run)?;
@@ -193,7 +193,7 @@ pub fn worked_sum(cycles: &[Cycle], rule: MeanStress, slope: f64) -> Result<Opti
         return Ok(None);
     }
     let mut stresses = Vec::new();
-    rule.convert(cycles, &mut stresses)?;
+    rule.convert(cycles, &mut stresses).map_err(explain)?;
     let term =
         |(cycle, stress): (&Cycle, &f64)| format!(r"{} \times {}^{{{}}}", tex(cycle.count), tex(*stress), tex(slope));
     let terms: Vec<String> = cycles.iter().zip(&stresses).map(term).collect();
@@ -202,12 +202,35 @@ pub fn worked_sum(cycles: &[Cycle], rule: MeanStress, slope: f64) -> Result<Opti
 }
 
 fn read_rule(input: &Input<'_>) -> Result<MeanStress> {
-    Ok(match input.variant()? {
-        "swt" => MeanStress::Swt,
-        "walker" => MeanStress::Walker { exponent: input.field("exponent")?.number()? },
-        "goodman" => MeanStress::Goodman { ultimate: input.field("ultimate")?.number()? },
-        _ => MeanStress::Range,
+    Ok(match input.word()? {
+        RuleName::None => MeanStress::Range,
+        RuleName::Swt => MeanStress::Swt,
+        RuleName::Walker => MeanStress::Walker { exponent: input.field("exponent")?.number()? },
+        RuleName::Goodman => MeanStress::Goodman { ultimate: input.field("ultimate")?.number()? },
     })
+}
+
+/// The error, with no place, in the study's terms.
+pub fn explain(fault: CycleFault) -> Error {
+    let shown = |value: f64| format!("{value:.4e}").parse().unwrap_or(value);
+    let needs_rule = |what: String| {
+        let remedy = "give the psn-curve analysis a `mean_stress`, such as { rule = \"swt\" }";
+        Error::bad_input(format!("{what}, and there is no `mean_stress` rule"), remedy)
+    };
+    match fault {
+        CycleFault::NoTension(peak) => needs_rule(format!("a cycle peaks at {}", shown(peak))),
+        CycleFault::TwoRatios([one, other]) => {
+            needs_rule(format!("cycles have the stress ratios {} and {}", shown(one), shown(other)))
+        }
+        CycleFault::MeanAtUltimate([mean, ultimate]) => Error::bad_input(
+            format!("a cycle's mean stress of {} reaches Goodman's `ultimate` of {}", shown(mean), shown(ultimate)),
+            "check the stresses and `ultimate`, and their units",
+        ),
+        CycleFault::Overflow => Error::bad_input(
+            "the damage of these cycles is too large to hold",
+            "check the stresses' units and the slope",
+        ),
+    }
 }
 
 fn read_slope(input: &Input<'_>) -> Result<Slope> {
@@ -227,9 +250,9 @@ fn tested_stresses(spectrum: &Spectrum, rule: MeanStress, run: &mut Run<'_>) -> 
     let mut severest = Cycle::default();
     spectrum.stream(run, &mut |cycles| {
         if rule == MeanStress::OneRatio {
-            SharedRatio::default().admit(cycles)?;
+            SharedRatio::default().admit(cycles).map_err(explain)?;
         }
-        rule.convert(cycles, &mut batch)?;
+        rule.convert(cycles, &mut batch).map_err(explain)?;
         for (cycle, stress) in cycles.iter().zip(&batch) {
             if *stress > highest {
                 (severest, highest) = (*cycle, *stress);
@@ -273,12 +296,12 @@ fn work_rule(rule: MeanStress, cycle: Cycle, equivalent: f64, run: &mut Run<'_>)
 
 fn place_curve(weighting: Weighting, life: &SafeLife, spectrum: &Spectrum, run: &Run<'_>) -> Result<ReliableCurve> {
     let mut weigher = Weigher::new(&weighting);
-    spectrum.stream(run, &mut |cycles| weigher.add(cycles))?;
+    spectrum.stream(run, &mut |cycles| weigher.add(cycles).map_err(explain))?;
     let severity = weigher.finish();
     let SafeLife { governing_life, median_life, .. } = *life;
     let capacity = severity.sums.iter().map(|sum| governing_life * sum).collect();
-    let test = Test { governing_life, median_life, peak: severity.peak, ratio: severity.ratio };
-    Ok(ReliableCurve { curve: Curve { weighting, capacity }, test: Some(test) })
+    let test = SpectrumTest { governing_life, median_life, peak: severity.peak, ratio: severity.ratio };
+    Ok(ReliableCurve { curve: SnCurve { weighting, capacity }, test: Some(test) })
 }
 
 fn figure(reliable: &ReliableCurve, stresses: &[f64], life: impl Fn(f64) -> f64, run: &Run<'_>) -> Figure {

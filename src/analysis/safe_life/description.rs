@@ -1,10 +1,11 @@
 //! The inputs, outputs and sources of `safe-life`.
 
+use super::inputs::FixedBasis;
 use super::{steps, warnings};
 use crate::analysis::life_method::{self, MOST_SPECIMENS, equations, floors};
 use crate::analysis::references::{FU_AND_FU, YAN_AND_LIU};
 use crate::analysis::{Description, Output};
-use crate::study::{CONFIDENCE, Field, Quantity, RELIABILITY, Range, Shape};
+use crate::study::{CONFIDENCE, Field, Quantity, RELIABILITY, Range, Shape, Word};
 
 pub const DESCRIPTION: Description = Description {
     name: "safe-life",
@@ -32,7 +33,7 @@ pub const DESCRIPTION: Description = Description {
         ),
         Field::optional(
             "fixed_basis",
-            Shape::Choice(&["geometric-mean", "minimum"]),
+            FixedBasis::SHAPE,
             "the life that `fixed_factor` divides, taken over failures and run-outs alike",
         ),
         Field::optional(

@@ -1,6 +1,6 @@
 //! The figures of a safe life.
 
-use super::TestedLife;
+use super::inputs::TestedLife;
 use crate::analysis::Run;
 use crate::fatigue::safe_life::diagnostics::plotting_positions;
 use crate::fatigue::safe_life::{Family, Fit};

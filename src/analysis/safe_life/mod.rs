@@ -2,15 +2,18 @@
 
 mod description;
 mod figures;
+mod inputs;
 mod steps;
 mod warnings;
 
-use super::life_method::floors::{self, DesignFactors, Stage};
-use super::life_method::{Choice, Offered};
+use inputs::LifeChain;
+pub use inputs::TestedLife;
+
+use super::life_method::floors;
 use super::{Analysis, Description, Run};
 use crate::error::Result;
-use crate::fatigue::safe_life::{Family, Fit, LifeModel, Sample};
-use crate::math::{Tails, exp, ln};
+use crate::fatigue::safe_life::{Family, Fit, LifeModel};
+use crate::math::{Tails, exp};
 use crate::study::Input;
 
 /// What `"@name"` of a `safe-life` analysis passes on.
@@ -26,64 +29,11 @@ pub struct SafeLife {
     pub reliability: f64,
 }
 
-pub struct TestedLife {
-    choice: Choice,
-    stage: Stage,
-    factors: DesignFactors,
-    /// The failures, as written.
-    lives: Vec<f64>,
-    sample: Sample,
-    runout_count: u64,
-    planned_specimens: Option<u64>,
-    fixed: Option<FixedRule>,
-}
-
-#[derive(Debug, Clone, Copy)]
-struct FixedRule {
-    /// The least life, or the geometric mean.
-    basis: f64,
-    factor: f64,
-}
-
-/// From the statistics to the life that governs.
-#[derive(Debug, Clone, Copy)]
-struct Lives {
-    safe: f64,
-    basic: f64,
-    design: f64,
-    fixed: Option<f64>,
-    /// The point estimate over the safe life.
-    factor: Option<f64>,
-}
-
 impl Analysis for TestedLife {
     const DESCRIPTION: &'static Description = &description::DESCRIPTION;
 
     fn prepare(input: &Input<'_>) -> Result<Self> {
-        let choice = Choice::read(input, input, Offered::All)?;
-        let (lives, mut runouts) = read_lives(input)?;
-        let runout_count = runouts.len() as u64;
-        // A run-out at life 0 counts, and says nothing.
-        runouts.retain(|life| *life > 0.0);
-        let sample = Sample::new(&lives, &runouts);
-        if let Err(error) = choice.method.check(&sample) {
-            let key = ["lives", "runouts"].into_iter().find(|key| input.has(key));
-            return Err(error.at(key.map_or(Ok(*input), |key| input.field(key))?.place()));
-        }
-        if !sample.is_complete() {
-            input.refuse("planned_specimens", "with run-outs, since a larger test could stop anywhere")?;
-        }
-        let least = lives.iter().chain(&runouts).copied().fold(f64::INFINITY, f64::min);
-        Ok(Self {
-            choice,
-            stage: Stage::read(input, &choice)?,
-            fixed: read_fixed_rule(input, least, &sample)?,
-            planned_specimens: input.optional("planned_specimens", |planned| choice.specimens(planned))?,
-            factors: DesignFactors::read(input)?,
-            lives,
-            sample,
-            runout_count,
-        })
+        Self::read(input)
     }
 
     fn run(self, run: &mut Run<'_>) -> Result<()> {
@@ -92,7 +42,7 @@ impl Analysis for TestedLife {
         let ln_safe = fit.model.ln_safe_life(choice.failure)?;
         let safe = exp(ln_safe);
         let basic = safe / factors.specimen_factor;
-        let lives = Lives {
+        let lives = LifeChain {
             safe,
             basic,
             design: basic / factors.frf,
@@ -133,19 +83,11 @@ impl Analysis for TestedLife {
 }
 
 impl TestedLife {
-    /// The size of test that the bound is for.
-    fn specimens(&self) -> u64 {
-        self.planned_specimens.unwrap_or(self.sample.failure_count())
-    }
-
     fn report_estimates(&self, run: &mut Run<'_>, fit: &Fit) {
-        let (centre, scatter) = match self.choice.method.family {
-            Family::Lognormal => ("median_life", "sigma_log10"),
-            Family::Weibull => ("characteristic_life", "shape"),
-        };
+        let centre = if self.choice.method.family == Family::Weibull { "characteristic_life" } else { "median_life" };
         let tested = self.sample.failure_count();
         run.set(centre, fit.location.map(exp));
-        run.set(scatter, self.choice.scatter_of(fit.spread));
+        run.set(self.choice.scatter_key(), self.choice.scatter_of(fit.spread));
         run.set("failure_count", tested);
         run.set("runout_count", self.runout_count);
         if fit.location.is_none() {
@@ -157,39 +99,4 @@ impl TestedLife {
             run.note("planned_specimens", "the lives are those of a smaller test with the same estimates");
         }
     }
-}
-
-/// The failures and the run-outs.
-fn read_lives(input: &Input<'_>) -> Result<(Vec<f64>, Vec<f64>)> {
-    let (mut failures, mut runouts) = (Vec::new(), Vec::new());
-    if let Some(rows) = input.optional("lives", Input::list)? {
-        for (row, &life) in rows.values().iter().enumerate() {
-            if rows.runouts().is_some_and(|marks| marks[row]) { runouts.push(life) } else { failures.push(life) }
-        }
-    }
-    if let Some(given) = input.get("runouts")? {
-        let rows = given.list()?;
-        if let Some(row) = rows.runouts().and_then(|marks| marks.iter().position(|is_runout| !is_runout)) {
-            let remedy = "give the whole file as `lives`, or select the run-outs with `where`";
-            return Err(rows.place(row).error("`runouts` holds a life that is marked as a failure", remedy));
-        }
-        if !runouts.is_empty() && !rows.is_empty() {
-            let cause = "`lives` already marks run-outs, so these could be counted twice";
-            return Err(given.error(cause, "take `runouts` out, and mark every run-out in `lives`"));
-        }
-        runouts.extend(rows.values());
-    }
-    Ok((failures, runouts))
-}
-
-fn read_fixed_rule(input: &Input<'_>, least: f64, sample: &Sample) -> Result<Option<FixedRule>> {
-    if !input.has("fixed_factor") {
-        return input.refuse("fixed_basis", "without `fixed_factor`").map(|()| None);
-    }
-    let basis = match input.field("fixed_basis")?.choice()? {
-        "minimum" => least,
-        // Scaled from a life as written, so that 60,000 over 4 is exactly 15,000.
-        _ => least * exp(sample.mean_of_all() - ln(least)),
-    };
-    Ok(Some(FixedRule { basis, factor: input.field("fixed_factor")?.number()? }))
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_10;
 
-use super::{Lives, TestedLife};
+use super::inputs::{LifeChain, TestedLife};
 use crate::analysis::life_method::equations::{life_step, work_factor, work_weibull_reliability};
 use crate::analysis::{Equation, Run, tex};
 use crate::error::Result;
@@ -75,7 +75,7 @@ pub const FIXED_LIFE: Equation = Equation {
 /// Longer sums are shown as their total.
 const MOST_TERMS: usize = 8;
 
-pub fn work(run: &mut Run<'_>, test: &TestedLife, fit: &Fit, lives: &Lives) -> Result<()> {
+pub fn work(run: &mut Run<'_>, test: &TestedLife, fit: &Fit, lives: &LifeChain) -> Result<()> {
     let method = test.choice.method;
     let quotient = |above: f64, below: f64| format!(r"\frac{{{}}}{{{}}}", tex(above), tex(below));
     match (fit.location.zip(lives.factor), method.known_spread) {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_10;
 
-use super::TestedLife;
+use super::inputs::TestedLife;
 use crate::analysis::life_method::floors::WRONG_LOGARITHM;
 use crate::analysis::life_method::roughly;
 use crate::analysis::{Run, Warning};
@@ -115,7 +115,7 @@ fn check_known_scatter(run: &mut Run<'_>, test: &TestedLife, free: &FreeFit<'_>,
     };
     let message = format!(
         "The lives scatter {comparison} than assumed: they show a {} of {}, against {} (χ² test, p = {}). {advice}",
-        if choice.method.family == Family::Weibull { "shape" } else { "sigma_log10" },
+        choice.scatter_key(),
         roughly(choice.scatter_of(free.spread)),
         roughly(choice.scatter_of(assumed)),
         roughly(two_sided(tails))

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::{Analysis, Description, Run, tex};
 use crate::error::{Place, Result};
-use crate::fatigue::sn_fit::{self, Coupon, Fit};
+use crate::fatigue::sn_fit::{self, Coupon, SnLine};
 use crate::math::{ln, log10, normal, pow};
 use crate::record::{Axis, Figure, Layer, Marker, Rounding};
 use crate::study::{Input, Quantity};
@@ -53,7 +53,8 @@ impl Analysis for SnFit {
     }
 
     fn run(self, run: &mut Run<'_>) -> Result<()> {
-        let fit = Fit::new(&self.coupons, self.reliability, self.confidence).map_err(|e| e.at(self.place.clone()))?;
+        let fit =
+            SnLine::new(&self.coupons, self.reliability, self.confidence).map_err(|e| e.at(self.place.clone()))?;
         let [lower, upper] = fit.slope_interval;
         run.set("slope", fit.slope);
         run.set("slope_lower", lower);
@@ -72,7 +73,7 @@ impl Analysis for SnFit {
         warnings::check(run, &self.coupons, &self.stresses, &fit);
         if run.wants_detail() {
             self.work_weight(&fit, run);
-            work(&fit, self.stresses[0], safe_lives[0], self.confidence, run)?;
+            work(&fit, self.stresses[0], safe_lives[0], run);
             run.figure(self.figure(&fit, run)?);
         }
         run.offer(FittedSlope { estimate: fit.slope, interval: fit.slope_interval });
@@ -92,13 +93,13 @@ fn read_coupons(tests: &Input<'_>) -> Result<Vec<Coupon>> {
     Ok(coupons.filter(|coupon| coupon.life > 0.0).collect())
 }
 
-fn safe_lives(fit: &Fit, stresses: &[f64]) -> Result<Vec<f64>> {
+fn safe_lives(fit: &SnLine, stresses: &[f64]) -> Result<Vec<f64>> {
     stresses.par_iter().map(|stress| fit.safe_life(*stress)).collect::<Vec<_>>().into_iter().collect()
 }
 
 impl SnFit {
     /// The weight at the estimates, in logarithms since it can underflow.
-    fn work_weight(&self, fit: &Fit, run: &mut Run<'_>) {
+    fn work_weight(&self, fit: &SnLine, run: &mut Run<'_>) {
         if !fit.has_runouts() {
             return;
         }
@@ -118,7 +119,7 @@ impl SnFit {
         run.step(&CONDITIONAL, worked, ln_weight, Quantity::Pure, Rounding::Nearest);
     }
 
-    fn figure(&self, fit: &Fit, run: &Run<'_>) -> Result<Figure> {
+    fn figure(&self, fit: &SnLine, run: &Run<'_>) -> Result<Figure> {
         let (lowest, highest) = (self.stresses[0], self.stresses[self.stresses.len() - 1]);
         let stresses: Vec<f64> = (0..=8).map(|step| lowest * pow(highest / lowest, f64::from(step) / 8.0)).collect();
         let safe =
@@ -144,16 +145,17 @@ impl SnFit {
     }
 }
 
-fn work(fit: &Fit, stress: f64, safe_life: f64, confidence: f64, run: &mut Run<'_>) -> Result<()> {
+fn work(fit: &SnLine, stress: f64, safe_life: f64, run: &mut Run<'_>) {
     let (sums, sigma, median) = (fit.regression, fit.sigma_log10, fit.median_life(stress));
     if !fit.has_runouts() {
         let mut step =
             |equation, worked, result: f64| run.step(equation, worked, result, Quantity::Pure, Rounding::Nearest);
         step(&SLOPE, format!(r"m = -\frac{{{}}}{{{}}}", tex(sums.xy), tex(sums.xx)), fit.slope);
         step(&SCATTER, format!(r"s = \sqrt{{\frac{{{}}}{{{} - 2}}}}", tex(sums.residual), sums.count), sigma);
-        let student = tex(sums.student(confidence)?);
+        let reach = fit.slope_interval[1] - fit.slope;
+        let student = tex(reach * sums.xx.sqrt() / sigma);
         let worked = format!(r"\Delta m = {student} \times \frac{{{}}}{{\sqrt{{{}}}}}", tex(sigma), tex(sums.xx));
-        step(&INTERVAL, worked, fit.slope_interval[1] - fit.slope);
+        step(&INTERVAL, worked, reach);
     }
     let worked = format!(r"N_{{50}} = 10^{{{} - {} \lg {}}}", tex(fit.log10_constant), tex(fit.slope), tex(stress));
     run.step(&MEDIAN, worked, median, CYCLES, Rounding::Down);
@@ -162,5 +164,4 @@ fn work(fit: &Fit, stress: f64, safe_life: f64, confidence: f64, run: &mut Run<'
         let worked = format!(r"N_R = {} / 10^{{{} \times {}}}", tex(median), tex(factor), tex(sigma));
         run.step(&SAFE, worked, safe_life, CYCLES, Rounding::Down);
     }
-    Ok(())
 }

@@ -4,7 +4,7 @@ use crate::analysis::life_method::roughly;
 use crate::analysis::{Run, Warning};
 use crate::fatigue::safe_life::diagnostics::SIGNIFICANCE;
 use crate::fatigue::sn_fit::diagnostics::{AddedTerm, Residuals};
-use crate::fatigue::sn_fit::{Coupon, Fit};
+use crate::fatigue::sn_fit::{Coupon, SnLine};
 use crate::record::{Rounding, show_number};
 
 pub const UNCLEAR_SLOPE: Warning = Warning {
@@ -21,7 +21,7 @@ pub const UNEQUAL_SCATTER: Warning =
     Warning { name: "unequal-scatter", about: "a slope of ln σ in lg S is significant (likelihood-ratio test at 5%)" };
 
 /// `stresses` are the coupons' distinct ones, rising.
-pub fn check(run: &mut Run<'_>, coupons: &[Coupon], stresses: &[f64], fit: &Fit) {
+pub fn check(run: &mut Run<'_>, coupons: &[Coupon], stresses: &[f64], fit: &SnLine) {
     if fit.slope_interval[0] <= 0.0 {
         let [lower, upper] = fit.slope_interval.map(|end| show_number(end, Rounding::Nearest));
         let message =
@@ -58,7 +58,7 @@ pub fn check(run: &mut Run<'_>, coupons: &[Coupon], stresses: &[f64], fit: &Fit)
     }
 }
 
-fn check_stops(run: &mut Run<'_>, coupons: &[Coupon], stresses: &[f64], fit: &Fit) {
+fn check_stops(run: &mut Run<'_>, coupons: &[Coupon], stresses: &[f64], fit: &SnLine) {
     let mut longest_failure = vec![0.0_f64; stresses.len()];
     let level = |coupon: &Coupon| stresses.partition_point(|stress| *stress < coupon.stress);
     for coupon in coupons.iter().filter(|coupon| !coupon.is_runout) {

@@ -2,8 +2,21 @@
 
 use super::rainflow::Cycle;
 use super::slopes::Slopes;
-use crate::error::{Error, Result};
 use crate::math::{exp, vector};
+
+/// Why some cycles cannot be weighed.
+#[derive(Debug, Clone, Copy)]
+pub enum CycleFault {
+    /// With no mean-stress rule: a cycle that peaks at this stress, not above 0.
+    NoTension(f64),
+    /// With no mean-stress rule: cycles of these two ratios.
+    TwoRatios([f64; 2]),
+    /// Under Goodman's rule: a mean stress, and the ultimate strength that it reaches.
+    MeanAtUltimate([f64; 2]),
+    Overflow,
+}
+
+type Result<T> = std::result::Result<T, CycleFault>;
 
 /// How a cycle becomes the maximum stress of an equal cycle at ratio 0.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -21,7 +34,7 @@ pub enum MeanStress {
 }
 
 impl MeanStress {
-    /// Fills `stresses` with each cycle's equivalent, which is 0 if it does no damage. Errors have no place.
+    /// Fills `stresses` with each cycle's equivalent, which is 0 if it does no damage.
     pub fn convert(self, cycles: &[Cycle], stresses: &mut Vec<f64>) -> Result<()> {
         match self {
             Self::OneRatio => fill(cycles, stresses, |max, range| if max > 0.0 && range > 0.0 { max } else { 0.0 }),
@@ -38,9 +51,7 @@ impl MeanStress {
             ),
             Self::Goodman { ultimate } => {
                 if let Some(cycle) = cycles.iter().find(|cycle| cycle.mean() >= ultimate) {
-                    let (mean, ultimate) = (shown(cycle.mean()), shown(ultimate));
-                    let cause = format!("a cycle's mean stress of {mean} reaches Goodman's `ultimate` of {ultimate}");
-                    return Err(Error::bad_input(cause, "check the stresses and `ultimate`, and their units"));
+                    return Err(CycleFault::MeanAtUltimate([cycle.mean(), ultimate]));
                 }
                 // 2e/(1 + e/U) with e = (Δ/2)/(1 − μ/U) comes to Δ/(1 − minimum/U).
                 fill(cycles, stresses, |max, range| range / (1.0 - (max - range) / ultimate));
@@ -52,20 +63,12 @@ impl MeanStress {
 
 #[inline(always)]
 fn fill(cycles: &[Cycle], stresses: &mut Vec<f64>, equivalent: impl Fn(f64, f64) -> f64) {
-    stresses.resize(cycles.len(), 0.0);
-    vector::widened(
+    vector::map_from(
+        cycles,
+        stresses,
         #[inline(always)]
-        || {
-            for (stress, cycle) in stresses.iter_mut().zip(cycles) {
-                *stress = equivalent(cycle.max, cycle.range());
-            }
-        },
+        |cycle| equivalent(cycle.max, cycle.range()),
     );
-}
-
-/// To five digits, for a message.
-fn shown(value: f64) -> f64 {
-    format!("{value:.4e}").parse().unwrap_or(value)
 }
 
 /// The one stress ratio that cycles must share where there is no mean-stress rule. It is unknown until the first.
@@ -73,14 +76,10 @@ fn shown(value: f64) -> f64 {
 pub struct SharedRatio(Option<f64>);
 
 impl SharedRatio {
-    const REMEDY: &str = "give the psn-curve analysis a `mean_stress`, such as { rule = \"swt\" }";
-
-    /// Errors have no place.
     pub fn admit(&mut self, cycles: &[Cycle]) -> Result<()> {
         for cycle in cycles.iter().filter(|cycle| cycle.range() > 0.0) {
             if cycle.max <= 0.0 {
-                let cause = format!("a cycle peaks at {}, and there is no `mean_stress` rule", shown(cycle.max));
-                return Err(Error::bad_input(cause, Self::REMEDY));
+                return Err(CycleFault::NoTension(cycle.max));
             }
             self.join(Self(Some(cycle.min / cycle.max)))?;
         }
@@ -90,12 +89,8 @@ impl SharedRatio {
     pub fn join(&mut self, other: Self) -> Result<()> {
         let Some(ratio) = other.0 else { return Ok(()) };
         let known = *self.0.get_or_insert(ratio);
-        if (ratio - known).abs() <= 1e-9 * known.abs().max(1.0) {
-            return Ok(());
-        }
-        let (known, ratio) = (shown(known), shown(ratio));
-        let cause = format!("cycles have the stress ratios {known} and {ratio}, and there is no `mean_stress` rule");
-        Err(Error::bad_input(cause, Self::REMEDY))
+        let is_same = (ratio - known).abs() <= 1e-9 * known.abs().max(1.0);
+        is_same.then_some(()).ok_or(CycleFault::TwoRatios([known, ratio]))
     }
 }
 
@@ -134,7 +129,6 @@ impl<'a> Weigher<'a> {
         Self { weighting, severity, logarithms: Vec::new(), counts: Vec::new(), terms: Vec::new() }
     }
 
-    /// Errors have no place.
     pub fn add(&mut self, cycles: &[Cycle]) -> Result<()> {
         let Weighting { rule, slopes, ln_reference } = self.weighting;
         if *rule == MeanStress::OneRatio {
@@ -153,29 +147,10 @@ impl<'a> Weigher<'a> {
             peak = if cycle.max > peak { cycle.max } else { peak };
         }
         self.severity.peak = peak;
-        self.terms.resize(cycles.len(), 0.0);
         for (sum, &slope) in self.severity.sums.iter_mut().zip(slopes.nodes()) {
-            vector::widened(
-                #[inline(always)]
-                || {
-                    for ((term, logarithm), count) in self.terms.iter_mut().zip(&self.logarithms).zip(&self.counts) {
-                        // Subnormal powers are slow, and count for nothing.
-                        let exponent = slope * logarithm;
-                        let is_felt = exponent > -650.0;
-                        let power = vector::exp(if is_felt { exponent } else { 0.0 });
-                        *term = if is_felt { count * power } else { 0.0 };
-                    }
-                },
-            );
-            *sum += vector::sum_in_lanes(&self.terms);
+            *sum += vector::power_sum(&self.counts, &self.logarithms, slope, &mut self.terms);
         }
-        if self.severity.sums.iter().all(|sum| *sum < 1e250) {
-            return Ok(());
-        }
-        Err(Error::bad_input(
-            "the damage of these cycles is too large to hold",
-            "check the stresses' units and the slope",
-        ))
+        self.severity.sums.iter().all(|sum| *sum < 1e250).then_some(()).ok_or(CycleFault::Overflow)
     }
 
     pub fn finish(self) -> Severity {
@@ -185,13 +160,13 @@ impl<'a> Weigher<'a> {
 
 /// The reliable S-N curve.
 #[derive(Debug, Clone)]
-pub struct Curve {
+pub struct SnCurve {
     pub weighting: Weighting,
     /// C_R/reference^m at each node: the sum that uses up the reliable life.
     pub capacity: Vec<f64>,
 }
 
-impl Curve {
+impl SnCurve {
     /// C_R at this slope (Eq. 17).
     pub fn constant(&self, slope: f64) -> f64 {
         self.weighting.slopes.interpolate(&self.capacity, slope) * exp(slope * self.weighting.ln_reference)

@@ -10,6 +10,7 @@ pub mod density;
 mod distribution;
 pub mod gamma;
 pub mod jet;
+pub mod least_squares;
 pub mod log_line;
 pub mod maximise;
 pub mod moments;

@@ -111,6 +111,37 @@ pub fn sum_in_lanes(terms: &[f64]) -> f64 {
     lanes.iter().chain(rest).sum()
 }
 
+/// Replaces `values` by `f` of each of `sources`. Mark a long closure `#[inline(always)]`.
+#[inline(always)]
+pub fn map_from<T>(sources: &[T], values: &mut Vec<f64>, f: impl Fn(&T) -> f64) {
+    values.resize(sources.len(), 0.0);
+    widened(
+        #[inline(always)]
+        || {
+            for (value, source) in values.iter_mut().zip(sources) {
+                *value = f(source);
+            }
+        },
+    );
+}
+
+/// Σ weight·x^power, from each ln x. `terms` is room to work in.
+pub fn power_sum(weights: &[f64], logarithms: &[f64], power: f64, terms: &mut Vec<f64>) -> f64 {
+    terms.resize(weights.len(), 0.0);
+    widened(
+        #[inline(always)]
+        || {
+            for ((term, logarithm), weight) in terms.iter_mut().zip(logarithms).zip(weights) {
+                // Subnormal powers are slow, and count for nothing.
+                let is_felt = power * logarithm > -650.0;
+                let raised = exp(if is_felt { power * logarithm } else { 0.0 });
+                *term = if is_felt { weight * raised } else { 0.0 };
+            }
+        },
+    );
+    sum_in_lanes(terms)
+}
+
 /// The least and the greatest, passing over NaN.
 #[inline]
 pub fn extremes(values: &[f64]) -> [f64; 2] {

@@ -1,5 +1,6 @@
 //! The law da/dt = Q·a^b, as the straight line y = y₀ + Q·t.
 
+use crate::math::least_squares::Regression;
 use crate::math::{exp, exp_m1, ln, ln_1p, pow};
 
 /// Within this of b = 1, y is shifted by 1/(1 − b), which would otherwise swamp its digits. Q is not affected.
@@ -7,12 +8,12 @@ const NEAR_EXPONENTIAL: f64 = 0.05;
 
 /// A crack's sizes, all above 0, at rising lives.
 #[derive(Debug, Clone, Default)]
-pub struct Curve {
+pub struct MeasuredCrack {
     pub lives: Vec<f64>,
     pub sizes: Vec<f64>,
 }
 
-impl Curve {
+impl MeasuredCrack {
     pub fn len(&self) -> usize {
         self.lives.len()
     }
@@ -28,7 +29,7 @@ impl Curve {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Line {
+pub struct FittedGrowth {
     /// y at the curve's first life.
     pub start: f64,
     /// Q.
@@ -60,30 +61,22 @@ impl PowerLaw {
     }
 
     /// The least-squares line of y against life.
-    pub fn fit(self, curve: &Curve) -> Line {
-        let count = curve.len() as f64;
+    pub fn fit(self, curve: &MeasuredCrack) -> FittedGrowth {
         let origin = self.straighten(curve.sizes[0]);
-        let rises: Vec<f64> = curve.sizes.iter().map(|size| self.straighten(*size) - origin).collect();
-        let (mean_life, mean_rise) = (curve.lives.iter().sum::<f64>() / count, rises.iter().sum::<f64>() / count);
-        let (mut covariance, mut variance) = (0.0, 0.0);
-        for (life, rise) in curve.lives.iter().zip(&rises) {
-            covariance += (life - mean_life) * (rise - mean_rise);
-            variance += (life - mean_life) * (life - mean_life);
-        }
-        let rate = covariance / variance;
-        Line { start: origin + (mean_rise + rate * (curve.lives[0] - mean_life)), rate }
+        let line = Regression::new(curve.points().map(|[life, size]| [life, self.straighten(size) - origin]));
+        FittedGrowth { start: origin + line.at(curve.lives[0]), rate: line.slope() }
     }
 }
 
 /// The lognormal distribution of Q among specimens, under one law.
 #[derive(Debug, Clone, Copy)]
-pub struct Population {
+pub struct RateDistribution {
     pub law: PowerLaw,
     pub ln_median: f64,
     pub sigma_ln: f64,
 }
 
-impl Population {
+impl RateDistribution {
     /// From each specimen's ln Q, but for one that is left out. None if the rest are too alike to show any scatter.
     pub fn fit(law: PowerLaw, ln_rates: &[f64], left_out: Option<usize>) -> Option<Self> {
         const LEAST_SCATTER: f64 = 1e-9;

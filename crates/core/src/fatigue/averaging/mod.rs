@@ -6,7 +6,7 @@ mod posterior;
 #[cfg(test)]
 mod tests;
 
-pub use growth::{Curve, Population, PowerLaw};
+pub use growth::{MeasuredCrack, PowerLaw, RateDistribution};
 pub use model::{Model, Prediction, Predictive};
 
 use crate::Result;
@@ -26,9 +26,9 @@ pub struct Average<'a> {
 
 impl<'a> Average<'a> {
     pub fn new(
-        populations: &[Population],
+        populations: &[RateDistribution],
         priors: &[f64],
-        observed: &'a Curve,
+        observed: &'a MeasuredCrack,
         predictive: Predictive,
     ) -> Result<Self> {
         let models = populations.iter().map(|population| Model::new(*population, observed, predictive));
@@ -100,9 +100,9 @@ pub struct Trial {
 impl Trial {
     /// `populations` leave `curve` out, and `curve` has more than [`LEAST_POINTS`].
     pub fn new(
-        populations: &[Population],
+        populations: &[RateDistribution],
         priors: &[f64],
-        curve: &Curve,
+        curve: &MeasuredCrack,
         predictive: Predictive,
         limit: f64,
     ) -> Result<Self> {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{E, TAU};
 
-use super::growth::{Curve, Population};
+use super::growth::{MeasuredCrack, RateDistribution};
 use super::posterior::{PRIOR_EDGES, Posterior};
 use crate::math::quadrature::{Tolerance, integrate};
 use crate::math::roots::minimum;
@@ -37,15 +37,15 @@ impl Prediction {
 
 /// The curves that start at the observed crack's anchor, one for each normal score of Q.
 #[derive(Debug, Clone)]
-struct Family<'a> {
-    population: Population,
-    observed: &'a Curve,
+struct AnchoredCurves<'a> {
+    population: RateDistribution,
+    observed: &'a MeasuredCrack,
     /// y at the first life.
     anchor: f64,
     least_misfit: f64,
 }
 
-impl Family<'_> {
+impl AnchoredCurves<'_> {
     fn size(&self, rate: f64, life: f64) -> f64 {
         self.population.law.size(self.anchor + rate.min(f64::MAX) * (life - self.observed.lives[0]))
     }
@@ -87,7 +87,7 @@ impl Family<'_> {
 
 #[derive(Debug, Clone)]
 pub struct Model<'a> {
-    family: Family<'a>,
+    curves: AnchoredCurves<'a>,
     posterior: Posterior,
     predictive: Predictive,
     /// σ̂² averaged over Q's posterior.
@@ -100,7 +100,7 @@ pub struct Model<'a> {
 
 impl<'a> Model<'a> {
     /// `observed` has three points or more.
-    pub fn new(population: Population, observed: &'a Curve, predictive: Predictive) -> Result<Self> {
+    pub fn new(population: RateDistribution, observed: &'a MeasuredCrack, predictive: Predictive) -> Result<Self> {
         let anchor = population.law.fit(observed).start;
         if !population.law.size(anchor).is_finite() {
             return Err(Error::bad_input(
@@ -110,24 +110,24 @@ impl<'a> Model<'a> {
         }
         let largest = observed.sizes.iter().copied().fold(0.0, f64::max);
         let finest = FINEST_MEASUREMENT * largest;
-        let family = Family { population, observed, anchor, least_misfit: finest * finest };
-        let best = family.best_rate()?;
-        let misfit = family.misfit(best);
+        let curves = AnchoredCurves { population, observed, anchor, least_misfit: finest * finest };
+        let best = curves.best_rate()?;
+        let misfit = curves.misfit(best);
         // Rounding in the residuals of a very close fit makes the likelihood rough.
         let roughness = 1e-13 * observed.len() as f64 * largest / misfit.sqrt();
         let accuracy = roughness.clamp(ACCURACY, 0.1);
-        let posterior = Posterior::new(|score| family.ln_joint(score), population.score(best), accuracy)?;
-        let weighted_misfit = |score| match family.misfit(population.rate(score)) {
+        let posterior = Posterior::new(|score| curves.ln_joint(score), population.score(best), accuracy)?;
+        let weighted_misfit = |score| match curves.misfit(population.rate(score)) {
             f64::INFINITY => 0.0,
-            misfit => misfit * exp(family.ln_joint_with(score, misfit) - posterior.ln_evidence),
+            misfit => misfit * exp(curves.ln_joint_with(score, misfit) - posterior.ln_evidence),
         };
         let noise_variance = integrate(weighted_misfit, &posterior.edges, Tolerance::relative(accuracy))?.value;
-        let fits_exactly = misfit < 100.0 * family.least_misfit;
-        Ok(Self { family, posterior, predictive, noise_variance, best_misfit: misfit, fits_exactly })
+        let fits_exactly = misfit < 100.0 * curves.least_misfit;
+        Ok(Self { curves, posterior, predictive, noise_variance, best_misfit: misfit, fits_exactly })
     }
 
-    pub fn population(&self) -> &Population {
-        &self.family.population
+    pub fn population(&self) -> &RateDistribution {
+        &self.curves.population
     }
 
     /// The logarithm of Eq. 14.
@@ -137,28 +137,28 @@ impl<'a> Model<'a> {
 
     /// ln L at the Q that fits best.
     pub fn ln_peak_likelihood(&self) -> f64 {
-        self.family.ln_likelihood(self.best_misfit)
+        self.curves.ln_likelihood(self.best_misfit)
     }
 
     /// The size at the first life, on the line fitted to the observed points.
     pub fn anchor_size(&self) -> f64 {
-        self.family.population.law.size(self.family.anchor)
+        self.curves.population.law.size(self.curves.anchor)
     }
 
     /// The Q that reaches `size` at `life`, which is after the first.
     pub fn rate_to(&self, size: f64, life: f64) -> f64 {
-        self.family.rate_to(size, life)
+        self.curves.rate_to(size, life)
     }
 
     fn density(&self, score: f64) -> f64 {
         match self.predictive {
             Predictive::Prior => normal::pdf(score),
-            Predictive::Posterior => exp(self.family.ln_joint(score) - self.posterior.ln_evidence),
+            Predictive::Posterior => exp(self.curves.ln_joint(score) - self.posterior.ln_evidence),
         }
     }
 
     fn score_to(&self, size: f64, life: f64) -> f64 {
-        self.family.population.score(self.family.rate_to(size, life))
+        self.curves.population.score(self.curves.rate_to(size, life))
     }
 
     /// P(a(life) < size) and its complement, Eq. 20.
@@ -179,14 +179,14 @@ impl<'a> Model<'a> {
         let edges: Vec<f64> = edges.iter().map(|edge| edge.min(at_limit)).collect();
         let under_limit = self.under(limit, life)?;
         let expect = |of: &dyn Fn(f64) -> f64, absolute: f64| -> Result<f64> {
-            let size = |score| self.family.size(self.family.population.rate(score), life).min(limit);
+            let size = |score| self.curves.size(self.curves.population.rate(score), life).min(limit);
             // Just short of a far limit the size runs away and is lost in rounding, but the capped part outweighs that.
             let capped = of(limit) * under_limit.upper;
             let tolerance = Tolerance { relative: accuracy, absolute: absolute + accuracy * capped };
             let below = integrate(|score| of(size(score)) * self.density(score), &edges, tolerance)?.value;
             Ok(below + capped)
         };
-        let mean = expect(&|size| size, self.family.least_misfit.sqrt())?.min(limit);
+        let mean = expect(&|size| size, self.curves.least_misfit.sqrt())?.min(limit);
         let spread =
             expect(&|size| (size - mean) * (size - mean), accuracy * self.noise_variance + 1e-20 * mean * mean)?;
         Ok(Prediction { mean, variance: spread + self.noise_variance, under_limit })

@@ -5,11 +5,11 @@ use crate::math::{assert_close, normal};
 const EXPONENTS: [f64; 4] = [0.8, 1.0, 1.3, 2.0];
 const PRIORS: [f64; 4] = [1.0, 2.0, 2.0, 1.0];
 
-fn curve(sizes: &[f64]) -> Curve {
-    Curve { lives: (0..sizes.len()).map(|step| 100.0 * step as f64).collect(), sizes: sizes.to_vec() }
+fn curve(sizes: &[f64]) -> MeasuredCrack {
+    MeasuredCrack { lives: (0..sizes.len()).map(|step| 100.0 * step as f64).collect(), sizes: sizes.to_vec() }
 }
 
-fn populations(exponents: &[f64]) -> Vec<Population> {
+fn populations(exponents: &[f64]) -> Vec<RateDistribution> {
     let specimens = [
         [2.0, 2.5, 3.2, 4.0, 5.3, 6.9],
         [2.1, 2.7, 3.6, 4.7, 6.5, 8.9],
@@ -18,12 +18,12 @@ fn populations(exponents: &[f64]) -> Vec<Population> {
     ];
     let fit = |exponent: &f64| {
         let law = PowerLaw { exponent: *exponent };
-        Population::fit(law, &specimens.map(|sizes| ln(law.fit(&curve(&sizes)).rate)), None).unwrap()
+        RateDistribution::fit(law, &specimens.map(|sizes| ln(law.fit(&curve(&sizes)).rate)), None).unwrap()
     };
     exponents.iter().map(fit).collect()
 }
 
-fn observed() -> Curve {
+fn observed() -> MeasuredCrack {
     curve(&[2.05, 2.55, 3.35, 4.3, 5.7])
 }
 
@@ -86,7 +86,7 @@ fn finds_a_needle_of_likelihood_far_out_in_the_prior() {
     let ln_likelihood = |error: f64| {
         let size = |step: i32| 2.0 * exp(population.rate(14.0) * 10.0 * f64::from(step));
         let sizes = (0..40).map(|step| size(step) + if step % 2 == 0 { error } else { -error }).collect();
-        let observed = Curve { lives: (0..40).map(|step| 10.0 * f64::from(step)).collect(), sizes };
+        let observed = MeasuredCrack { lives: (0..40).map(|step| 10.0 * f64::from(step)).collect(), sizes };
         Model::new(population, &observed, Predictive::Posterior).unwrap().ln_likelihood()
     };
     assert_close(ln_likelihood(1e-5) - ln_likelihood(1e-4), 39.0 * ln(10.0), 1e-4);
@@ -113,7 +113,7 @@ fn the_drawn_density_holds_the_probability_under_the_limit() {
 /// Cracks that follow the model: the true exponent wins, and the prior form's 90% intervals hold about 90%.
 #[test]
 fn simulated_cracks_reveal_their_exponent_and_are_covered() {
-    let truth = Population { law: PowerLaw { exponent: 1.3 }, ln_median: ln(1.5e-3), sigma_ln: 0.05 };
+    let truth = RateDistribution { law: PowerLaw { exponent: 1.3 }, ln_median: ln(1.5e-3), sigma_ln: 0.05 };
     let mut stream = Streams::new(6, "averaging").stream("cracks", 0);
     let mut simulate = |_| {
         let mut score = || normal::quantile(stream.uniform());
@@ -121,14 +121,14 @@ fn simulated_cracks_reveal_their_exponent_and_are_covered() {
         let size = |step: i32| truth.law.size(truth.law.straighten(2.0) + rate * 100.0 * f64::from(step));
         curve(&(0..12).map(|step| size(step) + 0.002 * score()).collect::<Vec<_>>())
     };
-    let curves: Vec<Curve> = (0..200).map(&mut simulate).collect();
+    let curves: Vec<MeasuredCrack> = (0..200).map(&mut simulate).collect();
     let populations = [1.0, 1.3, 1.6].map(|exponent| {
         let law = PowerLaw { exponent };
-        Population::fit(law, &curves[100..].iter().map(|curve| ln(law.fit(curve).rate)).collect::<Vec<_>>(), None)
+        RateDistribution::fit(law, &curves[100..].iter().map(|curve| ln(law.fit(curve).rate)).collect::<Vec<_>>(), None)
             .unwrap()
     });
     assert!(Average::new(&populations, &[1.0; 3], &curves[0], Predictive::Prior).unwrap().weights[1] > 0.999);
-    let trial = |curve: &Curve| Trial::new(&populations, &[1.0; 3], curve, Predictive::Prior, 1e3).unwrap();
+    let trial = |curve: &MeasuredCrack| Trial::new(&populations, &[1.0; 3], curve, Predictive::Prior, 1e3).unwrap();
     let covered = curves[..100].iter().filter(|curve| trial(curve).is_covered(3)).count();
     assert!((80..=98).contains(&covered), "{covered}");
 }

@@ -2,7 +2,6 @@
 
 use super::{Family, Method, Sample};
 use crate::Result;
-use crate::math::pack::each_pack;
 use crate::math::random::{Block, Blocks, Stream, Streams};
 use crate::math::{Distribution, Tails, ln, order, vector};
 
@@ -109,7 +108,7 @@ impl Campaigns {
             let (failures, runouts) = lives.split_at_mut(failure_count);
             runouts.fill(ln_stop);
             let sample = Sample::from_logarithms(failures, runouts);
-            (has_lives && (self.method.known_spread.is_some() || sample.shows_scatter())).then_some(sample)
+            (has_lives && self.method.applies_to(&sample)).then_some(sample)
         })
     }
 
@@ -136,7 +135,8 @@ impl Campaigns {
                     vector::update([bounds, lives], |[sum, power]| [sum + power, power]);
                 }
                 let shift = ln(scale) - spread * (ln(n) + exponent);
-                each_pack!(rows in bounds.len() => { rows.write(bounds, shift + spread * vector::ln(rows.read(bounds))) });
+                vector::ln_in_place(bounds);
+                vector::map(bounds, |ln_sum| shift + spread * ln_sum);
             }
             // Σ life^shape is kept relative to the longest life so far, so that it cannot overflow.
             (Family::Weibull, Some(spread), _) => {

@@ -7,7 +7,7 @@
 
 use std::sync::OnceLock;
 
-use super::Family;
+use super::family::Family;
 use super::likelihood::{Likelihood, Peak};
 use super::location::{Offsets, Side};
 use crate::Result;

@@ -80,7 +80,7 @@ impl<'a> FreeFit<'a> {
         let antiderivative = |share: f64, ln_life: f64| {
             let (score, rest) = (self.score(ln_life), 1.0 - share);
             let failed = self.family.tails(score).lower.max(f64::MIN_POSITIVE);
-            share * share * ln(failed) - rest * rest * self.family.ln_survival(score) - failed
+            share * share * ln(failed) - rest * rest * self.family.standard().ln_survival(score) - failed
         };
         let (mut seen, mut integral) = (0.0, 0.0);
         for &Group { at, count } in

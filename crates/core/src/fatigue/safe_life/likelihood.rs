@@ -3,7 +3,7 @@
 //! Log lives x are moved and scaled to about unit size, and a specimen's score is z = rate·x − offset. In those two
 //! parameters the log-likelihood is concave.
 
-use super::Family;
+use super::family::Family;
 use super::sample::{Group, Sample, total};
 use crate::Result;
 use crate::math::roots::{Correction, newton, root_near};

@@ -2,11 +2,12 @@
 //!
 //! Log life is `location + spread·Z`, in natural logarithms. Z is normal for a lognormal life. For a Weibull life it is
 //! the logarithm of an exponential variable, with location = ln scale and spread = 1/shape. A reliability is passed as
-//! [`Tails`] whose `lower` is the probability of failure, so that neither loses digits.
+//! `Tails` whose `lower` is the probability of failure, so that neither loses digits.
 
 pub mod campaigns;
 mod conditional;
 pub mod diagnostics;
+mod family;
 mod likelihood;
 mod location;
 mod model;
@@ -15,60 +16,12 @@ mod sample;
 #[cfg(test)]
 mod tests;
 
-pub use model::LifeModel;
+pub use family::Family;
+pub use model::{Bound, LifeModel, Method};
 pub use sample::Sample;
 
-use crate::math::{Tails, exp, exponential_quantile, ln, normal};
 use crate::{Error, Result};
 use likelihood::Likelihood;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Family {
-    Lognormal,
-    Weibull,
-}
-
-impl Family {
-    /// The Z with these tails.
-    pub fn score(self, tails: Tails) -> f64 {
-        match self {
-            Self::Lognormal => normal::score(tails),
-            Self::Weibull => ln(exponential_quantile(tails)),
-        }
-    }
-
-    pub fn tails(self, score: f64) -> Tails {
-        match self {
-            Self::Lognormal => normal::tails(score),
-            Self::Weibull => Tails::from_ln_upper(-exp(score)),
-        }
-    }
-
-    /// ln P(Z > score).
-    pub fn ln_survival(self, score: f64) -> f64 {
-        match self {
-            Self::Lognormal => normal::ln_survival(score),
-            Self::Weibull => -exp(score),
-        }
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Bound {
-    /// With this confidence, the stated share of the population lasts longer.
-    Tolerance { confidence: f64 },
-    /// The next article lasts longer with the stated probability. For complete lognormal tests only.
-    Prediction,
-}
-
-/// A way to get a safe life from tests.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Method {
-    pub family: Family,
-    /// None if it is estimated from the tests.
-    pub known_spread: Option<f64>,
-    pub bound: Bound,
-}
 
 /// What a method makes of a test.
 #[derive(Debug, Clone)]
@@ -80,32 +33,18 @@ pub struct Fit {
 }
 
 impl Method {
-    /// Bad input, with no place, if the method cannot be applied to this test.
-    pub fn check(&self, sample: &Sample) -> Result<()> {
-        let (cause, remedy) = if sample.failure_count() + sample.runout_count() == 0 {
-            ("there is no test life".into(), "give at least one life in `lives` or `runouts`")
-        } else if self.bound == Bound::Prediction && !sample.is_complete() {
-            ("a prediction bound cannot use run-outs".into(), "use bound = \"tolerance\"")
-        } else if self.known_spread.is_none() && !sample.shows_scatter() {
-            let found = match sample.failure_count() {
-                0 => "no specimen failed".into(),
-                1 => "only one specimen failed".into(),
-                count => format!("all {count} failures have the same life"),
-            };
-            let remedy = match self.family {
-                Family::Lognormal => "test more specimens, or give a known `sigma_log10` in place of `scatter`",
-                Family::Weibull => "test more specimens, or give a known `shape` in place of `scatter`",
-            };
-            (format!("estimating the scatter needs two distinct failure lives, and {found}"), remedy)
-        } else {
-            return Ok(());
-        };
-        Err(Error::bad_input(cause, remedy))
+    /// Whether the test has what the method needs.
+    pub fn applies_to(&self, sample: &Sample) -> bool {
+        sample.failure_count() + sample.runout_count() > 0
+            && (self.bound != Bound::Prediction || sample.is_complete())
+            && (self.known_spread.is_some() || sample.shows_scatter())
     }
 
     /// `planned_specimens` keeps a complete test's estimates, and gives the bound of a test of that size.
     pub fn fit(&self, sample: &Sample, planned_specimens: Option<u64>) -> Result<Fit> {
-        self.check(sample)?;
+        if !self.applies_to(sample) {
+            return Err(Error::bad_input("this method gives no bound from these lives", "choose another"));
+        }
         let specimens = planned_specimens.unwrap_or(sample.failure_count());
         match (self.bound, self.known_spread) {
             (Bound::Tolerance { confidence }, Some(spread)) if !sample.is_complete() => {

@@ -3,17 +3,34 @@
 use std::sync::Arc;
 
 use super::conditional::Conditional;
+use super::family::Family;
 use super::likelihood::{Likelihood, Peak};
-use super::{Bound, Family, Method};
 use crate::math::{Tails, beta, exp, gamma, ln, noncentral_t, normal};
 use crate::{Error, Result};
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Bound {
+    /// With this confidence, the stated share of the population lasts longer.
+    Tolerance { confidence: f64 },
+    /// The next article lasts longer with the stated probability. For complete lognormal tests only.
+    Prediction,
+}
+
+/// A way to get a safe life from tests.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Method {
+    pub family: Family,
+    /// None if it is estimated from the tests.
+    pub known_spread: Option<f64>,
+    pub bound: Bound,
+}
+
 /// The safe life that a method gives at each reliability, before any specimen factor or FRF. Cheap to clone.
 #[derive(Debug, Clone)]
-pub struct LifeModel(Curve);
+pub struct LifeModel(BoundForm);
 
 #[derive(Debug, Clone)]
-enum Curve {
+enum BoundForm {
     /// The life distribution itself, moved down to the bound on its location.
     Shifted {
         family: Family,
@@ -42,22 +59,24 @@ impl Method {
         let (family, n, is_known) = (self.family, specimens as f64, self.known_spread.is_some());
         let widened = spread * (1.0 + 1.0 / n).sqrt();
         Ok(LifeModel(match (family, self.bound, is_known) {
-            (Family::Lognormal, Bound::Tolerance { confidence }, true) => {
-                Curve::Shifted { family, location: location - spread * normal::quantile(confidence) / n.sqrt(), spread }
-            }
+            (Family::Lognormal, Bound::Tolerance { confidence }, true) => BoundForm::Shifted {
+                family,
+                location: location - spread * normal::quantile(confidence) / n.sqrt(),
+                spread,
+            },
             (Family::Weibull, Bound::Tolerance { confidence }, true) => {
                 let location = location - spread * ln_chi_squared_ratio(specimens, confidence)?;
-                Curve::Shifted { family, location, spread }
+                BoundForm::Shifted { family, location, spread }
             }
             (Family::Lognormal, Bound::Tolerance { confidence }, false) => {
-                Curve::NoncentralT { location, spread, specimens: n, confidence }
+                BoundForm::NoncentralT { location, spread, specimens: n, confidence }
             }
-            (Family::Lognormal, Bound::Prediction, true) => Curve::Shifted { family, location, spread: widened },
+            (Family::Lognormal, Bound::Prediction, true) => BoundForm::Shifted { family, location, spread: widened },
             (Family::Lognormal, Bound::Prediction, false) => {
-                Curve::Student { location, spread: widened, freedom: n - 1.0 }
+                BoundForm::Student { location, spread: widened, freedom: n - 1.0 }
             }
             (Family::Weibull, ..) => {
-                return Err(Error::bad_input("this Weibull bound has no closed form", "give a known `shape`"));
+                return Err(Error::bad_input("this Weibull bound has no closed form", "it needs the lives themselves"));
             }
         }))
     }
@@ -91,16 +110,20 @@ impl LifeModel {
     }
 
     pub(super) fn shifted(family: Family, location: f64, spread: f64) -> Self {
-        Self(Curve::Shifted { family, location, spread })
+        Self(BoundForm::Shifted { family, location, spread })
     }
 
     pub(super) fn conditional(likelihood: Likelihood, peak: Peak, confidence: f64) -> Self {
-        Self(Curve::Conditional(Arc::new(Conditional::new(likelihood, peak, confidence))))
+        Self(BoundForm::Conditional(Arc::new(Conditional::new(likelihood, peak, confidence))))
     }
 
     /// The family, location and spread of the log life, if the bound is itself a lognormal or Weibull distribution.
     pub fn closed_form(&self) -> Option<(Family, f64, f64)> {
-        if let Curve::Shifted { family, location, spread } = self.0 { Some((family, location, spread)) } else { None }
+        if let BoundForm::Shifted { family, location, spread } = self.0 {
+            Some((family, location, spread))
+        } else {
+            None
+        }
     }
 
     /// The safe life at a reliability R, given as `Tails::from_upper(R)` or `Tails::from_lower(1 − R)`.
@@ -113,15 +136,15 @@ impl LifeModel {
             return Ok(f64::INFINITY.copysign(failure.lower - 0.5));
         }
         Ok(match self.0 {
-            Curve::Shifted { family, location, spread } => location + spread * family.score(failure),
-            Curve::Student { location, spread, freedom } => {
+            BoundForm::Shifted { family, location, spread } => location + spread * family.score(failure),
+            BoundForm::Student { location, spread, freedom } => {
                 location + spread * beta::student_quantile(freedom, failure)?
             }
-            Curve::NoncentralT { location, spread, specimens: n, confidence } => {
+            BoundForm::NoncentralT { location, spread, specimens: n, confidence } => {
                 let score = -normal::score(failure);
                 location - spread * noncentral_t::tolerance_factor(n - 1.0, 1.0 / n, score, confidence)?
             }
-            Curve::Conditional(ref conditional) => conditional.ln_safe_life(failure)?,
+            BoundForm::Conditional(ref conditional) => conditional.ln_safe_life(failure)?,
         })
     }
 
@@ -134,9 +157,11 @@ impl LifeModel {
         }
         let ln_life = ln(life);
         match self.0 {
-            Curve::Shifted { family, location, spread } => Ok(family.tails((ln_life - location) / spread)),
-            Curve::Student { location, spread, freedom } => beta::student_tails(freedom, (ln_life - location) / spread),
-            Curve::NoncentralT { location, spread, specimens: n, confidence } => {
+            BoundForm::Shifted { family, location, spread } => Ok(family.tails((ln_life - location) / spread)),
+            BoundForm::Student { location, spread, freedom } => {
+                beta::student_tails(freedom, (ln_life - location) / spread)
+            }
+            BoundForm::NoncentralT { location, spread, specimens: n, confidence } => {
                 let (t, target) = (n.sqrt() * (location - ln_life) / spread, Tails::from_lower(confidence));
                 // A tail beyond 39 deviations is 0, and its integral would be slow.
                 let limit = 39.0 * n.sqrt();
@@ -145,7 +170,7 @@ impl LifeModel {
                 }
                 Ok(normal::tails(-noncentral_t::noncentrality(n - 1.0, t, target)? / n.sqrt()))
             }
-            Curve::Conditional(ref conditional) => conditional.tails(ln_life),
+            BoundForm::Conditional(ref conditional) => conditional.tails(ln_life),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! How long to test, and how many specimens, to show a safe life without a failure.
 
-use super::Family;
+use super::family::Family;
 use crate::math::{Tails, exp, ln, ln_1p};
 
 /// A goal to be shown by tests that are all stopped unfailed, with known scatter.
@@ -32,7 +32,7 @@ impl RunoutPlan {
 
     /// The fewest specimens whose run-out life is within the limit. Infinite if no number will do.
     pub fn specimens_needed(&self, test_limit: f64) -> f64 {
-        let ln_pass = self.family.ln_survival((ln(test_limit) - self.marginal_location) / self.spread);
+        let ln_pass = self.family.standard().ln_survival((ln(test_limit) - self.marginal_location) / self.spread);
         let near = (self.ln_false_pass / ln_pass).abs().ceil().max(1.0);
         // At a limit that is itself a run-out life, rounding decides; agree with the life that is reported.
         let candidates = [(near - 1.0).max(1.0), near, near + 1.0];

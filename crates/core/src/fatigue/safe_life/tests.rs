@@ -6,7 +6,7 @@ use super::diagnostics::{FreeFit, SIGNIFICANCE, plotting_positions};
 use super::plan::RunoutPlan;
 use super::*;
 use crate::math::random::Streams;
-use crate::math::{Distribution, assert_close, digest, vector};
+use crate::math::{Distribution, Tails, assert_close, digest, ln, vector};
 
 const JOINT: [f64; 5] = [20223.0, 16050.0, 22651.0, 20006.0, 15899.0];
 const FAILURES: [f64; 6] = [21000.0, 26500.0, 30200.0, 33900.0, 38400.0, 45000.0];

@@ -1,8 +1,11 @@
 //! The likelihood of an S-N line when some coupons did not fail.
 
-use super::{Coupon, Regression};
+use super::coupon::Coupon;
 use crate::error::Result;
-use crate::math::{breakdown, ln, log10, normal};
+use crate::math::jet::Jet;
+use crate::math::least_squares::Regression;
+use crate::math::maximise::Search;
+use crate::math::{ln, log10, normal};
 
 /// [level, tilt, τ], with τ = 1/σ: the line lies (level, tilt)·[`Censored::basis`]/τ above that of the failures.
 /// In these terms the log-likelihood is concave, and its curvature in level and tilt is at most 1.
@@ -25,7 +28,7 @@ fn dot(a: &Point, b: &Point) -> f64 {
 
 impl Censored {
     pub fn new(coupons: &[Coupon], failures: Regression) -> Self {
-        let design = Regression::of(coupons.iter());
+        let design = Regression::new(coupons.iter().map(Coupon::logarithms));
         let mut censored = Self { failures, design, runouts: Vec::new(), squares: [[0.0; 3]; 3] };
         censored.squares = [
             censored.basis(failures.mean_x).map(|part| part * failures.count.sqrt()),
@@ -53,7 +56,7 @@ impl Censored {
 
     /// The slope and lg C.
     pub fn line(&self, point: Point) -> (f64, f64) {
-        let rise = self.failures.xy / self.failures.xx + point[1] / (point[2] * self.design.xx.sqrt());
+        let rise = self.failures.slope() + point[1] / (point[2] * self.design.xx.sqrt());
         (-rise, self.failures.at(0.0) + dot(&self.basis(0.0), &point) / point[2])
     }
 
@@ -67,56 +70,23 @@ impl Censored {
         self.runouts.iter().map(survival).sum::<f64>() - 0.5 * squares
     }
 
-    /// The maximum-likelihood point, by Newton's method with step halving.
+    /// The maximum-likelihood point.
     pub fn maximum(&self) -> Result<Point> {
-        let ln_likelihood = |point: &Point| self.ln_kernel(point) + self.failures.count * ln(point[2]);
-        let excess: f64 = self.runouts.iter().map(|(row, count)| count * row[2].max(0.0) * row[2]).sum();
-        let mut point = [0.0, 0.0, (self.failures.count / (self.failures.residual + excess)).sqrt()];
-        for _ in 0..200 {
-            let (step, gain) = self.newton_step(&point);
-            let moved = |share: f64| [0, 1, 2].map(|axis| point[axis] + share * step[axis]);
-            if gain < 1e-18 {
-                return Ok(moved(1.0));
-            }
-            // Near the top the whole step is right, and rounding would hide its gain.
-            let (mut share, start) = (1.0, ln_likelihood(&point));
-            let is_better = |point: Point| point[2] > 0.0 && ln_likelihood(&point) > start;
-            while gain > 1e-6 && share > 1e-12 && !is_better(moved(share)) {
-                share *= 0.5;
-            }
-            point = moved(share);
-        }
-        Err(breakdown("the S-N line's likelihood has no clear maximum"))
-    }
-
-    /// The step, and its product with the gradient.
-    fn newton_step(&self, point: &Point) -> (Point, f64) {
-        let (mut gradient, mut curvature) = ([0.0; 3], [[0.0; 3]; 3]);
-        let mut add = |row: &Point, first: f64, second: f64| {
-            for axis in 0..3 {
-                gradient[axis] += first * row[axis];
-                curvature[axis].iter_mut().zip(row).for_each(|(cell, other)| *cell += second * row[axis] * other);
-            }
-        };
+        const TO_ROUNDING: Search = Search { reach: f64::INFINITY, least_gain: 1e-18 };
         let count = self.failures.count;
-        add(&[0.0, 0.0, 1.0], count / point[2], count / (point[2] * point[2]));
-        self.squares.iter().for_each(|row| add(row, -dot(row, point), 1.0));
-        for (row, count) in &self.runouts {
-            let score = dot(row, point);
-            let hazard = normal::hazard(score);
-            add(row, -count * hazard, count * hazard * (hazard - score));
-        }
-        // The curvature is positive definite, so elimination needs no pivoting.
-        let mut step = gradient;
-        for pivot in 0..3 {
-            let lead = curvature[pivot];
-            for row in (0..3).filter(|row| *row != pivot) {
-                let factor = curvature[row][pivot] / lead[pivot];
-                curvature[row].iter_mut().zip(lead).for_each(|(cell, lead)| *cell -= factor * lead);
-                step[row] -= factor * step[pivot];
-            }
-        }
-        let step = [0, 1, 2].map(|axis| step[axis] / curvature[axis][axis]);
-        (step, dot(&step, &gradient))
+        let ln_likelihood = |variables: [Jet<3>; 3]| {
+            let (point, tau) = (variables.map(|variable| variable.value), variables[2].value);
+            let score = |row: &Point| Jet::linear(dot(row, &point), *row);
+            let survival = |(row, count): &(Point, f64)| {
+                let (score, z) = (score(row), dot(row, &point));
+                let pull = -count * normal::hazard(z);
+                score.chain(count * normal::ln_survival(z), pull, pull * (normal::hazard(z) - z))
+            };
+            let power = variables[2].chain(count * ln(tau), count / tau, -count / (tau * tau));
+            let squares = self.squares.iter().map(|row| score(row).squared() * -0.5);
+            squares.chain(self.runouts.iter().map(survival)).fold(power, |sum, term| sum + term)
+        };
+        let excess: f64 = self.runouts.iter().map(|(row, count)| count * row[2].max(0.0) * row[2]).sum();
+        Ok(TO_ROUNDING.maximise(ln_likelihood, [0.0, 0.0, (count / (self.failures.residual + excess)).sqrt()])?.point)
     }
 }

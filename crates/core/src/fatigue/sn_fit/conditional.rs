@@ -43,14 +43,14 @@ fn lagrange(fraction: f64) -> [f64; 2 * REACH] {
 
 /// A run of lattice nodes along one axis.
 #[derive(Debug, Clone, Default)]
-struct Line {
+struct Strand {
     /// Its index on the other axis.
     across: i64,
     first: i64,
     values: Vec<f64>,
 }
 
-impl Line {
+impl Strand {
     /// From weights to their integral up to each node.
     fn integrated(&self) -> Self {
         let padded = [&[0.0; REACH][..], &self.values, &[0.0; REACH]].concat();
@@ -84,7 +84,7 @@ impl Line {
 #[derive(Debug)]
 struct Slice {
     tau: f64,
-    along: [Vec<Line>; 2],
+    along: [Vec<Strand>; 2],
 }
 
 #[derive(Debug)]
@@ -121,7 +121,7 @@ impl Walk<'_> {
     }
 
     /// The line at `tilt`, and its highest node's level and log-weight.
-    fn line(&mut self, start: i64, tilt: i64, ratio: f64) -> Result<(Line, (i64, f64))> {
+    fn line(&mut self, start: i64, tilt: i64, ratio: f64) -> Result<(Strand, (i64, f64))> {
         let mut highest = (start, self.ln_weight(start, tilt, ratio)?);
         let (at_start, mut sides) = (highest.1, [Vec::new(), Vec::new()]);
         for (side, step) in sides.iter_mut().zip([-1, 1]) {
@@ -137,11 +137,11 @@ impl Walk<'_> {
             }
         }
         let values = sides[0].iter().rev().chain([&at_start]).chain(&sides[1]).map(|value| exp(*value)).collect();
-        Ok((Line { across: tilt, first: start - sides[0].len() as i64, values }, highest))
+        Ok((Strand { across: tilt, first: start - sides[0].len() as i64, values }, highest))
     }
 
     /// The lines in order of tilt, and the highest node with its log-weight.
-    fn lines(&mut self, start: [i64; 2]) -> Result<(Vec<Line>, [i64; 2], f64)> {
+    fn lines(&mut self, start: [i64; 2]) -> Result<(Vec<Strand>, [i64; 2], f64)> {
         let ratio = exp(self.offset);
         let (line, middle) = self.line(start[0], start[1], ratio)?;
         let (mut lines, mut highest) = (vec![line], ([middle.0, start[1]], middle.1));
@@ -162,10 +162,10 @@ impl Walk<'_> {
     }
 }
 
-fn transposed(lines: &[Line]) -> Vec<Line> {
+fn transposed(lines: &[Strand]) -> Vec<Strand> {
     let first = lines.iter().map(|line| line.first).min().unwrap_or(0);
     let end = lines.iter().map(|line| line.first + line.values.len() as i64).max().unwrap_or(0);
-    let mut crossing: Vec<Line> = (first..end).map(|across| Line { across, ..Line::default() }).collect();
+    let mut crossing: Vec<Strand> = (first..end).map(|across| Strand { across, ..Strand::default() }).collect();
     for line in lines {
         for (other, value) in crossing[(line.first - first) as usize..].iter_mut().zip(&line.values) {
             if other.values.is_empty() {
@@ -192,7 +192,7 @@ impl Weight {
                 if ln_weight < -DEPTH {
                     break;
                 }
-                let along = [&lines, &transposed(&lines)].map(|lines| lines.iter().map(Line::integrated).collect());
+                let along = [&lines, &transposed(&lines)].map(|lines| lines.iter().map(Strand::integrated).collect());
                 slices.push(Slice { tau: best[2] * exp(walk.offset), along });
                 (index, start) = (index + step, highest);
             }
@@ -216,7 +216,7 @@ impl Weight {
         // Along the axis that the boundary crosses more squarely, the sum over lines stays smooth.
         let axis = usize::from(direction[1].abs() > direction[0].abs());
         let (along, across) = (direction[axis], direction[1 - axis]);
-        let total: f64 = self.slices.iter().flat_map(|slice| &slice.along[axis]).map(Line::total).sum();
+        let total: f64 = self.slices.iter().flat_map(|slice| &slice.along[axis]).map(Strand::total).sum();
         let below = |value: f64| {
             let mut sum = 0.0;
             for slice in &self.slices {

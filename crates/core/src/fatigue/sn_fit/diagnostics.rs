@@ -1,6 +1,6 @@
 //! Likelihood-ratio tests of what the S-N line takes for granted: that it is straight, and has one scatter.
 
-use super::{Coupon, Fit};
+use super::{Coupon, SnLine};
 use crate::fatigue::censored::{Observation, Standard};
 use crate::math::jet::Jet;
 use crate::math::maximise::Search;
@@ -29,7 +29,7 @@ pub struct Residuals {
 }
 
 impl Residuals {
-    pub fn new(coupons: &[Coupon], fit: &Fit) -> Self {
+    pub fn new(coupons: &[Coupon], fit: &SnLine) -> Self {
         let (failures, mean) = (fit.regression.count, fit.regression.mean_x);
         let deviation = (fit.regression.xx / failures).sqrt();
         let point = |coupon: &Coupon| {

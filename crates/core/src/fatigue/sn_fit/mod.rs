@@ -2,63 +2,19 @@
 
 mod censored;
 mod conditional;
+mod coupon;
 pub mod diagnostics;
 
 use censored::Censored;
 use conditional::Weight;
+pub use coupon::Coupon;
 
 use crate::error::{Error, Result};
+use crate::math::least_squares::Regression;
 use crate::math::{Tails, beta, exp10, log10, noncentral_t, normal};
 
-#[derive(Debug, Clone, Copy)]
-pub struct Coupon {
-    pub stress: f64,
-    pub life: f64,
-    pub is_runout: bool,
-}
-
-/// The least-squares line of lg N on lg S.
-#[derive(Debug, Clone, Copy)]
-pub struct Regression {
-    pub count: f64,
-    pub mean_x: f64,
-    pub mean_y: f64,
-    /// Σ(x − x̄)², Σ(x − x̄)(y − ȳ), and the sum of squared residuals.
-    pub xx: f64,
-    pub xy: f64,
-    pub residual: f64,
-}
-
-impl Regression {
-    fn of<'a>(coupons: impl Iterator<Item = &'a Coupon>) -> Self {
-        let points: Vec<[f64; 2]> = coupons.map(|coupon| [log10(coupon.stress), log10(coupon.life)]).collect();
-        let count = points.len() as f64;
-        let [mean_x, mean_y] = [0, 1].map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / count);
-        let sum =
-            |term: &dyn Fn(f64, f64) -> f64| points.iter().map(|[x, y]| term(x - mean_x, y - mean_y)).sum::<f64>();
-        let (xx, xy) = (sum(&|x, _| x * x), sum(&|x, y| x * y));
-        let residual = sum(&|x, y| (y - xy / xx * x) * (y - xy / xx * x));
-        Self { count, mean_x, mean_y, xx, xy, residual }
-    }
-
-    fn at(&self, x: f64) -> f64 {
-        self.mean_y + self.xy / self.xx * (x - self.mean_x)
-    }
-
-    /// The variance of the line at a stress, over σ².
-    pub fn leverage(&self, stress: f64) -> f64 {
-        let offset = log10(stress) - self.mean_x;
-        1.0 / self.count + offset * offset / self.xx
-    }
-
-    /// Student's t for a two-sided interval.
-    pub fn student(&self, confidence: f64) -> Result<f64> {
-        beta::student_quantile(self.count - 2.0, Tails::from_upper(0.5 * (1.0 - confidence)))
-    }
-}
-
 #[derive(Debug)]
-pub struct Fit {
+pub struct SnLine {
     pub slope: f64,
     pub slope_interval: [f64; 2],
     pub log10_constant: f64,
@@ -72,13 +28,11 @@ pub struct Fit {
 
 /// Refuses tests that cannot give a line and its scatter. The error has no place.
 pub fn check(coupons: &[Coupon]) -> Result<Regression> {
-    let failures = || coupons.iter().filter(|coupon| !coupon.is_runout);
-    let count = failures().count();
-    if count < 3 {
-        let cause = format!("a slope and its scatter need at least 3 failures, and there are {count}");
+    let regression = Regression::new(coupons.iter().filter(|coupon| !coupon.is_runout).map(Coupon::logarithms));
+    if regression.count < 3.0 {
+        let cause = format!("a slope and its scatter need at least 3 failures, and there are {}", regression.count);
         return Err(Error::bad_input(cause, "add tests that ran to failure"));
     }
-    let regression = Regression::of(failures());
     if regression.xx / regression.count < 1e-18 {
         return Err(Error::bad_input("all the failures are at one stress", "a slope needs failures at two or more"));
     }
@@ -89,12 +43,12 @@ pub fn check(coupons: &[Coupon]) -> Result<Regression> {
     Ok(regression)
 }
 
-impl Fit {
+impl SnLine {
     pub fn new(coupons: &[Coupon], reliability: f64, confidence: f64) -> Result<Self> {
         let (regression, score) = (check(coupons)?, normal::quantile(reliability));
-        let (slope, sigma_log10) =
-            (-regression.xy / regression.xx, (regression.residual / (regression.count - 2.0)).sqrt());
-        let reach = regression.student(confidence)? * sigma_log10 / regression.xx.sqrt();
+        let (slope, sigma_log10, tail) = (-regression.slope(), regression.deviation(), 0.5 * (1.0 - confidence));
+        let reach = beta::student_quantile(regression.count - 2.0, Tails::from_upper(tail))? * sigma_log10
+            / regression.xx.sqrt();
         let (slope_interval, log10_constant) = ([slope - reach, slope + reach], regression.at(0.0));
         let complete =
             Self { slope, slope_interval, log10_constant, sigma_log10, regression, weight: None, score, confidence };
@@ -105,7 +59,6 @@ impl Fit {
         let best = censored.maximum()?;
         let (slope, log10_constant) = censored.line(best);
         let weight = Weight::new(censored, best, score)?;
-        let tail = 0.5 * (1.0 - confidence);
         let slope_interval = [weight.slope_quantile(tail)?, weight.slope_quantile(1.0 - tail)?];
         Ok(Self { slope, slope_interval, log10_constant, sigma_log10: 1.0 / best[2], weight: Some(weight), ..complete })
     }
@@ -133,7 +86,7 @@ impl Fit {
         if let Some(weight) = &self.weight {
             return weight.life_quantile(log10(stress), self.score, 1.0 - self.confidence).map(exp10);
         }
-        let (freedom, leverage) = (self.regression.count - 2.0, self.regression.leverage(stress));
+        let (freedom, leverage) = (self.regression.count - 2.0, self.regression.leverage(log10(stress)));
         let factor = noncentral_t::tolerance_factor(freedom, leverage, self.score, self.confidence)?;
         Ok(self.median_life(stress) / exp10(factor * self.sigma_log10))
     }
@@ -158,8 +111,8 @@ mod tests {
         for (failures, reliability, confidence) in
             [(&FAILURES[..], 0.99, 0.9), (&FAILURES[..3], 0.999, 0.8), (&FAILURES[1..], 0.999_999, 0.99)]
         {
-            let complete = Fit::new(&coupons(failures, &[]), reliability, confidence).unwrap();
-            let idle = Fit::new(&coupons(failures, &[(290.0, 1e-300)]), reliability, confidence).unwrap();
+            let complete = SnLine::new(&coupons(failures, &[]), reliability, confidence).unwrap();
+            let idle = SnLine::new(&coupons(failures, &[(290.0, 1e-300)]), reliability, confidence).unwrap();
             assert_close(idle.slope, complete.slope, 1e-10);
             // With one degree of freedom, no run-out is quite out of the tails' reach.
             let tolerance = if failures.len() == 3 { 1e-2 } else { 1e-5 };
@@ -167,7 +120,7 @@ mod tests {
                 assert_close(idle.slope_interval[end], complete.slope_interval[end], tolerance);
             }
             for stress in [210.0, 260.0, 320.0] {
-                let margin = |fit: &Fit| log10(fit.safe_life(stress).unwrap() / fit.median_life(stress));
+                let margin = |fit: &SnLine| log10(fit.safe_life(stress).unwrap() / fit.median_life(stress));
                 assert_close(margin(&idle), margin(&complete), tolerance);
             }
         }
@@ -175,7 +128,7 @@ mod tests {
 
     #[test]
     fn a_long_runout_at_low_stress_steepens_the_line() {
-        let fit = |life| Fit::new(&coupons(&FAILURES, &[(170.0, life)]), 0.99, 0.9).unwrap();
+        let fit = |life| SnLine::new(&coupons(&FAILURES, &[(170.0, life)]), 0.99, 0.9).unwrap();
         let fits = [2e5, 5e5, 1e6, 3e6].map(fit);
         for pair in fits.windows(2) {
             assert!(pair[0].slope < pair[1].slope && pair[0].slope_interval[1] < pair[1].slope_interval[1]);
@@ -186,7 +139,7 @@ mod tests {
     fn higher_targets_shorten_the_safe_life() {
         for runouts in [&[][..], &[(210.0, 3e5), (210.0, 3e5)]] {
             let life = |reliability, confidence| {
-                Fit::new(&coupons(&FAILURES, runouts), reliability, confidence).unwrap().safe_life(260.0).unwrap()
+                SnLine::new(&coupons(&FAILURES, runouts), reliability, confidence).unwrap().safe_life(260.0).unwrap()
             };
             assert!(life(0.999, 0.9) < life(0.99, 0.9) && life(0.99, 0.95) < life(0.99, 0.9));
         }
@@ -198,7 +151,7 @@ mod tests {
         let lives = [31e3, 44e3, 52e3, 96e3, 118e3, 160e3, 290e3, 410e3];
         let failures: Vec<_> = (0..8).map(|index| ([420.0, 320.0, 240.0][index / 3], lives[index])).collect();
         let residuals =
-            |coupons: &[Coupon]| diagnostics::Residuals::new(coupons, &Fit::new(coupons, 0.9, 0.9).unwrap());
+            |coupons: &[Coupon]| diagnostics::Residuals::new(coupons, &SnLine::new(coupons, 0.9, 0.9).unwrap());
         let stopped = residuals(&coupons(&failures, &[(240.0, 5e5), (200.0, 3e6), (200.0, 3e6)]));
         let (curvature, scatter_slope) = (stopped.curvature().unwrap(), stopped.scatter_slope().unwrap());
         assert_close(curvature.p_value, 0.055231936, 1e-6);
