@@ -85,29 +85,7 @@ impl Analysis for Coverage {
         ],
         references: &[YAN_AND_LIU],
         warnings: &[LOW_COVERAGE, REFUSED_CAMPAIGNS],
-        starter: r#"format = 2
-title = "Does the method keep its confidence?"
-
-[units]
-life = "flight hours"
-
-[target]
-reliability = 0.999
-confidence = 0.90              # the coverage that the method claims
-
-[monte_carlo]
-seed = 1
-samples = 100_000              # simulated test campaigns
-
-[analysis.check]
-kind = "coverage"
-# The truth, which is illustrative here. Try a wider scatter, or another distribution.
-population = { distribution = "lognormal", median = 20000, sigma_log10 = 0.17 }
-specimens = 5
-# What the analyst assumes. scatter = "estimated" takes it from each campaign.
-method = { distribution = "lognormal", sigma_log10 = 0.17 }
-# stop_at = 25000              # optional: stop each test here
-"#,
+        starter: include_str!("starters/coverage.toml"),
     };
 
     fn prepare(input: &Input<'_>) -> Result<Self> {

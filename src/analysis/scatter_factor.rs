@@ -75,22 +75,7 @@ impl Analysis for ScatterFactor {
         ],
         references: &[YAN_AND_LIU, FU_AND_FU],
         warnings: &[floors::LOW_TARGET, floors::LOW_SCATTER, floors::WRONG_LOGARITHM],
-        starter: r#"format = 2
-title = "Scatter factor of a full-scale test"
-
-[target]
-reliability = 0.999            # the share of structures that must survive
-confidence = 0.90              # how sure we must be of that
-
-[analysis.test]
-kind = "scatter-factor"
-distribution = "lognormal"     # or "weibull", with `shape`
-sigma_log10 = 0.17             # known scatter; or scatter = "estimated" with `sample_sigma_log10`
-specimens = 1
-
-[sweep]
-"analysis.test.specimens" = [1, 2, 3, 4]
-"#,
+        starter: include_str!("starters/scatter-factor.toml"),
     };
 
     fn prepare(input: &Input<'_>) -> Result<Self> {

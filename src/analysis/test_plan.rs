@@ -115,26 +115,7 @@ impl Analysis for TestPlan {
         ],
         references: &[YAN_AND_LIU],
         warnings: &[floors::LOW_TARGET, floors::LOW_SCATTER, floors::WRONG_LOGARITHM, floors::LOW_FACTOR],
-        starter: r#"format = 2
-title = "Test plan for an illustrative fitting"
-
-[units]
-life = "flight hours"
-
-[target]
-reliability = 0.999            # the share of structures that must survive
-confidence = 0.90              # how sure we must be of that
-
-[analysis.plan]
-kind = "test-plan"
-distribution = "lognormal"     # or "weibull", with `shape`
-sigma_log10 = 0.176            # a plan needs a known scatter
-required_life = 6000           # the design life to be shown
-specimens = 3
-test_limit = 20000             # optional: how many specimens if the rig stops here?
-# Optional: the lives that you expect, for the chance of passing.
-population = { distribution = "lognormal", median = 45000, sigma_log10 = 0.176 }
-"#,
+        starter: include_str!("starters/test-plan.toml"),
     };
 
     fn prepare(input: &Input<'_>) -> Result<Self> {

@@ -112,27 +112,5 @@ pub const DESCRIPTION: Description = Description {
         floors::WRONG_LOGARITHM,
         floors::LOW_FACTOR,
     ],
-    starter: r#"format = 2
-title = "Safe life of an illustrative lug"
-
-[units]
-life = "flight hours"
-
-[target]
-reliability = 0.999            # the share of structures that must survive
-confidence = 0.90              # how sure we must be of that
-
-[analysis.lug]
-kind = "safe-life"
-distribution = "lognormal"     # or "weibull", with `shape`
-sigma_log10 = 0.176            # known scatter; or scatter = "estimated"
-lives = [41200, 58900, 33700, 72400]   # or { file = "tests.csv", column = "life" }
-runouts = [80000]              # optional: tests that were stopped unfailed
-frf = 1.5                      # optional: the fatigue reliability factor
-
-[[require]]
-name = "Design service goal"
-value = "lug.governing_life"
-at_least = 6000
-"#,
+    starter: include_str!("../starters/safe-life.toml"),
 };
