@@ -94,24 +94,12 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
-    use crate::study::{Field, Need};
-
-    fn nested_fields(shape: &Shape) -> Vec<&'static Field> {
-        let own: Vec<&Field> = match shape {
-            Shape::Table(fields) => fields.iter().collect(),
-            Shape::Tagged(_, variants) => variants.iter().flat_map(|variant| variant.fields).collect(),
-            Shape::List(inner) | Shape::Map(inner) => return nested_fields(inner),
-            Shape::Either(shapes) => return shapes.iter().flat_map(nested_fields).collect(),
-            _ => Vec::new(),
-        };
-        own.iter().flat_map(|field| nested_fields(&field.shape)).chain(own.iter().copied()).collect()
-    }
+    use crate::study::Need;
 
     /// The runner looks no deeper to learn whether `[target]` reaches an analysis, and would reuse a stale outcome.
     #[test]
     fn only_an_analysis_s_own_keys_are_inherited() {
-        for field in KINDS.iter().flat_map(|kind| kind.description.inputs).flat_map(|field| nested_fields(&field.shape))
-        {
+        for field in KINDS.iter().flat_map(|kind| kind.description.inputs).flat_map(|field| field.shape.fields()) {
             assert!(!matches!(field.need, Need::Inherited(_)), "{}", field.name);
         }
     }

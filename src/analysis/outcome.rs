@@ -46,7 +46,7 @@ pub struct Run<'a> {
     meter: &'a Meter<'a>,
     wants_detail: bool,
     outcome: Outcome,
-    /// The first misuse or NaN. It fails the case, so that no wrong number gets out.
+    /// The first NaN. It fails the case, so that no wrong number gets out.
     fault: Option<String>,
 }
 
@@ -106,19 +106,14 @@ impl<'a> Run<'a> {
     /// Sets an output. `None` leaves it empty, for the reason in its description.
     pub fn set(&mut self, name: &str, value: impl Into<Cell>) {
         let outputs = self.description.outputs;
-        match outputs.iter().position(|output| output.name == name) {
-            Some(index) => self.outcome.values[index] = self.checked(&outputs[index], value.into()),
-            None => self.fault = Some(format!("`{name}` is not a declared output")),
-        }
+        let index = outputs.iter().position(|output| output.name == name).expect("a declared output");
+        self.outcome.values[index] = self.checked(&outputs[index], value.into());
     }
 
     /// Adds a row to a table.
     pub fn row<const N: usize>(&mut self, table: &TableOutput, cells: [Cell; N]) {
         let index = self.description.tables.iter().position(|known| known.name == table.name);
-        let Some(index) = index.filter(|_| table.columns.len() == N) else {
-            self.fault = Some(format!("a row does not fit the table `{}`", table.name));
-            return;
-        };
+        let index = index.filter(|_| table.columns.len() == N).expect("a row of a declared table");
         for (column, cell) in table.columns.iter().zip(cells) {
             let cell = self.checked(column, cell);
             self.outcome.tables[index].push(cell);

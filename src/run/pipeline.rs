@@ -10,7 +10,6 @@ use super::engine::{Plan, Thoroughness, check_cases, compile, execute};
 use super::finished::Run;
 use super::options::{Options, on_threads, read_templates};
 use super::render::render;
-use super::shards::SHARDS_SUFFIX;
 use super::store::{
     Manifest, Part, PartState, RECORD_FILE, Recipe, StoredRun, Template, WORK_FOLDER, Workspace, refuse_foreign,
     write_file,
@@ -22,6 +21,8 @@ use crate::record::Record;
 use crate::report::Templates;
 use crate::study::{Files, Location, Study};
 
+/// The parts of the run `out/wing` wait in `out/wing.shards`.
+pub const SHARDS_SUFFIX: &str = ".shards";
 const FIRST_CHECKPOINT: Duration = Duration::from_millis(500);
 /// The most work that a stopped run loses, if its cases are short and its disk is quick.
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);

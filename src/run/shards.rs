@@ -10,15 +10,13 @@ use std::str::FromStr;
 use super::engine::Plan;
 use super::finished::{Run, Status};
 use super::options::{Options, on_threads, read_templates};
-use super::pipeline::{compute, load, names, publish};
+use super::pipeline::{SHARDS_SUFFIX, compute, load, names, publish};
 use super::store::{Part, PartState, Recipe, WORK_FOLDER, Workspace, program, refuse_foreign, remove_folder};
 use crate::error::{Error, Faults, Result};
 use crate::hash::hash_file;
 use crate::report::Templates;
 use crate::study::{Files, Location, Study};
 
-/// The parts of the run `out/wing` wait in `out/wing.shards`.
-pub const SHARDS_SUFFIX: &str = ".shards";
 pub const MOST_SHARDS: u64 = 100_000;
 const STATE_FILE: &str = "part.json";
 const MOST_NAMED: usize = 20;

@@ -5,8 +5,9 @@ use std::marker::PhantomData;
 
 use jiff::civil::Date;
 
-use super::distribution::DISTRIBUTION;
+use super::distribution_keys::DISTRIBUTION;
 use super::files::Files;
+use super::reference::Reference;
 use super::shape::{Column, Field, Literal, Need, Quantity, Range, Shape, Variant};
 use super::sources::Sources;
 use super::tree::{Entry, KeyPath, Node, Origin, Value, is_same_key};
@@ -64,6 +65,8 @@ pub struct Input<'a> {
     pub(super) origin: Origin,
     pub(super) key: &'a str,
     pub(super) shape: &'static Shape,
+    /// The shape before it was narrowed to what was written.
+    pub(super) alternatives: &'static Shape,
     pub(super) quantity: Quantity,
     pub(super) is_default: bool,
 }
@@ -76,7 +79,7 @@ impl<'a> Scope<'a> {
     // Inlined with its callers, since handing an `Input` on through memory costs more than making it.
     #[inline(always)]
     pub fn input(&'a self, key: &'a str, node: &'a Node, shape: &'static Shape) -> Result<Input<'a>> {
-        let node = if node.text().is_some_and(|text| text.starts_with('$')) { self.resolve(node)? } else { node };
+        let node = if let Some(Reference::Parameter(_)) = node.reference() { self.resolve(node)? } else { node };
         let held = match &node.value {
             Value::Number(number) => Held::Number(*number),
             Value::Integer(number) => Held::Integer(*number),
@@ -85,14 +88,23 @@ impl<'a> Scope<'a> {
             Value::List(items) => Held::List(items),
             Value::Table(entries) => Held::Table(entries),
         };
-        let shape = narrow(shape, held);
-        Ok(Input { scope: self, held, origin: node.origin, key, shape, quantity: Quantity::Pure, is_default: false })
+        let (alternatives, shape) = (shape, narrow(shape, held));
+        Ok(Input {
+            scope: self,
+            held,
+            origin: node.origin,
+            key,
+            shape,
+            alternatives,
+            quantity: Quantity::Pure,
+            is_default: false,
+        })
     }
 
     /// What `"$name"` stands for. `"$$…"` is text that starts with one dollar sign.
     pub fn resolve(&self, mut node: &'a Node) -> Result<&'a Node> {
         for _ in 0..LONGEST_PARAMETER_CHAIN {
-            let Some(name) = node.text().and_then(parameter_name) else { return Ok(node) };
+            let Some(Reference::Parameter(name)) = node.reference() else { return Ok(node) };
             let parameters = self.root.get("parameters");
             node = parameters.and_then(|parameters| parameters.get(name)).ok_or_else(|| {
                 let known = parameters.map_or(&[][..], Node::entries).iter().map(|entry| &*entry.key);
@@ -108,18 +120,9 @@ impl<'a> Scope<'a> {
     }
 }
 
-pub(super) fn parameter_name(text: &str) -> Option<&str> {
-    text.strip_prefix('$').filter(|name| is_parameter_name(name))
-}
-
 /// Moving the exponent makes "99.9%" exactly 0.999; dividing by 100 does not.
 pub(super) fn parse_percent(text: &str) -> Option<f64> {
     format!("{}e-2", text.strip_suffix('%')?.trim()).parse().ok()
-}
-
-pub(super) fn is_parameter_name(name: &str) -> bool {
-    name.starts_with(|first: char| first.is_alphabetic() || first == '_')
-        && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_' || letter == '-')
 }
 
 /// The alternative that fits best, or `shape` itself if none does.
@@ -141,9 +144,12 @@ fn fit(shape: &Shape, held: Held<'_>) -> usize {
     match (shape, held) {
         (Shape::Number(_) | Shape::Random(_), Held::Number(_) | Held::Integer(_)) => 2,
         (Shape::Number(_) | Shape::Random(_), Held::Text(text)) => {
-            3 * usize::from(text.starts_with('@') && text.contains('.')) + usize::from(text.ends_with('%'))
+            3 * usize::from(matches!(Reference::parse(text), Some(Reference::Output(..))))
+                + usize::from(text.ends_with('%'))
         }
-        (Shape::Link(_), Held::Text(text)) => 2 * usize::from(text.starts_with('@')),
+        (Shape::Link(_), Held::Text(text)) => {
+            2 * usize::from(matches!(Reference::parse(text), Some(Reference::Product(_) | Reference::Output(..))))
+        }
         (Shape::Choice(choices), Held::Text(text)) => 3 * usize::from(choices.contains(&text)),
         (Shape::Text | Shape::Name, Held::Text(_) | Held::Integer(_)) | (Shape::Date, Held::Text(_)) => 1,
         (Shape::Flag, Held::Flag(_))
@@ -209,6 +215,11 @@ impl<'a> Input<'a> {
     /// Whether this table gives `key` itself, defaults aside.
     #[inline(always)]
     pub fn has(&self, key: &str) -> bool {
+        debug_assert!(
+            self.shape.declares(key) || self.alternatives.declares(key),
+            "`{}` declares no input `{key}`",
+            self.key
+        );
         self.node(key).is_some()
     }
 
@@ -354,7 +365,9 @@ impl<'a> Input<'a> {
             (Shape::Number(_) | Shape::Random(_), Held::Text(text)) if text.trim().parse::<f64>().is_ok() => {
                 "write the number without quotes".into()
             }
-            (Shape::Number(_) | Shape::Random(_), Held::Text(text)) if text.starts_with('@') => {
+            (Shape::Number(_) | Shape::Random(_), Held::Text(text))
+                if matches!(self.reference(), Some(Reference::Product(_))) =>
+            {
                 format!("name one of its outputs, as in \"{text}.output\"")
             }
             (Shape::List(Shape::Table(_)), Held::Table(_)) => {
@@ -378,21 +391,20 @@ impl<'a> Input<'a> {
         let value = match self.held {
             Held::Number(number) => number,
             Held::Integer(number) => number as f64,
-            Held::Text(text) => match self.linked_output() {
-                Some((analysis, output)) => {
+            Held::Text(text) => match self.reference() {
+                Some(Reference::Output(analysis, output)) => {
                     self.scope.links.number(analysis, output).map_err(|error| error.at(self.place()))?
                 }
-                None => parse_percent(text).filter(|_| range.takes_percent()).ok_or_else(|| self.mismatch())?,
+                _ => parse_percent(text).filter(|_| range.takes_percent()).ok_or_else(|| self.mismatch())?,
             },
             _ => return Err(self.mismatch()),
         };
         if range.holds(value) { Ok(value) } else { Err(out_of_range(self.key, value, range).at(self.place())) }
     }
 
-    /// The two parts of `"@analysis.output"`.
-    pub fn linked_output(&self) -> Option<(&'a str, &'a str)> {
-        let Held::Text(text) = self.held else { return None };
-        text.strip_prefix('@')?.split_once('.')
+    /// The link that it is. A parameter has been resolved by now.
+    pub fn reference(&self) -> Option<Reference<'a>> {
+        if let Held::Text(text) = self.held { Reference::parse(text) } else { None }
     }
 
     /// A number whose range is [`Range::count`].
@@ -435,8 +447,9 @@ impl<'a> Input<'a> {
     }
 
     pub fn link<T>(&self) -> Result<Link<T>> {
-        let (Shape::Link(kind), Held::Text(text)) = (self.shape, self.held) else { return Err(self.mismatch()) };
-        let analysis = text.strip_prefix('@').ok_or_else(|| self.mismatch())?;
+        let (Shape::Link(kind), Some(Reference::Product(analysis))) = (self.shape, self.reference()) else {
+            return Err(self.mismatch());
+        };
         let found = self.scope.links.kind(analysis).map_err(|error| error.at(self.place()))?;
         if found != *kind {
             let cause = format!("`{}` needs a {kind} analysis, and `{analysis}` is a {found}", self.key);

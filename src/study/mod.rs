@@ -3,11 +3,13 @@
 mod cases;
 mod copy;
 mod distribution;
+mod distribution_keys;
 mod echo;
 mod file_rows;
 mod files;
 mod inline_rows;
 mod input;
+mod reference;
 mod rows;
 mod sections;
 mod shape;
@@ -23,10 +25,12 @@ use std::fs;
 use std::sync::Arc;
 
 pub use cases::{Axis, CaseTree, Cases, check_varied_key};
-pub use distribution::{DISTRIBUTION, DistributionName, Random};
+pub use distribution::Random;
+pub use distribution_keys::{DISTRIBUTION, DistributionName};
 pub use file_rows::{History, LIST_FILE, READ_OPTIONS, TABLE_FILE};
 pub use files::{Files, Location, lock};
 pub use input::{Input, Link, Links, Scope};
+pub use reference::Reference;
 pub use rows::Rows;
 pub use sections::{CONFIDENCE, RELIABILITY, SAMPLES, SHARED_SECTIONS, STUDY, SWEEP_RANGE, UNCERTAINTY};
 pub use shape::{Column, Content, Field, Literal, Need, Quantity, Range, Shape, Variant};
@@ -180,10 +184,12 @@ impl Study {
                 |path: &KeyPath| segments.iter().enumerate().all(|(at, segment)| path.segment(at) == Some(segment));
             let varied = settings.iter().filter(|(path, _)| is_inside(path)).filter_map(|(_, node)| *node);
             for node in written.into_iter().chain(varied) {
-                node.visit_texts(&mut |text, origin| match (input::parameter_name(text), text.strip_prefix('@')) {
-                    (Some(name), _) if found.parameters.insert(name) => pending.push(vec!["parameters", name]),
-                    (_, Some(link)) => found.analyses.push((link.split('.').next().unwrap_or(link), origin)),
-                    _ => {}
+                node.visit_references(&mut |reference, origin| match reference {
+                    Reference::Parameter(name) if found.parameters.insert(name) => {
+                        pending.push(vec!["parameters", name])
+                    }
+                    Reference::Parameter(_) => {}
+                    Reference::Product(name) | Reference::Output(name, _) => found.analyses.push((name, origin)),
                 });
             }
         }
@@ -194,7 +200,7 @@ impl Study {
 fn check_names(scope: &Scope<'_>, faults: &mut Faults) {
     let mut refuse = |origin, cause: String, remedy: &str| faults.add(scope.sources.error(origin, cause, remedy));
     for entry in scope.root.get("parameters").map_or(&[][..], Node::entries) {
-        if !input::is_parameter_name(&entry.key) {
+        if !reference::is_parameter_name(&entry.key) {
             let cause = format!("`{}` cannot name a parameter", entry.key);
             refuse(entry.key_origin, cause, "start with a letter, and use letters, digits, `_` and `-`");
         }

@@ -1,6 +1,6 @@
 //! The keys of a study outside its analyses.
 
-use super::distribution::DISTRIBUTION;
+use super::distribution_keys::DISTRIBUTION;
 use super::input::Input;
 use super::shape::{Field, Range, Shape};
 use super::units::UNITS;
@@ -21,9 +21,10 @@ const TARGET_RELIABILITY: Field =
 const TARGET_CONFIDENCE: Field =
     Field::optional("confidence", Shape::Number(Range::PROBABILITY), "how sure the bound must be, γ");
 const SAMPLE_COUNT: Field =
-    Field::optional("samples", Shape::Number(Range::count(1, MOST_SAMPLES)), "the number of Monte Carlo samples");
+    Field::optional("samples", Shape::Number(Range::count(1, MOST_SAMPLES)), "the number of Monte Carlo samples")
+        .resampling();
 const SEED: Field =
-    Field::optional("seed", Shape::Number(Range::count(0, i64::MAX as u64)), "picks the random numbers");
+    Field::optional("seed", Shape::Number(Range::count(0, i64::MAX as u64)), "picks the random numbers").resampling();
 
 /// For an analysis's own inputs: each falls back on the study's value.
 pub const RELIABILITY: Field = TARGET_RELIABILITY.inherited_from("target");
@@ -81,7 +82,8 @@ pub const UNCERTAINTY: &[Field] = &[
         "samples",
         Shape::Number(Range::count(32, MOST_UNCERTAINTY_SAMPLES)),
         "the base number of samples, N; the study is evaluated N × (inputs + 2) times",
-    ),
+    )
+    .resampling(),
     Field::required("outputs", Shape::List(&Shape::Text), "the outputs to study, each as `analysis.output`"),
     Field::required("inputs", Shape::Map(&DISTRIBUTION), "a distribution for each dotted key"),
 ];

@@ -165,13 +165,15 @@ pub struct Field {
     pub shape: Shape,
     pub need: Need,
     pub quantity: Quantity,
+    /// Whether another value draws other random numbers, so that a result may move by noise alone.
+    pub resamples: bool,
     /// A phrase in lower case with no full stop, such as "the number of specimens tested".
     pub about: &'static str,
 }
 
 impl Field {
     pub const fn required(name: &'static str, shape: Shape, about: &'static str) -> Self {
-        Self { name, shape, need: Need::Required, quantity: Quantity::Pure, about }
+        Self { name, shape, need: Need::Required, quantity: Quantity::Pure, resamples: false, about }
     }
 
     pub const fn optional(name: &'static str, shape: Shape, about: &'static str) -> Self {
@@ -188,6 +190,10 @@ impl Field {
 
     pub const fn or_text(self, value: &'static str) -> Self {
         Self { need: Need::Default(Literal::Text(value)), ..self }
+    }
+
+    pub const fn resampling(self) -> Self {
+        Self { resamples: true, ..self }
     }
 
     pub const fn inherited_from(self, section: &'static str) -> Self {
@@ -239,6 +245,30 @@ impl Column {
 }
 
 impl Shape {
+    /// Whether a table of this shape may have `key`. Rows may have any option of a file.
+    pub fn declares(&self, key: &str) -> bool {
+        let is_among = |fields: &[Field]| fields.iter().any(|field| field.name == key);
+        match self {
+            Self::Table(fields) => is_among(fields),
+            Self::Tagged(_, all) => all.iter().any(|one| is_among(one.fields) || !one.columns.is_empty()),
+            Self::Either(shapes) => shapes.iter().any(|shape| shape.declares(key)),
+            Self::Rows(_) | Self::Numbers(_) | Self::Lives | Self::History | Self::Map(_) | Self::Any => true,
+            _ => false,
+        }
+    }
+
+    /// Every key in it, at any depth.
+    pub fn fields(&self) -> Vec<&'static Field> {
+        let own: Vec<&Field> = match self {
+            Self::Table(fields) => fields.iter().collect(),
+            Self::Tagged(_, variants) => variants.iter().flat_map(|variant| variant.fields).collect(),
+            Self::List(inner) | Self::Map(inner) => return inner.fields(),
+            Self::Either(shapes) => return shapes.iter().flat_map(Self::fields).collect(),
+            _ => Vec::new(),
+        };
+        own.iter().flat_map(|field| field.shape.fields()).chain(own.iter().copied()).collect()
+    }
+
     /// What to write, such as "`lognormal` or `weibull`".
     pub fn describe(&self) -> String {
         let quoted = |names: &mut dyn Iterator<Item = &str>, joint: &str| {

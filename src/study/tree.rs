@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 
+use super::reference::Reference;
 use crate::error::{Error, Result, suggest};
 use crate::record::{Cell, show_exact};
 
@@ -105,6 +106,11 @@ impl Node {
         if let Value::Text(text) = &self.value { Some(text) } else { None }
     }
 
+    #[inline]
+    pub fn reference(&self) -> Option<Reference<'_>> {
+        Reference::parse(self.text()?)
+    }
+
     /// The `name` of an array item, by which a dotted key reaches it.
     pub fn name(&self) -> Option<String> {
         match &self.get("name")?.value {
@@ -136,9 +142,10 @@ impl Node {
                     &mut Arc::make_mut(items)[index]
                 }
                 other => {
-                    let remedy = match other {
-                        Value::Text(text) if text.starts_with('$') => {
-                            format!("it is a parameter, so start the key with `parameters.{}`", &text[1..])
+                    let text = if let Value::Text(text) = other { &**text } else { "" };
+                    let remedy = match Reference::parse(text) {
+                        Some(Reference::Parameter(name)) => {
+                            format!("it is a parameter, so start the key with `parameters.{name}`")
                         }
                         _ => format!("end the key at `{}`", reached()),
                     };
@@ -153,13 +160,12 @@ impl Node {
         Ok(())
     }
 
-    /// Calls `visit` with every text in this node.
-    pub fn visit_texts<'a>(&'a self, visit: &mut impl FnMut(&'a str, Origin)) {
+    /// Calls `visit` with every reference in this node.
+    pub fn visit_references<'a>(&'a self, visit: &mut impl FnMut(Reference<'a>, Origin)) {
         match &self.value {
-            Value::Text(text) => visit(text, self.origin),
-            Value::List(items) => items.iter().for_each(|item| item.visit_texts(visit)),
-            Value::Table(entries) => entries.iter().for_each(|entry| entry.node.visit_texts(visit)),
-            _ => {}
+            Value::List(items) => items.iter().for_each(|item| item.visit_references(visit)),
+            Value::Table(entries) => entries.iter().for_each(|entry| entry.node.visit_references(visit)),
+            _ => self.reference().into_iter().for_each(|reference| visit(reference, self.origin)),
         }
     }
 
@@ -174,19 +180,19 @@ impl Node {
         }
     }
 
-    /// Every value under this node with its dotted key. Arrays of tables are entered, others are kept whole.
-    pub fn flatten(&self, key: &str, into: &mut Vec<(String, String)>) {
+    /// Calls `visit` with every value under this node and its dotted key. Arrays of tables are entered, others are kept whole.
+    pub fn visit_leaves(&self, key: &str, visit: &mut impl FnMut(&str, &Node)) {
         let join = |segment: &str| if key.is_empty() { segment.to_owned() } else { format!("{key}.{segment}") };
         match &self.value {
-            Value::Table(entries) => entries.iter().for_each(|entry| entry.node.flatten(&join(&entry.key), into)),
+            Value::Table(entries) => entries.iter().for_each(|entry| entry.node.visit_leaves(&join(&entry.key), visit)),
             Value::List(items) if items.iter().any(|item| matches!(item.value, Value::Table(_))) => {
                 let mut seen = HashSet::new();
                 for (index, item) in items.iter().enumerate() {
                     let name = item.name().filter(|name| seen.insert(name.clone()));
-                    item.flatten(&join(&name.unwrap_or_else(|| (index + 1).to_string())), into);
+                    item.visit_leaves(&join(&name.unwrap_or_else(|| (index + 1).to_string())), visit);
                 }
             }
-            _ => into.push((key.to_owned(), self.to_string())),
+            _ => visit(key, self),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Which values differ between cases or draws. What is read only once must not be one of them.
 
-use super::input::{Scope, parameter_name};
+use super::input::Scope;
+use super::reference::Reference;
 use super::tree::{Node, Origin, Value};
 use crate::error::Result;
 
@@ -22,8 +23,10 @@ impl<'a> Scope<'a> {
     pub fn varying_parameter(&self, node: &'a Node) -> Option<(&'a str, Origin)> {
         let (mut pending, mut named) = (vec![node], Vec::new());
         while let Some(node) = pending.pop() {
-            node.visit_texts(&mut |text, origin| {
-                if let Some(name) = parameter_name(text).filter(|name| named.iter().all(|(known, _)| known != name)) {
+            node.visit_references(&mut |reference, origin| {
+                if let Reference::Parameter(name) = reference
+                    && named.iter().all(|(known, _)| *known != name)
+                {
                     named.push((name, origin));
                     pending.extend(self.section_key("parameters", name));
                 }

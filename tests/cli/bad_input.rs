@@ -99,7 +99,7 @@ fn what_is_past_a_limit_is_refused() {
     );
     assert_refused(&joint_with(&format!("frf = {}1{}", "[".repeat(5000), "]".repeat(5000))), &["levels deep"]);
     assert_refused(&format!("{HEAD}{}", PROOF.replace("20_011", "1e15")), &["`samples` cannot be", "100000000000"]);
-    assert_refused(&joint_with("").replace("format = 1", "format = 2"), &["format 2", "newer airlife"]);
+    assert_refused(&joint_with("").replace("format = 1", "format = 3"), &["format 3", "newer airlife"]);
 }
 
 #[test]

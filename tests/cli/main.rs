@@ -9,6 +9,7 @@ mod doubts;
 mod economic_life;
 mod examples;
 mod interruptions;
+mod layers;
 mod model_averaging;
 mod nightly;
 mod optional_columns;

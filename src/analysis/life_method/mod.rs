@@ -89,7 +89,8 @@ impl Choice {
             let cause = format!("`{key}` belongs to the other distribution");
             return Err(keys.field(key)?.error(cause, format!("give {known}, or change `distribution`")));
         }
-        let Some(scatter) = keys.one_of(&["sigma_log10", "sigma_ln", "shape", "scatter"])? else {
+        let ways = ["sigma_log10", "sigma_ln", "shape", "scatter"];
+        let Some(scatter) = keys.one_of(if offered == Offered::All { &ways } else { &ways[..3] })? else {
             let or_estimate = if offered == Offered::All { ", or scatter = \"estimated\"" } else { "" };
             let cause = format!("`{}` does not say what the scatter is", keys.key());
             return Err(keys.error(cause, format!("give a known {known}{or_estimate}")));

@@ -24,7 +24,9 @@ const SIMULATE: Shape = Shape::Table(&[
     Field::required("initial_size", Shape::Random(Range::POSITIVE), "the true size at life 0").unit(Quantity::Length),
     Field::required("every", POSITIVE, "the life between measurements").unit(Quantity::Life),
     Field::required("until", POSITIVE, "the life at which they stop, if the panel lasts").unit(Quantity::Life),
-    Field::optional("panels", Shape::Number(Range::count(1, 1_000_000)), "how many panels to simulate").or_number(1.0),
+    Field::optional("panels", Shape::Number(Range::count(1, 1_000_000)), "how many panels to simulate")
+        .or_number(1.0)
+        .resampling(),
     Field::optional("pressure", Shape::Random(Range::POSITIVE), "the true cabin pressure, drawn anew each flight")
         .unit(Quantity::Stress),
 ]);

@@ -8,9 +8,10 @@ use std::path::Path;
 pub use results::{Comparison, compare_results};
 
 use super::store::{MANIFEST_FILE, StoredRun};
+use crate::analysis::KINDS;
 use crate::error::Result;
 use crate::record::{ChangedInput, Changes, Record};
-use crate::study::{Sources, read_tree};
+use crate::study::{STUDY, Sources, read_tree};
 
 const ABSENT: &str = "(not given)";
 /// A longer value, such as inline data, is shown from where it starts to differ.
@@ -46,8 +47,10 @@ fn compare(old: &StoredRun, new: &StoredRun, relative: f64) -> Result<Changes> {
     let (old_record, new_record) = (old.record()?, new.record()?);
     let inputs = changed_inputs(&describe_inputs(old)?, &describe_inputs(new)?);
     // With the same random numbers, even a small move has a real cause.
+    let fields = KINDS.iter().flat_map(|kind| kind.shape.fields()).chain(STUDY.fields());
+    let resampling: Vec<&str> = fields.filter(|field| field.resamples).map(|field| field.name).collect();
     let is_resampled = old.manifest.seed != new.manifest.seed
-        || inputs.iter().any(|input| matches!(input.key.rsplit('.').next(), Some("seed" | "samples" | "panels")));
+        || inputs.iter().any(|input| input.key.rsplit('.').next().is_some_and(|key| resampling.contains(&key)));
     let comparison = Comparison { relative, is_resampled, ignores_additions: false };
     let (results, mut others) = compare_results((&old.folder, &old_record), (&new.folder, &new_record), comparison)?;
     others.extend(changed_verdicts(&old_record, &new_record));
@@ -59,7 +62,8 @@ fn compare(old: &StoredRun, new: &StoredRun, relative: f64) -> Result<Changes> {
 fn describe_inputs(run: &StoredRun) -> Result<Vec<(String, String)>> {
     let recipe = &run.manifest.recipe;
     let mut described = Vec::new();
-    read_tree(&recipe.study, &run.files(), &recipe.set, &mut Sources::default())?.0.flatten("", &mut described);
+    let (root, _) = read_tree(&recipe.study, &run.files(), &recipe.set, &mut Sources::default())?;
+    root.visit_leaves("", &mut |key, node| described.push((key.to_owned(), node.to_string())));
     for file in recipe.files().filter(|file| file.name != recipe.study) {
         // From the bytes, not the manifest, so that an edited copy shows.
         let hash = crate::hash::hash_file(&run.folder.join(&file.path))

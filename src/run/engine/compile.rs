@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::criterion::Criterion;
 use super::evaluate::Evaluator;
-use super::plan::{IDLE_SWEEP, Plan};
+use super::network::IDLE_SWEEP;
+use super::plan::Plan;
 use super::summary::{Summary, column};
 use super::sweep_figures::sweep_figures;
 use super::tally::Tally;
+use crate::analysis::revision;
 use crate::error::Result;
 use crate::record::{
     Document, FORMAT, Finding, Judgement, Method, OutputSummary, Reading, Record, Remark, Rounding, Swept, Verdict,
@@ -101,7 +103,7 @@ fn methods(plan: &Plan<'_>) -> Vec<Method> {
     let methods = plan.tasks.iter().map(|task| Method {
         name: task.name.clone(),
         kind: task.description.name.into(),
-        revision: crate::analysis::revision(task.description.corrections),
+        revision: revision(task.description.corrections),
         title: task.description.title.into(),
         summary: task.description.summary.into(),
         assumptions: owned(task.description.assumptions),
@@ -166,7 +168,7 @@ fn idle_sweeps(plan: &Plan<'_>) -> Option<Remark> {
     let is_idle = |path: &&KeyPath| {
         let is_used_elsewhere = path.segment(0) == Some("parameters")
             && others.iter().any(|found| path.segment(1).is_some_and(|name| found.parameters.contains(name)));
-        !is_used_elsewhere && plan.reached_by(path).iter().all(|task| plan.tasks[*task].kind.is_none())
+        !is_used_elsewhere && plan.reached_by(path).is_empty()
     };
     let paths = plan.study.cases.axes.iter().flat_map(Axis::paths);
     let idle: BTreeSet<String> = paths.filter(is_idle).map(|path| format!("`{path}`")).collect();

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use super::evaluate::Evaluator;
-use super::plan::{OutputAt, Part, Plan, find_column};
+use super::network::{Network, OutputAt, Part, find_column};
 use crate::analysis::{Form, Output};
 use crate::error::{Error, Faults, Result, suggest};
 use crate::record::{Cell, Judgement, VerdictOrigin, show_exact};
-use crate::study::{Input, Node, Range, Shape};
+use crate::study::{Input, Node, Range, Reference, Shape};
 
 /// How closely `where` must match a number: sweep values have 12 digits.
 const SELECTION_TOLERANCE: f64 = 1e-11;
@@ -15,7 +15,7 @@ const LIMIT: Shape = Shape::Either(&[Shape::Number(Range::UNLIMITED), Shape::Fla
 
 /// A column that a criterion reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Source {
+pub enum ColumnRef {
     Case,
     Axis(usize),
     Output(OutputAt),
@@ -46,9 +46,9 @@ pub struct Criterion {
     pub source: Option<String>,
     /// A task, and one of its tables.
     pub table: Option<(usize, usize)>,
-    pub value: Source,
+    pub value: ColumnRef,
     pub output: Option<&'static Output>,
-    filters: Vec<(Source, Cell)>,
+    filters: Vec<(ColumnRef, Cell)>,
     pub test: Test,
 }
 
@@ -65,10 +65,10 @@ pub struct Judged<'a> {
 
 impl Criterion {
     /// Those that can be read. The faults of the others go to `faults`, to be told with the analyses' own.
-    pub fn read_all(plan: &Plan<'_>, faults: &mut Faults) -> Result<Vec<Self>> {
-        let evaluator = Evaluator::new(plan);
+    pub fn read_all(network: &Network<'_>, faults: &mut Faults) -> Result<Vec<Self>> {
+        let evaluator = Evaluator::new(network);
         let links = evaluator.links();
-        let scope = plan.study.scope(&plan.study.root, &links);
+        let scope = network.study.scope(&network.study.root, &links);
         let mut criteria = Vec::new();
         for (key, origin) in [("require", VerdictOrigin::Require), ("expect", VerdictOrigin::Expect)] {
             for input in scope.study()?.optional(key, Input::items)?.unwrap_or_default() {
@@ -78,13 +78,13 @@ impl Criterion {
                     faults.keep(input.node(key).map_or(Ok(()), |node| scope.require_steady(node, &format!("`{key}`"))));
                 }
                 if faults.count() == known {
-                    criteria.extend(faults.keep(Self::read(plan, &input, origin)));
+                    criteria.extend(faults.keep(Self::read(network, &input, origin)));
                 }
             }
         }
-        for task in &plan.tasks {
+        for task in &network.tasks {
             for demand in task.description.demands {
-                let at = plan.find_output(&task.name, demand.output)?;
+                let at = network.find_output(&task.name, demand.output)?;
                 criteria.push(Self {
                     name: format!("{}: {}", task.name, demand.name),
                     origin: VerdictOrigin::Analysis,
@@ -92,7 +92,7 @@ impl Criterion {
                     selection: String::new(),
                     source: None,
                     table: None,
-                    value: Source::Output(at),
+                    value: ColumnRef::Output(at),
                     output: Some(&task.description.outputs[at.output]),
                     filters: Vec::new(),
                     test: Test::Between { at_least: None, at_most: Some(Limit::Fixed(demand.at_most.into())) },
@@ -102,23 +102,23 @@ impl Criterion {
         Ok(criteria)
     }
 
-    fn read(plan: &Plan<'_>, input: &Input<'_>, origin: VerdictOrigin) -> Result<Self> {
+    fn read(network: &Network<'_>, input: &Input<'_>, origin: VerdictOrigin) -> Result<Self> {
         let text = |key| input.optional(key, |value| value.text().map(String::from));
-        let table =
-            input.optional("table", |name| find_table(plan, &name.text()?).map_err(|error| error.at(name.place())))?;
+        let table = input
+            .optional("table", |name| find_table(network, &name.text()?).map_err(|error| error.at(name.place())))?;
         let named = input.field("value")?;
         let name = named.text()?;
-        let value = find_source(plan, table, &name).map_err(|error| error.at(named.place()))?;
+        let value = find_source(network, table, &name).map_err(|error| error.at(named.place()))?;
         let output = match (value, table) {
-            (Source::Output(at), _) => Some(&plan.tasks[at.task].description.outputs[at.output]),
-            (Source::Column(column, _), Some((task, table))) => {
-                Some(&plan.tasks[task].description.tables[table].columns[column])
+            (ColumnRef::Output(at), _) => Some(network.output(at)),
+            (ColumnRef::Column(column, _), Some((task, table))) => {
+                Some(&network.tasks[task].description.tables[table].columns[column])
             }
             _ => None,
         };
         let (mut filters, mut selected) = (Vec::new(), Vec::new());
         for filter in input.optional("where", Input::entries)?.unwrap_or_default() {
-            let source = find_source(plan, table, filter.key()).map_err(|error| error.at(filter.place()))?;
+            let source = find_source(network, table, filter.key()).map_err(|error| error.at(filter.place()))?;
             let wanted = fixed_cell(&filter)?;
             selected.push(format!("{} = {}", filter.key(), wanted.show_exact()));
             filters.push((source, wanted));
@@ -135,22 +135,18 @@ impl Criterion {
 
     /// The task whose result a known answer reads.
     pub fn expected_task(&self) -> Option<usize> {
-        let task = if let Source::Output(at) = self.value { Some(at.task) } else { self.table.map(|(task, _)| task) };
+        let task =
+            if let ColumnRef::Output(at) = self.value { Some(at.task) } else { self.table.map(|(task, _)| task) };
         task.filter(|_| self.origin == VerdictOrigin::Expect)
     }
 
     /// What its verdict must add in the evaluator's case, of the value or of a limit that is a result.
     pub fn qualifier<'a>(&self, evaluator: &'a Evaluator<'_>) -> Option<&'a str> {
-        let plan = evaluator.plan;
-        let of = |at: OutputAt| {
-            evaluator.outcome(at.task)?.qualifier(plan.tasks[at.task].description.outputs[at.output].name)
-        };
-        let linked = |limit: &Limit| match limit {
-            Limit::Written(_, node) => of(plan.find_dotted_output(node.text()?.strip_prefix('@')?).ok()?),
-            Limit::Fixed(_) => None,
-        };
+        let network = evaluator.network;
+        let of = |at: OutputAt| evaluator.outcome(at.task)?.qualifier(network.output(at).name);
+        let linked = |limit: &Limit| of(limit.linked_output(network)?);
         let own = match self.value {
-            Source::Output(at) => of(at),
+            ColumnRef::Output(at) => of(at),
             _ => self.table.and_then(|(task, _)| evaluator.outcome(task)?.qualifier("")),
         };
         own.or_else(|| self.limits().find_map(linked)).filter(|_| self.origin != VerdictOrigin::Expect)
@@ -192,7 +188,7 @@ impl Criterion {
     pub fn check(&self, evaluator: &Evaluator<'_>) -> Result<()> {
         let is_ordered = matches!(self.test, Test::Between { .. });
         self.limits().try_for_each(|limit| match (limit, &*limit.value(evaluator)?) {
-            (Limit::Written(key, node), Cell::Text(text)) if is_ordered => Err(evaluator.plan.study.sources.error(
+            (Limit::Written(key, node), Cell::Text(text)) if is_ordered => Err(evaluator.network.study.sources.error(
                 node.origin,
                 format!("`{key}` cannot be \"{text}\""),
                 "give a number",
@@ -203,7 +199,8 @@ impl Criterion {
 
     /// Whether it is meant for the evaluator's case, whatever the results there.
     pub fn applies_to(&self, evaluator: &Evaluator<'_>, case: u64) -> bool {
-        let mut on_case = self.filters.iter().filter(|(source, _)| matches!(source, Source::Case | Source::Axis(_)));
+        let mut on_case =
+            self.filters.iter().filter(|(source, _)| matches!(source, ColumnRef::Case | ColumnRef::Axis(_)));
         on_case.all(|(source, wanted)| is_equal(&source.fetch(evaluator, case, &[]), wanted, SELECTION_TOLERANCE, 0.0))
     }
 
@@ -214,9 +211,10 @@ impl Criterion {
         case: u64,
         mut each: impl FnMut(Judged<'a>),
     ) -> Result<()> {
-        let fetch = |source: Source, row: &'a [Cell]| source.fetch(evaluator, case, row);
+        let fetch = |source: ColumnRef, row: &'a [Cell]| source.fetch(evaluator, case, row);
         let selects = |in_row: bool, row: &'a [Cell]| {
-            let mut filters = self.filters.iter().filter(|(source, _)| matches!(source, Source::Column(..)) == in_row);
+            let mut filters =
+                self.filters.iter().filter(|(source, _)| matches!(source, ColumnRef::Column(..)) == in_row);
             filters.all(|(source, wanted)| is_equal(&fetch(*source, row), wanted, SELECTION_TOLERANCE, 0.0))
         };
         if !selects(false, &[]) {
@@ -231,7 +229,7 @@ impl Criterion {
             Ok(())
         };
         let table = self.table.and_then(|(task, table)| {
-            let width = evaluator.plan.tasks[task].description.tables[table].columns.len();
+            let width = evaluator.network.tasks[task].description.tables[table].columns.len();
             Some(evaluator.outcome(task)?.tables[table].chunks(width))
         });
         match table {
@@ -242,11 +240,13 @@ impl Criterion {
     }
 }
 
-impl Source {
+impl ColumnRef {
     fn fetch<'a>(self, evaluator: &'a Evaluator<'_>, case: u64, row: &'a [Cell]) -> Cow<'a, Cell> {
         match self {
             Self::Case => Cow::Owned(Cell::from(case)),
-            Self::Axis(axis) => Cow::Owned(evaluator.plan.study.cases.axes[axis].cell(evaluator.tree.positions[axis])),
+            Self::Axis(axis) => {
+                Cow::Owned(evaluator.network.study.cases.axes[axis].cell(evaluator.tree.positions[axis]))
+            }
             Self::Output(at) => evaluator.cell(at),
             Self::Column(column, part) => part.of(row.get(column).unwrap_or(&Cell::Empty)),
         }
@@ -254,6 +254,13 @@ impl Source {
 }
 
 impl Limit {
+    /// The output that it is, if it is written as a link.
+    pub fn linked_output(&self, network: &Network<'_>) -> Option<OutputAt> {
+        let Self::Written(_, node) = self else { return None };
+        let Reference::Output(analysis, output) = node.reference()? else { return None };
+        network.find_output(analysis, output).ok()
+    }
+
     pub fn value<'a>(&'a self, evaluator: &'a Evaluator<'a>) -> Result<Cow<'a, Cell>> {
         let (key, node) = match self {
             Self::Fixed(cell) => return Ok(Cow::Borrowed(cell)),
@@ -262,12 +269,10 @@ impl Limit {
         let links = evaluator.links();
         let scope = evaluator.scope(&links);
         let input = scope.input(key, node, &LIMIT)?;
-        match input.linked_output() {
-            Some((analysis, output)) => {
-                Ok(evaluator
-                    .cell(evaluator.plan.find_output(analysis, output).map_err(|error| error.at(input.place()))?))
-            }
-            None => fixed_cell(&input).map(Cow::Owned),
+        match input.reference() {
+            Some(Reference::Output(analysis, output)) => Ok(evaluator
+                .cell(evaluator.network.find_output(analysis, output).map_err(|error| error.at(input.place()))?)),
+            _ => fixed_cell(&input).map(Cow::Owned),
         }
     }
 }
@@ -333,7 +338,7 @@ fn is_equal(value: &Cell, wanted: &Cell, relative: f64, absolute: f64) -> bool {
 
 fn fixed_cell(input: &Input<'_>) -> Result<Cell> {
     match input.shape() {
-        Shape::Number(_) if input.linked_output().is_none() => input
+        Shape::Number(_) if input.reference().is_none() => input
             .number()
             .map(Cell::Number)
             .or_else(|error| input.text().map_or(Err(error), |text| Ok(text.as_ref().into()))),
@@ -344,9 +349,7 @@ fn fixed_cell(input: &Input<'_>) -> Result<Cell> {
 
 fn read_test(input: &Input<'_>, origin: VerdictOrigin) -> Result<Test> {
     let limit = |key: &'static str| match input.node(key) {
-        Some(node) if node.text().is_some_and(|text| text.starts_with(['$', '@'])) => {
-            Ok(Some(Limit::Written(key, node.clone())))
-        }
+        Some(node) if node.reference().is_some() => Ok(Some(Limit::Written(key, node.clone()))),
         _ => input.optional(key, |value| fixed_cell(value).map(Limit::Fixed)),
     };
     if origin == VerdictOrigin::Expect {
@@ -360,10 +363,10 @@ fn read_test(input: &Input<'_>, origin: VerdictOrigin) -> Result<Test> {
     }
 }
 
-fn find_table(plan: &Plan<'_>, dotted: &str) -> Result<(usize, usize)> {
+fn find_table(network: &Network<'_>, dotted: &str) -> Result<(usize, usize)> {
     let (analysis, name) = dotted.split_once('.').unwrap_or((dotted, ""));
-    let task = plan.find_task(analysis)?;
-    let tables = plan.tasks[task].description.tables;
+    let task = network.find_task(analysis)?;
+    let tables = network.tasks[task].description.tables;
     let table = tables.iter().position(|table| table.name == name).ok_or_else(|| {
         let known: Vec<String> = tables.iter().map(|table| format!("{analysis}.{}", table.name)).collect();
         Error::bad_input(format!("there is no table `{dotted}`"), suggest(dotted, known.iter().map(String::as_str)))
@@ -372,21 +375,21 @@ fn find_table(plan: &Plan<'_>, dotted: &str) -> Result<(usize, usize)> {
 }
 
 /// A column of the table or of the results. The error has no place.
-fn find_source(plan: &Plan<'_>, table: Option<(usize, usize)>, name: &str) -> Result<Source> {
-    let columns = table.map_or(&[][..], |(task, table)| plan.tasks[task].description.tables[table].columns);
-    let keys: Vec<String> = plan.study.cases.axes.iter().map(|axis| axis.key()).collect();
+fn find_source(network: &Network<'_>, table: Option<(usize, usize)>, name: &str) -> Result<ColumnRef> {
+    let columns = table.map_or(&[][..], |(task, table)| network.tasks[task].description.tables[table].columns);
+    let keys: Vec<String> = network.study.cases.axes.iter().map(|axis| axis.key()).collect();
     if let Ok((column, part)) = find_column(columns, name) {
-        return Ok(Source::Column(column, part));
+        return Ok(ColumnRef::Column(column, part));
     }
     match (keys.iter().position(|key| key == name), name.split_once('.')) {
-        _ if name == "case" => Ok(Source::Case),
-        (Some(axis), _) => Ok(Source::Axis(axis)),
-        (None, Some((analysis, output))) if plan.find_task(analysis).is_ok() => {
-            plan.find_output(analysis, output).map(Source::Output)
+        _ if name == "case" => Ok(ColumnRef::Case),
+        (Some(axis), _) => Ok(ColumnRef::Axis(axis)),
+        (None, Some((analysis, output))) if network.find_task(analysis).is_ok() => {
+            network.find_output(analysis, output).map(ColumnRef::Output)
         }
         _ => {
             let outputs: Vec<String> =
-                plan.outputs().map(|(task, output)| format!("{}.{}", task.name, output.name)).collect();
+                network.outputs().map(|(task, output)| format!("{}.{}", task.name, output.name)).collect();
             let known = columns
                 .iter()
                 .map(|column| column.name)

@@ -83,11 +83,11 @@ impl Lines {
             _ => push_cell(results, cell, form),
         };
         row.swept.iter().for_each(|cell| push(cell, Form::Number));
-        evaluator.plan.outputs().zip(&row.outputs).for_each(|((_, output), cell)| push(cell, output.form));
+        evaluator.network.outputs().zip(&row.outputs).for_each(|((_, output), cell)| push(cell, output.form));
         push_text(results, row.error.as_deref().unwrap_or_default());
         results.push('\n');
         let mut texts = tables.iter_mut();
-        for (index, task) in evaluator.plan.tasks.iter().enumerate() {
+        for (index, task) in evaluator.network.tasks.iter().enumerate() {
             for ((at, table), text) in task.description.tables.iter().enumerate().zip(&mut texts) {
                 for cells in
                     evaluator.outcome(index).map_or(&[][..], |outcome| &outcome.tables[at]).chunks(table.columns.len())

@@ -5,8 +5,7 @@ use std::borrow::Cow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::plan::{DOUBTFUL_INPUT, OutputAt, Part, Plan, SAMPLED_LINK, Task};
-use super::uncertainty;
+use super::network::{DOUBTFUL_INPUT, Network, OutputAt, Part, SAMPLED_LINK};
 use crate::analysis::{Outcome, Products, Run};
 use crate::error::{Error, Faults, Result};
 use crate::progress::{Meter, Progress};
@@ -27,7 +26,7 @@ pub enum State {
 /// One worker's view of the current case.
 #[derive(Clone)]
 pub struct Evaluator<'p> {
-    pub plan: &'p Plan<'p>,
+    pub network: &'p Network<'p>,
     pub tree: CaseTree,
     pub states: Vec<State>,
     sources: Sources,
@@ -52,28 +51,17 @@ impl Part {
     }
 }
 
-impl Task {
-    /// This task's own table in a case.
-    pub fn input<'a>(&'a self, scope: &'a Scope<'a>) -> Result<Input<'a>> {
-        let node = scope.root.get("analysis").and_then(|analyses| analyses.get(&self.name));
-        match self.kind.zip(node) {
-            Some((kind, node)) => scope.input(&self.name, node, &kind.shape),
-            None => scope.study()?.field(&self.name),
-        }
-    }
-}
-
 impl<'p> Evaluator<'p> {
-    pub fn new(plan: &'p Plan<'p>) -> Self {
-        let tree = CaseTree::new(&plan.study.root, &plan.study.cases);
-        Self { plan, tree, states: vec![State::Stale; plan.tasks.len()], sources: plan.study.sources.clone() }
+    pub fn new(network: &'p Network<'p>) -> Self {
+        let tree = CaseTree::new(&network.study.root, &network.study.cases);
+        Self { network, tree, states: vec![State::Stale; network.tasks.len()], sources: network.study.sources.clone() }
     }
 
     /// Moves to the case of this index, and returns the axes that moved, as bits.
     pub fn move_to(&mut self, index: u64) -> Result<u64> {
-        let study = self.plan.study;
+        let study = self.network.study;
         let moved = self.tree.move_to(index, &study.root, &study.cases, &study.sources)?;
-        for (task, state) in self.plan.tasks.iter().zip(&mut self.states) {
+        for (task, state) in self.network.tasks.iter().zip(&mut self.states) {
             if task.axes & moved != 0 {
                 *state = State::Stale;
             }
@@ -84,67 +72,86 @@ impl<'p> Evaluator<'p> {
     /// Lays one more value over the case. `reached` are the tasks that it reaches.
     pub fn set(&mut self, path: &KeyPath, node: Node, reached: &[usize]) -> Result<()> {
         reached.iter().for_each(|task| self.states[*task] = State::Stale);
-        self.tree.root.set(path, node).map_err(|error| error.at(self.plan.study.sources.place(path.origin)))
+        self.tree.root.set(path, node).map_err(|error| error.at(self.network.study.sources.place(path.origin)))
     }
 
     pub fn scope<'a>(&'a self, links: &'a CaseLinks<'_>) -> Scope<'a> {
-        Scope { sources: &self.sources, ..self.plan.study.scope(&self.tree.root, links) }
+        Scope { sources: &self.sources, ..self.network.study.scope(&self.tree.root, links) }
     }
 
     pub fn links(&self) -> CaseLinks<'_> {
         CaseLinks { evaluator: self, sampled: OnceLock::new(), doubts: Mutex::default() }
     }
 
-    /// Brings the tasks that `is_wanted` picks up to date. Only bad input is an error; a failure is a task's state.
+    /// Brings the analyses that `is_wanted` picks up to date. Only bad input is an error; a failure is a task's state.
     pub fn evaluate(
         &mut self,
         is_wanted: impl Fn(usize) -> bool,
         wants_detail: bool,
         progress: &Progress,
     ) -> Result<()> {
-        let meter = Meter::new(progress, 1.0 / self.plan.tasks.len() as f64);
         // A doubt stops the run only after the other analyses have raised theirs.
         let mut faults = Faults::default();
-        for &index in self.plan.order.iter().filter(|index| is_wanted(**index)) {
-            match self.states[index] {
-                State::Done { has_detail, .. } if has_detail || !wants_detail => continue,
-                State::Failed(_) => continue,
-                _ => {}
+        for &index in self.network.order.iter().filter(|index| is_wanted(**index)) {
+            if !self.update(index, wants_detail, progress, &mut faults, self.network.wirings[index].kind.run) {
+                break;
             }
-            let task = &self.plan.tasks[index];
-            let attempt = catch_unwind(AssertUnwindSafe(|| self.run(task, wants_detail, &meter, &mut faults)));
-            self.states[index] = match attempt {
-                Ok(Ok(outcome)) => State::Done { outcome: Arc::new(outcome), has_detail: wants_detail },
-                Ok(Err(error)) if error.is_bad_input() || error.is_system() => {
-                    faults.add(error);
-                    break;
-                }
-                Ok(Err(error)) => State::Failed(error.one_line().into()),
-                Err(_) => State::Failed("an internal error; report it as a bug, with this study".into()),
-            };
         }
         faults.finish()
     }
 
-    fn run(&self, task: &Task, wants_detail: bool, meter: &Meter<'_>, faults: &mut Faults) -> Result<Outcome> {
+    /// Runs a task by `work` unless it is up to date, and says whether others can go on.
+    pub fn update(
+        &mut self,
+        task: usize,
+        wants_detail: bool,
+        progress: &Progress,
+        faults: &mut Faults,
+        work: impl FnOnce(&Input<'_>, &mut Run<'_>) -> Result<()>,
+    ) -> bool {
+        match self.states[task] {
+            State::Done { has_detail, .. } if has_detail || !wants_detail => return true,
+            State::Failed(_) => return true,
+            _ => {}
+        }
+        let meter = Meter::new(progress, 1.0 / self.network.tasks.len() as f64);
+        self.states[task] = match catch_unwind(AssertUnwindSafe(|| self.run(task, wants_detail, &meter, faults, work)))
+        {
+            Ok(Ok(outcome)) => State::Done { outcome: Arc::new(outcome), has_detail: wants_detail },
+            Ok(Err(error)) if error.is_bad_input() || error.is_system() => {
+                faults.add(error);
+                return false;
+            }
+            Ok(Err(error)) => State::Failed(error.one_line().into()),
+            Err(_) => State::Failed("an internal error; report it as a bug, with this study".into()),
+        };
+        true
+    }
+
+    fn run(
+        &self,
+        task: usize,
+        wants_detail: bool,
+        meter: &Meter<'_>,
+        faults: &mut Faults,
+        work: impl FnOnce(&Input<'_>, &mut Run<'_>) -> Result<()>,
+    ) -> Result<Outcome> {
         let links = self.links();
         let scope = self.scope(&links);
-        let input = task.input(&scope)?;
-        let mut run = Run::new(task.description, &scope, &links, meter, wants_detail);
-        let done = match task.kind {
-            Some(kind) => (kind.run)(&input, &mut run),
-            None => uncertainty::run(self, &input, &mut run),
-        };
+        let input = self.network.input(task, &scope)?;
+        let mut run = Run::new(self.network.tasks[task].description, &scope, &links, meter, wants_detail);
+        let done = work(&input, &mut run);
         let doubts = links.take_doubts().map(|doubts| doubts.at(input.place()));
-        if let Some(doubts) = doubts.as_ref().filter(|_| self.plan.study.refuses_doubts) {
+        if let Some(doubts) = doubts.as_ref().filter(|_| self.network.study.refuses_doubts) {
             faults.add(doubts.clone());
         }
         done.map_err(|error| error.at(input.place()))?;
         let mut outcome = run.finish()?;
         outcome.warnings.splice(..0, doubts.map(|doubts| (DOUBTFUL_INPUT.name, doubts.in_sentences())));
-        let linked = task.links.iter().filter_map(|(link, _)| Some((link, self.outcome(*link)?.qualifiers.first()?)));
+        let linked = self.network.wirings.get(task).into_iter().flat_map(|wiring| &wiring.links);
+        let linked = linked.filter_map(|(link, _)| Some((link, self.outcome(*link)?.qualifiers.first()?)));
         outcome.qualifiers.extend(linked.take(1).map(|(link, (output, phrase))| match output {
-            Some(_) => (None, format!("it rests on `{}`: {phrase}", self.plan.tasks[*link].name)),
+            Some(_) => (None, format!("it rests on `{}`: {phrase}", self.network.tasks[*link].name)),
             None => (None, phrase.clone()),
         }));
         if let Some(output) = links.sampled.get() {
@@ -168,7 +175,7 @@ impl<'p> Evaluator<'p> {
 
     /// Why an output is empty.
     pub fn why_empty(&self, at: OutputAt) -> &str {
-        let output = &self.plan.tasks[at.task].description.outputs[at.output];
+        let output = self.network.output(at);
         match &self.states[at.task] {
             State::Failed(cause) => cause,
             State::Done { outcome, .. } => outcome
@@ -180,11 +187,11 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    pub fn echo(&self, task: &Task) -> Result<Vec<InputEcho>> {
+    pub fn echo(&self, task: usize) -> Result<Vec<InputEcho>> {
         let links = self.links();
         let scope = self.scope(&links);
         let mut inputs = Vec::new();
-        task.input(&scope)?.echo("", &mut inputs).map(|()| inputs)
+        self.network.input(task, &scope)?.echo("", &mut inputs).map(|()| inputs)
     }
 }
 
@@ -199,7 +206,7 @@ impl CaseLinks<'_> {
             State::Done { outcome, .. } => Ok(outcome),
             State::Stale => Err(Error::deferred()),
             State::Failed(_) => {
-                let name = &self.evaluator.plan.tasks[task].name;
+                let name = &self.evaluator.network.tasks[task].name;
                 Err(Error::failure(format!("it needs `{name}`, which could not be computed"), ""))
             }
         }
@@ -212,16 +219,16 @@ impl Links for CaseLinks<'_> {
     }
 
     fn denies(&self, warning: &str) -> bool {
-        self.evaluator.plan.denied.iter().any(|denied| denied == warning)
+        self.evaluator.network.denied.iter().any(|denied| denied == warning)
     }
 
     fn kind(&self, analysis: &str) -> Result<&'static str> {
-        let plan = self.evaluator.plan;
-        Ok(plan.tasks[plan.find_task(analysis)?].description.name)
+        let network = self.evaluator.network;
+        Ok(network.tasks[network.find_task(analysis)?].description.name)
     }
 
     fn number(&self, analysis: &str, output: &str) -> Result<f64> {
-        let at = self.evaluator.plan.find_output(analysis, output)?;
+        let at = self.evaluator.network.find_output(analysis, output)?;
         self.outcome(at.task)?;
         match &*self.evaluator.cell(at) {
             Cell::Number(number) => Ok(*number),
@@ -242,7 +249,7 @@ impl Links for CaseLinks<'_> {
 
 impl Products for CaseLinks<'_> {
     fn product(&self, analysis: &str) -> Result<Arc<dyn Any + Send + Sync>> {
-        let product = self.outcome(self.evaluator.plan.find_task(analysis)?)?.product.clone();
+        let product = self.outcome(self.evaluator.network.find_task(analysis)?)?.product.clone();
         product
             .ok_or_else(|| Error::bad_input(format!("`{analysis}` has nothing to pass on"), "link to another analysis"))
     }

@@ -55,6 +55,7 @@ impl<Store> Queue<'_, Store> {
 
 /// No thread ever waits for another here: one that did could be holding up a chunk that it had left half done.
 struct Schedule<'p, Store> {
+    plan: &'p Plan<'p>,
     first: Evaluator<'p>,
     progress: &'p Progress,
     queue: Mutex<Queue<'p, Store>>,
@@ -85,7 +86,7 @@ pub fn execute(
         idle,
         error,
     };
-    let schedule = Schedule { first, progress, queue: Mutex::new(queue) };
+    let schedule = Schedule { plan, first, progress, queue: Mutex::new(queue) };
     rayon::scope_fifo(|scope| schedule.hand_out(&mut lock(&schedule.queue), scope));
     lock(&schedule.queue).error.take().map_or(Ok(()), Err)
 }
@@ -106,7 +107,7 @@ impl<'p, Store: FnMut(Chunk) -> Result<()> + Send> Schedule<'p, Store> {
             queue => queue.idle.pop(),
         };
         let (mut evaluator, started) = (idle.unwrap_or_else(|| self.first.clone()), Instant::now());
-        let chunk = run_chunk(&mut evaluator, cases.clone(), self.progress);
+        let chunk = run_chunk(self.plan, &mut evaluator, cases.clone(), self.progress);
         let bytes: usize = chunk.iter().flat_map(|chunk| &chunk.texts).map(String::len).sum();
         let fullness = started.elapsed().div_duration_f64(CHUNK_TIME).max(bytes as f64 / CHUNK_BYTES as f64);
         let mut queue = lock(&self.queue);
@@ -130,14 +131,18 @@ impl<'p, Store: FnMut(Chunk) -> Result<()> + Send> Schedule<'p, Store> {
     }
 }
 
-fn run_chunk(evaluator: &mut Evaluator<'_>, cases: Range<u64>, progress: &Progress) -> Result<Chunk> {
-    let plan = evaluator.plan;
+fn run_chunk<'p>(
+    plan: &'p Plan<'p>,
+    evaluator: &mut Evaluator<'p>,
+    cases: Range<u64>,
+    progress: &Progress,
+) -> Result<Chunk> {
     let (mut lines, mut summary, mut row) = (Lines::new(plan), Summary::new(plan), Row::default());
     for index in cases.clone() {
         let done = evaluator
             .move_to(index)
-            .and_then(|_| evaluator.evaluate(|_| true, plan.detailed.contains(&index), progress))
-            .and_then(|()| summary.add_case(evaluator, index, &mut row));
+            .and_then(|_| plan.compute(evaluator, plan.detailed.contains(&index), progress))
+            .and_then(|()| summary.add_case(plan, evaluator, index, &mut row));
         done.map_err(|error| plan.in_case(error, index, &evaluator.tree.positions))?;
         lines.push_case(evaluator, &row);
     }

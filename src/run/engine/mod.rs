@@ -2,20 +2,25 @@
 
 mod acceptance;
 mod check;
+mod check_cases;
 mod compile;
 mod criterion;
 mod csv_text;
 mod evaluate;
 mod execute;
+mod network;
 mod plan;
 mod summary;
 mod sweep_figures;
 mod tally;
 mod uncertainty;
+mod views;
+mod whole_study;
 
-pub use check::{Thoroughness, check_cases};
+pub use check_cases::{Thoroughness, check_cases};
 pub use compile::compile;
 pub use csv_text::{RESULTS_FILE, headers, table_file, unguard};
 pub use execute::{Chunk, execute};
-pub use plan::{FRAMEWORK_WARNINGS, Plan, description_of, descriptions};
+pub use network::FRAMEWORK_WARNINGS;
+pub use plan::{Plan, description_of, descriptions};
 pub use summary::Summary;

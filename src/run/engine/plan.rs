@@ -1,355 +1,93 @@
-//! What a study will compute, in which order, and what makes each analysis run again.
+//! All that a study will compute, judge and show.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
+use std::ops::Deref;
 
 use super::acceptance::Acceptance;
 use super::criterion::Criterion;
-use super::sweep_figures::View;
-use super::uncertainty::UNCERTAINTY_DESCRIPTION;
-use crate::analysis::{Description, Form, KINDS, Kind, Output, Warning};
+use super::evaluate::Evaluator;
+use super::network::{DOUBTFUL_INPUT, FRAMEWORK_WARNINGS, Network};
+use super::uncertainty::UNCERTAINTY;
+use super::views::{View, spread};
+use super::whole_study::{Trial, WholeStudyTask};
+use crate::analysis::{Description, KINDS};
 use crate::error::{Error, Faults, Result, suggest};
-use crate::study::{Input, KeyPath, Need, Node, Origin, SHARED_SECTIONS, Scope, Shape, Study};
+use crate::progress::Progress;
+use crate::study::Study;
 
-pub const SAMPLED_LINK: Warning = Warning {
-    name: "sampled-link",
-    about: "an input is linked to a sampled output, whose sampling error is not carried on",
-};
-pub const IDLE_SWEEP: Warning =
-    Warning { name: "idle-sweep", about: "a key that varies between cases reaches no analysis" };
-pub const DOUBTFUL_INPUT: Warning =
-    Warning { name: "doubtful-input", about: "a study in format 1 has an input that can be read two ways" };
-/// The warnings that any study can raise.
-pub const FRAMEWORK_WARNINGS: &[Warning] = &[DOUBTFUL_INPUT, SAMPLED_LINK, IDLE_SWEEP];
+/// In the order in which they run.
+static WHOLE_STUDY_TASKS: &[&WholeStudyTask] = &[&UNCERTAINTY];
 
-const MOST_ANALYSES: usize = 1000;
 /// How many cases a report lists, and how many it shows in full.
 const MOST_LISTED: u64 = 200;
 const MOST_DETAILED: u64 = 8;
 
-/// One analysis of the study, or its `[uncertainty]` section.
-pub struct Task {
-    pub name: String,
-    pub description: &'static Description,
-    /// None for `[uncertainty]`.
-    pub kind: Option<&'static Kind>,
-    /// The axes that reach it, directly or through links, as bits.
-    pub axes: u64,
-    /// Those of them that set only one of its own keys, or one that it inherits.
-    pub plain_axes: u64,
-    /// Its own keys that they set, each with its axes.
-    pub swept_keys: BTreeMap<String, u64>,
-    parameters: BTreeSet<String>,
-    /// The inputs that it leaves to `[target]` or `[monte_carlo]`.
-    inherited: Vec<&'static str>,
-    pub links: Vec<(usize, Origin)>,
-}
-
-impl Task {
-    /// A scenario has no one `path`.
-    fn add_axis(&mut self, axis: u64, path: Option<&KeyPath>) {
-        self.axes |= axis;
-        let Some(path) = path.filter(|_| self.kind.is_some()) else { return };
-        match [0, 1, 2].map(|depth| path.segment(depth)) {
-            [Some("analysis"), Some(name), Some(key)] if name == self.name => {
-                *self.swept_keys.entry(key.into()).or_default() |= axis;
-            }
-            [Some("target" | "monte_carlo"), ..] => {}
-            _ => return,
-        }
-        self.plain_axes |= axis;
-    }
-}
-
-/// Which number of a sampled value.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Part {
-    Whole,
-    Low,
-    High,
-}
-
-/// A column of `results.csv`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct OutputAt {
-    pub task: usize,
-    pub output: usize,
-    pub part: Part,
-}
-
 pub struct Plan<'s> {
-    pub study: &'s Study,
-    /// In their written order, with `[uncertainty]` last.
-    pub tasks: Vec<Task>,
-    /// Each task after those that it links to.
-    pub order: Vec<usize>,
+    pub network: Network<'s>,
+    /// Those that the study has, each with its place among the tasks.
+    pub whole_study: Vec<(usize, &'static WholeStudyTask)>,
     pub criteria: Vec<Criterion>,
     /// The faults of those that could not be read, for the check of the cases to tell with its own.
     pub criteria_read: Result<()>,
     pub views: Vec<View>,
-    pub denied: Vec<String>,
-    pub accepted: Vec<Acceptance>,
     /// Indices of the cases that the report lists, shows in full, and needs for anything.
     pub listed: BTreeSet<u64>,
     pub detailed: BTreeSet<u64>,
     pub kept: BTreeSet<u64>,
 }
 
-/// Of every kind, and of `[uncertainty]`.
+impl<'s> Deref for Plan<'s> {
+    type Target = Network<'s>;
+
+    fn deref(&self) -> &Network<'s> {
+        &self.network
+    }
+}
+
+/// Of every kind, and of every task of the whole study.
 pub fn descriptions() -> impl Iterator<Item = &'static Description> {
-    KINDS.iter().map(|kind| kind.description).chain([&UNCERTAINTY_DESCRIPTION])
+    KINDS.iter().map(|kind| kind.description).chain(WHOLE_STUDY_TASKS.iter().map(|task| task.description))
 }
 
 pub fn description_of(kind: &str) -> Option<&'static Description> {
     descriptions().find(|known| known.name == kind)
 }
 
-/// Up to `most` evenly spaced numbers below `count`, the first and last among them.
-pub fn spread(count: u64, most: u64) -> impl Iterator<Item = u64> {
-    let taken = count.min(most);
-    (0..taken).map(move |at| (at * (count - 1) + (taken - 1) / 2) / (taken - 1).max(1))
-}
-
-/// Finds `name`, or its `_low` or `_high`, among `outputs`. The error is a remedy.
-pub fn find_column(outputs: &[Output], name: &str) -> Result<(usize, Part), String> {
-    let find = |suffix: &str, part: Part| {
-        let name = name.strip_suffix(suffix)?;
-        let fits = |output: &Output| output.name == name && (part == Part::Whole || output.form == Form::Sampled);
-        Some((outputs.iter().position(fits)?, part))
-    };
-    let found = find("", Part::Whole).or_else(|| find("_low", Part::Low)).or_else(|| find("_high", Part::High));
-    found.ok_or_else(|| suggest(name, outputs.iter().map(|output| output.name)))
-}
-
 impl<'s> Plan<'s> {
     pub fn new(study: &'s Study, denied: &[String]) -> Result<Self> {
-        let tasks = read_tasks(study)?;
-        let order = order_tasks(study, &tasks)?;
-        let count = study.cases.count();
-        let (listed, detailed) = (spread(count, MOST_LISTED).collect(), spread(count, MOST_DETAILED).collect());
-        let (criteria, views, kept) = Default::default();
-        let names: Vec<&str> = tasks.iter().map(|task| &*task.name).collect();
-        let accepted = Acceptance::read_all(study, &names, &Vec::from_iter(warning_names()), DOUBTFUL_INPUT.name)?;
-        let mut plan = Self {
-            study,
-            tasks,
-            order,
-            criteria,
-            criteria_read: Ok(()),
-            views,
-            denied: check_denied(denied)?,
-            accepted,
-            listed,
-            detailed,
-            kept,
-        };
-        for (bit, axis) in study.cases.axes.iter().enumerate() {
-            for task in axis.paths().into_iter().flat_map(|path| plan.reached_by(path)).collect::<Vec<_>>() {
-                plan.tasks[task].add_axis(1 << bit, axis.path());
-            }
+        let written =
+            || WHOLE_STUDY_TASKS.iter().copied().filter(|task| study.root.get(task.description.name).is_some());
+        let mut network = Network::new(study, written().map(|task| task.description))?;
+        let warnings = descriptions().flat_map(|description| description.warnings).chain(FRAMEWORK_WARNINGS);
+        let warnings = Vec::from_iter(BTreeSet::from_iter(warnings.map(|warning| warning.name)));
+        if let Some(name) = denied.iter().find(|name| !warnings.contains(&name.as_str())) {
+            return Err(Error::bad_input(format!("--deny names no warning: `{name}`"), suggest(name, warnings)));
         }
+        network.denied = Vec::from_iter(BTreeSet::from_iter(denied.iter().cloned()));
+        let names: Vec<&str> = network.tasks.iter().map(|task| &*task.name).collect();
+        network.accepted = Acceptance::read_all(study, &names, &warnings, DOUBTFUL_INPUT.name)?;
         let mut faults = Faults::default();
-        plan.criteria = Criterion::read_all(&plan, &mut faults)?;
-        plan.criteria_read = faults.finish();
-        plan.views = View::choose(&plan);
-        plan.kept =
-            plan.views.iter().flat_map(|view| view.cases(&study.cases)).chain(plan.listed.iter().copied()).collect();
-        Ok(plan)
+        let criteria = Criterion::read_all(&network, &mut faults)?;
+        let views = View::choose(&network);
+        let [listed, detailed] =
+            [MOST_LISTED, MOST_DETAILED].map(|most| BTreeSet::from_iter(spread(study.cases.count(), most)));
+        let kept = views.iter().flat_map(|view| view.cases(&study.cases)).chain(listed.iter().copied()).collect();
+        let whole_study = (network.wirings.len()..).zip(written()).collect();
+        Ok(Self { network, whole_study, criteria, criteria_read: faults.finish(), views, listed, detailed, kept })
     }
 
-    /// Whether this warning of this analysis fails the run.
-    pub fn denies(&self, warning: &str, analysis: &str) -> bool {
-        self.denied.iter().any(|denied| denied == warning)
-            && !self.accepted.iter().any(|acceptance| acceptance.covers(warning, analysis))
+    pub fn trial<'p>(&'p self, case: &Evaluator<'p>) -> Trial<'p> {
+        Trial { case: case.clone(), criteria: &self.criteria }
     }
 
-    /// The tasks whose results may change when `path` is set.
-    pub fn reached_by(&self, path: &KeyPath) -> Vec<usize> {
-        let name = path.segment(1).unwrap_or_default();
-        let mut reached = vec![false; self.tasks.len()];
-        for &index in &self.order {
-            let task = &self.tasks[index];
-            let is_direct = match path.segment(0) {
-                _ if task.kind.is_none() => true,
-                Some("analysis") => task.name == name,
-                Some("parameters") => task.parameters.contains(name),
-                Some("target") => task.inherited.contains(&name),
-                _ => true,
-            };
-            reached[index] = is_direct || task.links.iter().any(|(link, _)| reached[*link]);
+    /// Computes the case that `case` is at.
+    pub fn compute<'p>(&'p self, case: &mut Evaluator<'p>, wants_detail: bool, progress: &Progress) -> Result<()> {
+        case.evaluate(|_| true, wants_detail, progress)?;
+        let mut faults = Faults::default();
+        for &(index, task) in &self.whole_study {
+            let mut trial = self.trial(case);
+            case.update(index, wants_detail, progress, &mut faults, |input, run| (task.run)(&mut trial, input, run));
         }
-        (0..reached.len()).filter(|index| reached[*index]).collect()
-    }
-
-    /// The error has no place, nor has that of [`Self::find_output`].
-    pub fn find_task(&self, name: &str) -> Result<usize> {
-        self.tasks.iter().position(|task| task.name == name).ok_or_else(|| {
-            Error::bad_input(
-                format!("there is no analysis `{name}`"),
-                suggest(name, self.tasks.iter().map(|task| &*task.name)),
-            )
-        })
-    }
-
-    pub fn find_output(&self, analysis: &str, name: &str) -> Result<OutputAt> {
-        let task = self.find_task(analysis)?;
-        let (output, part) = find_column(self.tasks[task].description.outputs, name)
-            .map_err(|remedy| Error::bad_input(format!("`{analysis}` has no output `{name}`"), remedy))?;
-        Ok(OutputAt { task, output, part })
-    }
-
-    /// Finds `analysis.output`.
-    pub fn find_dotted_output(&self, dotted: &str) -> Result<OutputAt> {
-        let (analysis, name) = dotted.split_once('.').ok_or_else(|| {
-            Error::bad_input(
-                format!("`{dotted}` does not name an output"),
-                "write it as analysis.output, as in joint.safe_life",
-            )
-        })?;
-        self.find_output(analysis, name)
-    }
-
-    /// The analysis's input that `path` names, if the case has it.
-    pub fn input_at<'a>(&'a self, scope: &'a Scope<'a>, path: &KeyPath) -> Option<Input<'a>> {
-        let name = path.segment(1).filter(|_| path.segment(0) == Some("analysis"))?;
-        self.tasks[self.find_task(name).ok()?].input(scope).ok()?.descend(&path.segments[2..])
-    }
-
-    /// Marks `task` and all that it links to, however indirectly.
-    pub fn mark_needed(&self, task: usize, is_needed: &mut [bool]) {
-        is_needed[task] = true;
-        for &index in self.order.iter().rev() {
-            if is_needed[index] {
-                self.tasks[index].links.iter().for_each(|(link, _)| is_needed[*link] = true);
-            }
-        }
-    }
-
-    /// Every output, in the order of the columns.
-    pub fn outputs(&self) -> impl Iterator<Item = (&Task, &'static Output)> {
-        self.tasks.iter().flat_map(|task| task.description.outputs.iter().map(move |output| (task, output)))
-    }
-
-    /// Where an output stands among [`Self::outputs`].
-    pub fn column_of(&self, at: OutputAt) -> usize {
-        self.tasks[..at.task].iter().map(|task| task.description.outputs.len()).sum::<usize>() + at.output
-    }
-
-    /// Says which case this is, for an error's note.
-    pub fn describe_case(&self, index: u64, positions: &[u64]) -> String {
-        let axes = self.study.cases.axes.iter().zip(positions).filter(|(axis, position)| **position < axis.len());
-        let values: Vec<String> =
-            axes.map(|(axis, position)| format!(", {} = {}", axis.key(), axis.cell(*position).show_exact())).collect();
-        format!("in case {}{}", index + 1, values.concat())
-    }
-
-    /// Adds the case to an error, if the study has several.
-    pub fn in_case(&self, error: Error, index: u64, positions: &[u64]) -> Error {
-        if positions.is_empty() { error } else { error.note(self.describe_case(index, positions)) }
-    }
-}
-
-fn read_tasks(study: &Study) -> Result<Vec<Task>> {
-    let scope = study.unlinked(&study.root);
-    let entries = study.root.get("analysis").map_or(&[][..], Node::entries);
-    if let Some(extra) = entries.get(MOST_ANALYSES) {
-        let cause = format!("the study has more than {MOST_ANALYSES} analyses");
-        return Err(study.sources.error(extra.key_origin, cause, "use a sweep, or split the study"));
-    }
-    let shared: Vec<_> = SHARED_SECTIONS.iter().map(|section| study.references(&[section.name])).collect();
-    let mut faults = Faults::default();
-    let mut tasks = Vec::new();
-    for entry in entries {
-        let kind = match entry.node.get("kind") {
-            Some(node) => scope
-                .input("kind", node, &Shape::Text)
-                .and_then(|given| Kind::named(&given.text()?).map_err(|error| error.at(given.place()))),
-            None => {
-                let remedy = format!("add `kind`: {}", suggest("", KINDS.iter().map(|kind| kind.description.name)));
-                Err(study.sources.error(
-                    entry.key_origin,
-                    format!("the analysis `{}` has no `kind`", entry.key),
-                    remedy,
-                ))
-            }
-        };
-        let Some(kind) = faults.keep(kind) else { continue };
-        let own = study.references(&["analysis", &entry.key]);
-        let references = || shared.iter().chain([&own]);
-        let is_inherited = |need: Need, name| matches!(need, Need::Inherited(_)) && entry.node.get(name).is_none();
-        let position = |name: &str| entries.iter().position(|entry| *entry.key == *name);
-        tasks.push(Task {
-            name: entry.key.to_string(),
-            description: kind.description,
-            kind: Some(kind),
-            axes: 0,
-            plain_axes: 0,
-            swept_keys: BTreeMap::new(),
-            parameters: references().flat_map(|found| &found.parameters).map(|name| name.to_string()).collect(),
-            inherited: kind
-                .description
-                .inputs
-                .iter()
-                .filter(|field| is_inherited(field.need, field.name))
-                .map(|field| field.name)
-                .collect(),
-            links: references()
-                .flat_map(|found| &found.analyses)
-                .filter_map(|(name, origin)| Some((position(name)?, *origin)))
-                .collect(),
-        });
-    }
-    faults.finish()?;
-    if study.root.get("uncertainty").is_some() {
-        let (parameters, inherited) = Default::default();
-        let links = (0..tasks.len()).map(|task| (task, Origin::default())).collect();
-        let description = &UNCERTAINTY_DESCRIPTION;
-        tasks.push(Task {
-            name: description.name.into(),
-            description,
-            kind: None,
-            axes: 0,
-            plain_axes: 0,
-            swept_keys: BTreeMap::new(),
-            parameters,
-            inherited,
-            links,
-        });
-    }
-    Ok(tasks)
-}
-
-fn order_tasks(study: &Study, tasks: &[Task]) -> Result<Vec<usize>> {
-    let (mut order, mut is_placed) = (Vec::new(), vec![false; tasks.len()]);
-    while let Some(first) = is_placed.iter().position(|is_placed| !is_placed) {
-        let mut chain = vec![first];
-        while let Some(&last) = chain.last() {
-            match tasks[last].links.iter().find(|(link, _)| !is_placed[*link]) {
-                None => {
-                    is_placed[last] = true;
-                    order.extend(chain.pop());
-                }
-                Some((link, origin)) if chain.contains(link) => {
-                    let cycle = chain.iter().skip_while(|task| *task != link).chain([link]);
-                    let names: Vec<&str> = cycle.map(|task| &*tasks[*task].name).collect();
-                    let cause = format!("the links form a cycle: {}", names.join(" → "));
-                    return Err(study.sources.error(*origin, cause, "give one of these inputs a value of its own"));
-                }
-                Some((link, _)) => chain.push(*link),
-            }
-        }
-    }
-    Ok(order)
-}
-
-fn warning_names() -> BTreeSet<&'static str> {
-    let warnings = descriptions().flat_map(|description| description.warnings).chain(FRAMEWORK_WARNINGS);
-    warnings.map(|warning| warning.name).collect()
-}
-
-fn check_denied(denied: &[String]) -> Result<Vec<String>> {
-    let known = warning_names();
-    match denied.iter().find(|name| !known.contains(name.as_str())) {
-        Some(name) => Err(Error::bad_input(format!("--deny names no warning: `{name}`"), suggest(name, known))),
-        None => Ok(denied.iter().cloned().collect::<BTreeSet<_>>().into_iter().collect()),
+        faults.finish()
     }
 }

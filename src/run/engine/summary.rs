@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::evaluate::{Evaluator, State};
-use super::plan::{Plan, Task};
+use super::network::Task;
+use super::plan::Plan;
 use super::tally::{Qualified, Tally};
 use crate::analysis::{Outcome, Output};
 use crate::error::Result;
@@ -88,8 +89,8 @@ impl Summary {
     }
 
     /// Adds the evaluator's case, and leaves its results in `row`.
-    pub fn add_case(&mut self, evaluator: &Evaluator<'_>, index: u64, row: &mut Row) -> Result<()> {
-        let (plan, case) = (evaluator.plan, index + 1);
+    pub fn add_case(&mut self, plan: &Plan<'_>, evaluator: &Evaluator<'_>, index: u64, row: &mut Row) -> Result<()> {
+        let case = index + 1;
         (row.case, row.judgement, row.error) = (case, None, None);
         row.swept.clear();
         row.swept.extend(
@@ -180,19 +181,19 @@ impl Summary {
 }
 
 fn detail(evaluator: &Evaluator<'_>) -> Vec<AnalysisDetail> {
-    let scope = evaluator.plan.study.unlinked(&evaluator.tree.root);
+    let scope = evaluator.network.study.unlinked(&evaluator.tree.root);
     let of_task = |(index, task): (usize, &Task)| {
         let outcome = evaluator.outcome(index);
         AnalysisDetail {
             name: task.name.clone(),
             // An input linked to a failed analysis has no value to list, and the failure is reported itself.
-            inputs: evaluator.echo(task).unwrap_or_default(),
+            inputs: evaluator.echo(index).unwrap_or_default(),
             steps: outcome.map(|outcome| outcome.steps.clone()).unwrap_or_default(),
             tables: outcome.map(|outcome| tables(task, outcome, &scope)).unwrap_or_default(),
             figures: outcome.map(|outcome| outcome.figures.clone()).unwrap_or_default(),
         }
     };
-    evaluator.plan.tasks.iter().enumerate().map(of_task).collect()
+    evaluator.network.tasks.iter().enumerate().map(of_task).collect()
 }
 
 fn tables(task: &Task, outcome: &Outcome, scope: &Scope<'_>) -> Vec<Table> {

@@ -1,107 +1,16 @@
-//! Results against swept inputs: a line, a family of lines or a heat map. The cases to keep are chosen before the run.
+//! Results against swept inputs: a line, a family of lines or a heat map.
 
-use super::criterion::{Limit, Source, Test};
+use super::criterion::{ColumnRef, Limit, Test};
 use super::evaluate::Evaluator;
-use super::plan::{Plan, spread};
+use super::plan::Plan;
 use super::summary::Summary;
+use super::views::{MOST_FIGURES, Picks, View, is_wide};
 use crate::analysis::with_unit;
 use crate::record::{Axis, Cell, Figure, Layer, OutputSummary, Row, Scale, Swept};
-use crate::study::{self, Cases};
+use crate::study;
 
-const MOST_LINE_POINTS: u64 = 200;
-const MOST_CATEGORIES: u64 = 30;
-const MOST_LINES: u64 = 8;
-const MOST_HEAT_CELLS: u64 = 60;
-const MOST_VIEWS_OF_TASK: usize = 4;
-const MOST_FIGURES: usize = 12;
 /// Up to this many, the points of a line are cases that a reader may want to tell apart.
 const MOST_MARKED_POINTS: usize = 12;
-/// Values that span more than this ratio get a log axis.
-const WIDEST_LINEAR_RATIO: f64 = 100.0;
-
-/// Some positions on one axis.
-#[derive(Debug, Clone, PartialEq)]
-struct Picks {
-    axis: usize,
-    positions: Vec<u64>,
-    is_numeric: bool,
-}
-
-/// A slice through the sweep, with every other axis at its first value.
-#[derive(Debug, Clone, PartialEq)]
-pub struct View {
-    task: usize,
-    across: Picks,
-    family: Option<Picks>,
-    is_heat: bool,
-}
-
-fn is_numeric(axis: &study::Axis) -> bool {
-    spread(axis.len(), MOST_LINE_POINTS).all(|position| axis.cell(position).number().is_some_and(f64::is_finite))
-}
-
-impl View {
-    pub fn choose(plan: &Plan<'_>) -> Vec<Self> {
-        let axes = &plan.study.cases.axes;
-        let pick = |axis: usize, most| Picks {
-            axis,
-            positions: spread(axes[axis].len(), most).collect(),
-            is_numeric: is_numeric(&axes[axis]),
-        };
-        let line = |axis: usize| pick(axis, if is_numeric(&axes[axis]) { MOST_LINE_POINTS } else { MOST_CATEGORIES });
-        let mut views = Vec::new();
-        for (task, reached) in plan.tasks.iter().enumerate().filter(|(_, task)| task.axes != 0).take(MOST_FIGURES) {
-            let mut varied: Vec<usize> =
-                (0..axes.len()).filter(|axis| reached.axes >> axis & 1 == 1 && axes[*axis].len() > 1).collect();
-            varied.sort_by_key(|axis| std::cmp::Reverse((is_numeric(&axes[*axis]), axes[*axis].len(), *axis)));
-            match varied[..] {
-                [] => {}
-                [across, up, ..] if is_numeric(&axes[up]) && axes[up].len() > MOST_LINES => {
-                    views.push(Self {
-                        task,
-                        across: pick(across, MOST_HEAT_CELLS),
-                        family: Some(pick(up, MOST_HEAT_CELLS)),
-                        is_heat: true,
-                    });
-                }
-                [across, ..] => {
-                    let family = varied.get(1).map(|axis| pick(*axis, MOST_LINES));
-                    views.push(Self { task, across: line(across), family, is_heat: false });
-                }
-            }
-            let others = varied.iter().skip(2).take(MOST_VIEWS_OF_TASK - 1);
-            views.extend(others.map(|axis| Self { task, across: line(*axis), family: None, is_heat: false }));
-        }
-        views
-    }
-
-    /// The indices of its cases: a list across, for each member of the family.
-    fn grid(&self, cases: &Cases) -> Vec<Vec<u64>> {
-        let line = |member: Option<(usize, u64)>| {
-            let mut positions = vec![0; cases.axes.len()];
-            member.inspect(|(axis, position)| positions[*axis] = *position);
-            let across = self.across.positions.iter();
-            across
-                .map(|position| {
-                    positions[self.across.axis] = *position;
-                    cases.index(&positions)
-                })
-                .collect()
-        };
-        match &self.family {
-            Some(family) => family.positions.iter().map(|position| line(Some((family.axis, *position)))).collect(),
-            None => vec![line(None)],
-        }
-    }
-
-    pub fn cases(&self, cases: &Cases) -> Vec<u64> {
-        self.grid(cases).concat()
-    }
-
-    fn swapped(&self) -> Option<Self> {
-        Some(Self { task: self.task, across: self.family.clone()?, family: None, is_heat: false })
-    }
-}
 
 /// What a figure is drawn from.
 struct Canvas<'a> {
@@ -118,7 +27,7 @@ struct Canvas<'a> {
 pub fn sweep_figures(plan: &Plan<'_>, summary: &Summary, swept: &[Swept], outputs: &[OutputSummary]) -> Vec<Figure> {
     let mut canvases: Vec<(bool, Canvas<'_>)> = Vec::new();
     for (column, output) in outputs.iter().enumerate() {
-        let is_about = |value: Source| matches!(value, Source::Output(at) if plan.column_of(at) == column);
+        let is_about = |value: ColumnRef| matches!(value, ColumnRef::Output(at) if plan.column_of(at) == column);
         let required: Vec<_> = plan
             .criteria
             .iter()
@@ -153,9 +62,8 @@ pub fn sweep_figures(plan: &Plan<'_>, summary: &Summary, swept: &[Swept], output
 /// A limit's value, if it is the same in every case.
 fn steady_limit(plan: &Plan<'_>, outputs: &[OutputSummary], limit: &Limit) -> Option<f64> {
     if let Limit::Written(_, node) = limit {
-        let text = node.text()?;
-        if let Some(link) = text.strip_prefix('@') {
-            let output = &outputs[plan.column_of(plan.find_dotted_output(link).ok()?)];
+        if let Some(at) = limit.linked_output(plan) {
+            let output = &outputs[plan.column_of(at)];
             return output
                 .least
                 .as_ref()?
@@ -168,14 +76,6 @@ fn steady_limit(plan: &Plan<'_>, outputs: &[OutputSummary], limit: &Limit) -> Op
         }
     }
     limit.value(&Evaluator::new(plan)).ok()?.number()
-}
-
-/// Whether the finite `values` need a log axis.
-pub fn is_wide(values: impl Iterator<Item = f64>) -> bool {
-    let (least, greatest) = values
-        .filter(|value| value.is_finite())
-        .fold((f64::INFINITY, 0.0_f64), |(least, greatest), value| (least.min(value), greatest.max(value)));
-    least > 0.0 && greatest > least * WIDEST_LINEAR_RATIO
 }
 
 impl Canvas<'_> {

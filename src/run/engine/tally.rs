@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::criterion::{Criterion, Judged};
-use super::plan::Plan;
+use super::network::Network;
 use crate::analysis::Form;
 use crate::record::{Cell, Judgement, Row};
 
@@ -61,7 +61,7 @@ impl Tally {
     }
 
     /// Counts a verdict in the case of `row`.
-    pub fn add(&mut self, judged: Judged<'_>, criterion: &Criterion, plan: &Plan<'_>, row: &Row) {
+    pub fn add(&mut self, judged: Judged<'_>, criterion: &Criterion, network: &Network<'_>, row: &Row) {
         *match judged.judgement {
             Judgement::Pass => &mut self.passed,
             Judgement::Inconclusive => &mut self.inconclusive,
@@ -69,7 +69,7 @@ impl Tally {
         } += 1;
         if self.is_worse(judged.judgement, judged.margin) {
             let table_row = criterion.table.zip(judged.row).map(|((task, table), (index, cells))| {
-                let columns = plan.tasks[task].description.tables[table].columns;
+                let columns = network.tasks[task].description.tables[table].columns;
                 let named = columns.iter().take_while(|column| column.form == Form::Text).count().max(1);
                 let names = columns
                     .iter()

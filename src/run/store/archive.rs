@@ -1,22 +1,16 @@
 //! A run as one zip, whose bytes depend only on its content.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io;
 use std::path::Path;
 
-use tempfile::TempDir;
 use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, DateTime, System, ZipArchive, ZipWriter};
+use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
-use super::disk::{create_folder, temporary_folder, write_file_whole};
-use super::manifest::{MANIFEST_FILE, is_inside};
+use super::disk::write_file_whole;
+use super::manifest::MANIFEST_FILE;
 use super::stored::StoredRun;
-use crate::error::{Error, Place, Result};
-
-/// airlife does not compress, so these limits meet only an archive that was packed again.
-const MOST_EXPANSION: u64 = 100;
-const LEAST_ALLOWANCE: u64 = 64 << 20;
-const MOST_ENTRIES: usize = 2_000_000;
+use crate::error::{Error, Result};
 
 /// Writes the archive, and returns the run's digest.
 pub fn archive(run: &Path, to: &Path) -> Result<String> {
@@ -47,58 +41,4 @@ pub fn archive(run: &Path, to: &Path) -> Result<String> {
         zip.finish().map(drop).map_err(|error| Error::io("write", to, error))
     })?;
     Ok(stored.digest)
-}
-
-/// Unpacks an archive into a temporary folder.
-pub fn extract(path: &Path) -> Result<TempDir> {
-    let refuse = |cause: String| {
-        Place::File(path.display().to_string().into()).error(cause, "use a file that `airlife archive` wrote")
-    };
-    let file = File::open(path).map_err(|error| refuse(format!("this cannot be read: {error}")))?;
-    let limit = LEAST_ALLOWANCE.max(file.metadata().map_or(0, |metadata| metadata.len()) * MOST_EXPANSION);
-    let mut zip = ZipArchive::new(BufReader::new(file))
-        .map_err(|error| refuse(format!("this is not a whole zip archive: {error}")))?;
-    if zip.len() > MOST_ENTRIES {
-        return Err(refuse(format!("the archive has more than the limit of {MOST_ENTRIES} entries")));
-    }
-    let too_large = || {
-        refuse(format!(
-            "the archive expands past the limit of {limit} bytes: {MOST_EXPANSION} times its size, or 64 MiB"
-        ))
-    };
-    if zip.decompressed_size().is_some_and(|size| size > u128::from(limit)) {
-        return Err(too_large());
-    }
-    let folder = temporary_folder()?;
-    let mut allowance = limit;
-    for index in 0..zip.len() {
-        let mut entry =
-            zip.by_index(index).map_err(|error| refuse(format!("entry {} cannot be read: {error}", index + 1)))?;
-        let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
-        if !is_inside(&name) || entry.is_symlink() {
-            return Err(refuse(format!("the entry {name} would land outside the run's folder")));
-        }
-        if entry.is_dir() {
-            continue;
-        }
-        let to = folder.path().join(&name);
-        to.parent().map(create_folder).transpose()?;
-        let mut copy =
-            File::create_new(&to).map_err(|error| refuse(format!("the entry {name} cannot be unpacked: {error}")))?;
-        // The sizes that an archive states may be false, so the bytes are counted too.
-        match io::copy(&mut entry.by_ref().take(allowance + 1), &mut copy) {
-            Ok(length) => allowance = allowance.checked_sub(length).ok_or_else(too_large)?,
-            // A wrong checksum shows only after the last byte, and the manifest's hash will name the file.
-            Err(error)
-                if matches!(
-                    error.kind(),
-                    io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput | io::ErrorKind::UnexpectedEof
-                ) =>
-            {
-                allowance = allowance.saturating_sub(copy.metadata().map_or(0, |metadata| metadata.len()));
-            }
-            Err(error) => return Err(Error::io("write", &to, error)),
-        }
-    }
-    Ok(folder)
 }

@@ -2,6 +2,7 @@
 
 mod archive;
 mod disk;
+mod extract;
 mod manifest;
 mod part;
 mod stored;

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use tempfile::TempDir;
 
-use super::archive::extract;
 use super::disk::list_files;
+use super::extract::extract;
 use super::manifest::{MANIFEST_FILE, Manifest, RECORD_FILE};
 use crate::error::{Error, Place, Result};
 use crate::hash::hash_file;

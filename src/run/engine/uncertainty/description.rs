@@ -63,7 +63,7 @@ pub const RARE_DRAWS: Warning = Warning {
     about: "one draw carries over a fifth of an output's sum, so its mean may be far off and has no interval",
 };
 
-pub static UNCERTAINTY_DESCRIPTION: Description = Description {
+pub static DESCRIPTION: Description = Description {
     name: "uncertainty",
     title: "Uncertainty and sensitivity",
     summary: "How far could the results move, and which inputs drive them? The uncertain inputs are drawn at scrambled \

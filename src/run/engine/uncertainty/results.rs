@@ -1,8 +1,9 @@
 //! The tables and figures of `[uncertainty]`.
 
-use super::super::criterion::{Limit, Source};
-use super::super::plan::{OutputAt, Plan};
-use super::super::sweep_figures::is_wide;
+use super::super::criterion::{ColumnRef, Limit};
+use super::super::network::{Network, OutputAt};
+use super::super::views::is_wide;
+use super::super::whole_study::TrialOutput;
 use super::description::{FIRST_ORDER, RARE_DRAWS, REQUIREMENTS, SOBOL, SUMMARY, TOTAL, WIDE_INTERVALS};
 use super::{Design, Draws};
 use crate::analysis::{Run, tex};
@@ -23,11 +24,11 @@ fn cell(estimate: impl Into<Option<Estimate>>) -> Cell {
     estimate.into().map(|[value, low, high]| Sampled { value, low, high }).into()
 }
 
-pub(super) fn report(plan: &Plan<'_>, design: &Design<'_>, draws: &Draws, run: &mut Run<'_>) -> Result<()> {
+pub(super) fn report(network: &Network<'_>, design: &Design<'_>, draws: &Draws, run: &mut Run<'_>) -> Result<()> {
     let mut imprecise = Vec::new();
-    for ((name, at), values) in design.outputs.iter().zip(&draws.values) {
+    for (TrialOutput { name, at }, values) in design.outputs.iter().zip(&draws.values) {
         let [first, mixed @ .., second] = &values[..] else { continue };
-        let quantity = plan.tasks[at.task].description.outputs[at.output].quantity;
+        let quantity = network.output(*at).quantity;
         let is_finite = values.iter().flatten().all(|value| value.is_finite());
         let responses = is_finite.then(|| Responses::new(first, second));
         let moments = responses.as_ref().map(Responses::mean_and_deviation).transpose()?;
@@ -52,8 +53,8 @@ pub(super) fn report(plan: &Plan<'_>, design: &Design<'_>, draws: &Draws, run: &
         for (input, mixed) in design.inputs.iter().zip(mixed) {
             let [alone, total] =
                 responses.as_ref().map(|responses| responses.indices(mixed)).transpose()?.unwrap_or_default();
-            run.row(&SOBOL, [name.as_str().into(), input.path.to_string().into(), cell(alone), cell(total)]);
-            ranked.extend(alone.zip(total).map(|(alone, total)| (input.path.to_string(), [alone, total])));
+            run.row(&SOBOL, [name.as_str().into(), input.key.path.to_string().into(), cell(alone), cell(total)]);
+            ranked.extend(alone.zip(total).map(|(alone, total)| (input.key.path.to_string(), [alone, total])));
         }
         if !is_finite {
             run.note("summary", "An output that is unlimited in some draw has no mean, standard deviation or indices.");
@@ -66,7 +67,7 @@ pub(super) fn report(plan: &Plan<'_>, design: &Design<'_>, draws: &Draws, run: &
         if run.wants_detail() {
             ranked.sort_by(|(_, [_, a]), (_, [_, b])| b[0].total_cmp(&a[0]));
             if let Some(([_, [sd, ..]], (_, indices))) =
-                moments.zip(ranked.first()).filter(|_| *at == design.outputs[0].1)
+                moments.zip(ranked.first()).filter(|_| *at == design.outputs[0].at)
             {
                 for (equation, [index, ..]) in [FIRST_ORDER, TOTAL].iter().zip(indices) {
                     let worked = format!(
@@ -92,7 +93,7 @@ pub(super) fn report(plan: &Plan<'_>, design: &Design<'_>, draws: &Draws, run: &
             format!("The indices of {outputs} are too uncertain to rank the inputs. Raise `uncertainty.samples`."),
         );
     }
-    if design.inputs.iter().any(|input| input.is_whole) {
+    if design.inputs.iter().any(|input| input.key.is_whole) {
         run.note("inputs", "Draws of an input that counts something are rounded to the nearest whole number.");
     }
     for (requirement, &[judged, held]) in
@@ -105,7 +106,7 @@ pub(super) fn report(plan: &Plan<'_>, design: &Design<'_>, draws: &Draws, run: &
 }
 
 fn limits(design: &Design<'_>, at: OutputAt) -> Vec<Layer> {
-    let about = design.requirements.iter().filter(|requirement| requirement.value == Source::Output(at));
+    let about = design.requirements.iter().filter(|requirement| requirement.value == ColumnRef::Output(at));
     let rules = about.flat_map(|requirement| {
         requirement.limits().filter_map(|limit| match limit {
             Limit::Fixed(cell) => Some(Layer::vertical_rule(&requirement.name, cell.number()?)),
