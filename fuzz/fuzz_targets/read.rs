@@ -34,14 +34,14 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     table.iter().for_each(check);
     if wanted.iter().all(|wanted| wanted.content == Content::Number) {
         let mut streamed = vec![Vec::new(); wanted.len()];
-        let reading = accepted(data::stream_numbers(&file, &wanted, &options, &mut |block| {
+        let outcome = accepted(data::stream_numbers(&file, &wanted, &options, &mut |block| {
             streamed.iter_mut().zip(block).for_each(|(all, block)| all.extend(block));
             Ok(())
         }));
         assert!(streamed.iter().flatten().all(|value: &f64| value.is_finite()));
         // The two readers judge a doubtful summary differently, and each reports what it skipped.
-        if let (Some(table), Some(reading)) = (table, reading)
-            && table.reading.skipped == reading.skipped
+        if let (Some(table), Some(outcome)) = (table, outcome)
+            && table.reading.skipped == outcome.reading.skipped
         {
             let streamed: Vec<_> = streamed.into_iter().map(|numbers| Some(Values::Numbers(numbers))).collect();
             assert_eq!(format!("{:?}", table.columns), format!("{streamed:?}"));

@@ -3,18 +3,21 @@
 use super::columns::{Column, Columns};
 use super::decimal::DecimalMark;
 use super::header::{self, declared_delimiter};
-use super::heading::{mentioned_unit, mentions_scale};
 use super::marks::{is_mark_column, is_numeral, marked_life};
+use super::notes::{Mention, mention};
 use super::number::{clock_hours, is_number, spelled};
 use super::request::{Content, DataFile, ReadOptions, Wanted};
 use super::row::{Delimiter, Kind, Row, comment};
 use super::shape::Shape;
 use super::source::Source;
 use super::summary::{self, Label};
-use super::units::{conversion_factor, is_unit, without_scale};
+use super::units::{conversion_factor, is_unit};
 use super::words::{folded, is_spreadsheet_error, quoted};
 use crate::error::{Error, Result};
 use crate::record::{Reading, Skipped};
+
+const UNCALCULATED_REMEDY: &str = "a formula's value is stored only when a spreadsheet calculates it: \
+                                   open the file in one, recalculate it and save it";
 
 /// What [`Body::advance`] came to.
 pub enum Step {
@@ -36,6 +39,9 @@ pub struct Body<'a> {
     pub wanted: &'a [Wanted],
     /// The rows that were read to find the header, and are yet to be given.
     pub queued: std::vec::IntoIter<Row>,
+    /// The rows above the header that say something.
+    pub titles: Vec<Row>,
+    doubts: Vec<Error>,
     shape: Shape,
     unit_column: Option<usize>,
     met_data: bool,
@@ -50,7 +56,7 @@ impl<'a> Body<'a> {
         let mut above = header::top_rows(&mut source)?;
         let header = header::find(&source, &above, wanted)?;
         let below = header.below;
-        let table = Columns::new(header, &above, wanted)?;
+        let table = Columns::new(header, &above, wanted, options)?;
         let columns = table.locate(wanted, options)?;
         let queued = above.split_off(below);
         let read = || wanted.iter().zip(&columns).filter_map(|(wanted, column)| Some((wanted, column.as_ref()?.index)));
@@ -66,46 +72,61 @@ impl<'a> Body<'a> {
             met_data: false,
             ended_by: None,
             skipped: Vec::new(),
+            titles: Vec::new(),
+            doubts: Vec::new(),
             source,
             table,
             columns,
             wanted,
         };
-        for row in above.iter().filter(|row| !row.is_blank() && declared_delimiter(row).is_none()) {
+        for row in above.into_iter().filter(|row| !row.is_blank() && declared_delimiter(row).is_none()) {
             if row.line != body.table.top.line {
-                body.refuse_unit_in_title(row)?;
+                body.judge_title(&row)?;
                 body.skip_line(if row.is_comment() { "comment" } else { "above the header" }, row.line);
+                body.titles.push(row);
             }
         }
         Ok(body)
     }
 
-    /// A title such as "Lives in thousands of cycles" or "Stress (ksi)" may or may not speak of a column.
-    fn refuse_unit_in_title(&self, title: &Row) -> Result<()> {
-        if self.source.options.header_row.is_some() {
+    fn mention(&self, note: &Row) -> Option<Mention> {
+        let present =
+            self.wanted.iter().zip(&self.columns).filter_map(|(wanted, column)| Some((wanted, column.as_ref()?)));
+        mention(note.written(), &present.collect::<Vec<_>>())
+    }
+
+    /// A title's scale or unit may or may not be that of a column.
+    fn judge_title(&mut self, title: &Row) -> Result<()> {
+        let Some(mention) = self.mention(title).filter(|_| self.source.options.header_row.is_none()) else {
             return Ok(());
-        }
-        let is_scaled = |column: &Column| column.unit.as_ref().is_some_and(|unit| without_scale(unit).0 != 1.0);
-        let has_scale = mentions_scale(title.written()) && !self.columns.iter().flatten().any(is_scaled);
-        let unstated = self
-            .wanted
-            .iter()
-            .zip(&self.columns)
-            .filter(|(_, column)| column.as_ref().is_some_and(|c| c.unit.is_none()));
-        let other_unit =
-            unstated.filter_map(|(wanted, _)| mentioned_unit(title.written(), wanted.unit.as_ref()?)).next();
-        let (said, example) = match other_unit {
-            Some(unit) => (format!("the unit {}", quoted(unit)), unit),
-            None if has_scale => ("a scale".into(), "x1000"),
-            None => return Ok(()),
         };
         let header_row = if self.table.has_header { self.table.top.line } else { 0 };
-        Err(title.error(
-            format!("this line speaks of {said}, but the header does not"),
-            format!(
-                "write `({example})` in the column's header, or set `header_row = {header_row}` to pass this line over"
-            ),
-        ))
+        let error = mention.error(title, &format!("set `header_row = {header_row}`"));
+        if mention.is_plain {
+            return Err(error);
+        }
+        self.doubts.push(error);
+        Ok(())
+    }
+
+    /// The same for the present row, which is a footnote or a comment under the header.
+    fn judge_note(&mut self) {
+        const MOST_DOUBTS: usize = 5;
+        if self.doubts.len() < MOST_DOUBTS
+            && self.shape.numeric().count() > 0
+            && let Some(mention) = self.mention(&self.row)
+        {
+            let cut_off = format!("if no data follow, set `last_row = {}`", self.row.line - 1);
+            self.doubts.push(mention.error(
+                &self.row,
+                if self.met_data { &cut_off } else { "move it above the header and set `header_row`" },
+            ));
+        }
+    }
+
+    /// What could be read two ways in the rows so far.
+    pub fn take_doubts(&mut self) -> Vec<Error> {
+        self.decimal.doubt.take().into_iter().chain(self.doubts.drain(..)).collect()
     }
 
     /// Moves to the next row that may be data.
@@ -132,11 +153,15 @@ impl<'a> Body<'a> {
             blanks = 0..0;
             if self.table.units.as_ref().is_some_and(|units| units.line == self.row.line) {
                 self.skip("row of units");
+            } else if self.table.notes.iter().any(|note| note.line == self.row.line) {
+                self.skip("note under the header");
             } else if comment(self.row.written()).is_some() && self.shape.is_comment(&self.row)? {
+                self.judge_note();
                 self.skip("comment");
             } else if !self.met_data && self.is_rule() {
                 self.skip("rule under the header");
             } else if self.is_footnote() {
+                self.judge_note();
                 self.end_data("footnote");
             } else {
                 match self.label() {
@@ -152,11 +177,9 @@ impl<'a> Body<'a> {
     pub fn accept(&mut self) -> Result<()> {
         self.shape.refuse_second_header(&self.table, &self.row)?;
         if let Some(end) = &self.ended_by {
+            let what = if self.met_data { "a summary or a footnote" } else { "a summary or a note under the header" };
             return Err(end.error(
-                format!(
-                    "this looks like a summary or a footnote, but more rows follow it, from line {}",
-                    self.row.line
-                ),
+                format!("this looks like {what}, but more rows follow it, from line {}", self.row.line),
                 "delete it if it is one, or give it another name if it is data; keep one table in a file",
             ));
         }
@@ -239,28 +262,33 @@ impl<'a> Body<'a> {
         self.skip_line(reason, self.row.line);
     }
 
-    fn skip_line(&mut self, reason: &str, line: u64) {
-        const MOST_LINES: usize = 10;
-        match self.skipped.iter_mut().find(|skipped| skipped.reason == reason) {
-            Some(skipped) => {
-                skipped.count += 1;
-                skipped.lines.extend((skipped.lines.len() < MOST_LINES).then_some(line));
-            }
-            None => self.skipped.push(Skipped { reason: reason.into(), count: 1, lines: vec![line] }),
-        }
+    pub fn skip_line(&mut self, reason: &str, line: u64) {
+        let at = self.skipped.iter().position(|skipped| skipped.reason == reason).unwrap_or_else(|| {
+            self.skipped.push(Skipped::because(reason));
+            self.skipped.len() - 1
+        });
+        self.skipped[at].add(line);
     }
 
-    pub fn refuse_merged(&self, index: usize) -> Result<()> {
-        if self.row.kind(index) != Kind::Merged {
-            return Ok(());
+    /// Refuses a workbook's cell that has no value of its own.
+    pub fn refuse_valueless(&self, index: usize) -> Result<()> {
+        let label = || self.table.label(index);
+        match self.row.kind(index) {
+            Kind::Merged => Err(self.row.error(
+                format!("the cell in {} is merged with the one above it", label()),
+                "unmerge the cells, and give each row its own value",
+            )),
+            Kind::Formula => Err(self.row.error(
+                format!("the formula {} in {} has no saved value", quoted(self.row.cell(index)), label()),
+                UNCALCULATED_REMEDY,
+            )),
+            Kind::Text | Kind::Number | Kind::Date => Ok(()),
         }
-        let cause = format!("the cell in {} is merged with the one above it", self.table.label(index));
-        Err(self.row.error(cause, "unmerge the cells, and give each row its own value"))
     }
 
     /// The present row's cell for the wanted column `which`, at `index`. It is empty only where that is allowed.
     pub fn cell(&self, which: usize, index: usize) -> Result<&str> {
-        self.refuse_merged(index)?;
+        self.refuse_valueless(index)?;
         let cell = self.row.cell(index);
         if cell.is_empty() && !self.wanted[which].blanks {
             let cause = format!("the cell in {} is empty", self.table.label(index));
@@ -275,6 +303,7 @@ impl<'a> Body<'a> {
 
     /// The number at `index` in the present row, if it is one.
     pub fn plain_number(&mut self, index: usize) -> Result<Option<f64>> {
+        self.refuse_valueless(index)?;
         self.read_number(index, false)
     }
 
@@ -327,7 +356,7 @@ impl<'a> Body<'a> {
         let remedy = if self.row.kind(column.index) == Kind::Date {
             "the spreadsheet holds it as a date: format the cell as a number and type it again"
         } else if cell.starts_with('=') {
-            "a formula's value is stored only when a spreadsheet saves it: open the file in one and save it"
+            UNCALCULATED_REMEDY
         } else if marked_life(cell).is_some_and(is_number) {
             "only the lives of tests may be marked as run-outs: write the number alone"
         } else if clock_hours(cell, true).is_some() {
@@ -336,6 +365,11 @@ impl<'a> Body<'a> {
             "write the number alone, and its unit in the header"
         } else if self.table.delimiter == Delimiter::None && cell.contains([',', ';', '\t']) {
             "give every column a header, or set `header_row` and `delimiter`"
+        } else if self.table.sample.first().is_some_and(|first| first.line == self.row.line)
+            && !self.row.cells().any(is_numeral)
+        {
+            "if this row is a note under the header, delete it or start it with `#`; if it gives a unit, \
+             put that in brackets; if it is data, write a finite number"
         } else {
             "write a finite number, or delete the row if it is not data"
         };
@@ -343,13 +377,14 @@ impl<'a> Body<'a> {
     }
 
     /// How the file was read. `also_read` are the columns that selected or qualified its rows.
-    pub fn reading(self, rows_used: u64, mut remarks: Vec<String>, also_read: &[usize]) -> Reading {
+    pub fn reading(mut self, rows_used: u64, mut remarks: Vec<String>, also_read: &[usize]) -> Reading {
         const MOST_NAMED: usize = 12;
         let mut unread: Vec<String> = self.unread(also_read).take(MOST_NAMED + 1).map(quoted).collect();
         if let Some(beyond) = unread.get_mut(MOST_NAMED) {
             *beyond = "…".into();
         }
         remarks.extend((!unread.is_empty()).then(|| format!("not used: {}", unread.join(", "))));
+        remarks.extend(self.table.ignored.iter().map(|&index| format!("{} ignored", self.table.label(index))));
         let line = if self.source.is_text() { "line" } else { "row" };
         let header = if self.table.has_header {
             format!("header on {line} {}", self.table.top.line)
@@ -364,6 +399,7 @@ impl<'a> Body<'a> {
             .chain(self.columns.iter().flatten().map(Column::described))
             .chain(remarks)
             .collect();
+        self.skipped.extend(Some(self.source.below_last_row).filter(|below| below.count > 0));
         Reading { file: self.source.file.name.clone(), form: form.join("; "), rows_used, skipped: self.skipped }
     }
 
@@ -373,7 +409,7 @@ impl<'a> Body<'a> {
         self.table
             .top
             .filled()
-            .filter(move |&(index, _)| self.table.has_header && !is_read(index))
+            .filter(move |&(index, _)| self.table.has_header && !is_read(index) && !self.table.ignored.contains(&index))
             .map(|(_, name)| name)
     }
 }

@@ -1,10 +1,10 @@
 //! Where each wanted column is, and the factor that its unit brings.
 
 use super::header::{Header, SAMPLE_ROWS};
-use super::heading::{Likeness, bare_unit, factor, likeness, stated_unit};
+use super::heading::{Likeness, bare_unit, factor, likeness_over, name_before, stated_unit};
 use super::marks::{flag, is_count, is_mark_column, is_numeral};
 use super::package::column_of;
-use super::request::{Content, ReadOptions, Wanted};
+use super::request::{Content, Purpose, ReadOptions, Wanted};
 use super::row::{COMMA, Delimiter, Row};
 use super::units::{conversion_factor, is_unit, without_scale};
 use super::words::{folded, is_among, is_missing_value, quoted};
@@ -40,6 +40,10 @@ pub struct Columns {
     pub top: Row,
     pub has_header: bool,
     pub units: Option<Row>,
+    /// A recorder's other rows of words between the header and the data.
+    pub notes: Vec<Row>,
+    /// The columns that the study passes over on purpose.
+    pub ignored: Vec<usize>,
     /// The first rows of data, divided.
     pub sample: Vec<Row>,
 }
@@ -49,13 +53,13 @@ pub fn holds_only_units(row: &Row) -> bool {
     row.filled().all(|(_, cell)| bare_unit(cell).is_empty() || looks_like_unit(cell))
 }
 
-fn looks_like_unit(cell: &str) -> bool {
+pub fn looks_like_unit(cell: &str) -> bool {
     let is_short = cell.len() <= limits::HEADER_BYTES;
     is_short && !is_numeral(cell) && !is_missing_value(cell) && (cell.starts_with(['[', '(']) || is_unit(cell))
 }
 
 impl Columns {
-    pub fn new(header: Header, rows: &[Row], wanted: &[Wanted]) -> Result<Self> {
+    pub fn new(header: Header, rows: &[Row], wanted: &[Wanted], options: &ReadOptions) -> Result<Self> {
         let Header { delimiter, names, below } = header;
         let contents = rows[below..].iter().filter(|row| !row.is_blank() && !row.is_comment());
         let sample = contents.take(SAMPLE_ROWS).map(|row| row.divided(delimiter)).collect();
@@ -65,22 +69,51 @@ impl Columns {
             let cause = format!("the file has {} columns, beyond the limit of {}", top.width(), limits::COLUMNS);
             return Err(top.error(cause, "write the values one under another"));
         }
-        let mut columns = Self { delimiter, top, has_header, units: None, sample };
-        if has_header && columns.sample.first().is_some_and(|row| columns.is_row_of_units(row, wanted)) {
-            columns.units = Some(columns.sample.remove(0));
+        let (notes, ignored) = Default::default();
+        let mut columns = Self { delimiter, top, has_header, units: None, notes, ignored, sample };
+        if has_header {
+            columns.take_units_and_notes(wanted, options.purpose);
         }
+        columns.ignored = options.ignore.iter().map(|name| columns.named(name)).collect::<Result<_>>()?;
         Ok(columns)
     }
 
-    fn is_row_of_units(&self, row: &Row, wanted: &[Wanted]) -> bool {
+    /// In a table, words in place of a first value may tell of a specimen. Before a recording's samples they cannot.
+    fn take_units_and_notes(&mut self, wanted: &[Wanted], purpose: Purpose) {
+        let is_value = |cell: &str| {
+            cell.trim_start_matches(['-', '+']).starts_with(|letter: char| letter.is_ascii_digit()) && !is_unit(cell)
+                || is_numeral(cell)
+                || is_missing_value(cell)
+        };
+        let is_note = |row: &Row| !row.cells().any(is_value) && row.written().contains(char::is_alphabetic);
+        let notes =
+            self.sample.iter().position(|row| !is_note(row)).filter(|_| purpose == Purpose::Recording).unwrap_or(0);
+        let known = (0..self.sample.len().min(notes.max(1))).find(|&at| self.is_row_of_units(at, wanted));
+        let is_whole = |row: &Row| !self.delimiter.is_blank_space() || row.width() == self.top.width();
+        if let Some(at) = known.or((notes > 0 && is_whole(&self.sample[0])).then_some(0)) {
+            self.units = Some(self.sample.remove(at));
+            self.notes = self.sample.drain(..notes.saturating_sub(1)).collect();
+        }
+    }
+
+    fn is_row_of_units(&self, at: usize, wanted: &[Wanted]) -> bool {
+        let (row, later) = (&self.sample[at], &self.sample[at + 1..]);
         let numeric = wanted.iter().filter(|wanted| wanted.is_numeric());
-        let mut cells = numeric.filter_map(|wanted| Some((wanted, row.cell(self.find(wanted).ok()??.0))));
+        let mut cells =
+            numeric.filter_map(|wanted| Some((wanted, row.cell(self.find_over(wanted, Some(row)).ok()??.0))));
+        // One unit that is known shows what the unknown ones beside it are.
+        let has_known_unit = row
+            .filled()
+            .any(|(index, cell)| looks_like_unit(cell) && later.iter().any(|row| is_numeral(row.cell(index))));
         let is_units = |(wanted, cell): (&Wanted, &str)| {
             let converts = wanted.unit.as_ref().is_some_and(|unit| conversion_factor(cell, unit).is_some());
-            !cell.is_empty() && cell.len() <= limits::HEADER_BYTES && (converts || is_unit(&bare_unit(cell)))
+            let is_vouched = name_before(cell, wanted).is_some() || has_known_unit && !is_missing_value(cell);
+            !cell.is_empty()
+                && cell.len() <= limits::HEADER_BYTES
+                && (converts || is_vouched || is_unit(&bare_unit(cell)))
         };
         // In a table of text alone, `N` and `F` are names.
-        let over_numbers = |(index, _)| self.sample.get(1).is_some_and(|next| is_numeral(next.cell(index)));
+        let over_numbers = |(index, _)| later.first().is_some_and(|next| is_numeral(next.cell(index)));
         let is_whole = !self.delimiter.is_blank_space() || row.width() == self.top.width();
         is_whole
             && !row.cells().any(is_numeral)
@@ -101,12 +134,43 @@ impl Columns {
 
     /// The column that answers to `wanted`, if one does.
     pub fn find(&self, wanted: &Wanted) -> Result<Option<(usize, Likeness)>> {
+        self.find_over(wanted, self.units.as_ref())
+    }
+
+    /// The column that an option names, by its header or else by its place.
+    pub fn named(&self, name: &str) -> Result<usize> {
+        let exists =
+            |&index: &usize| index < self.top.width() || self.delimiter == Delimiter::Cells && index < limits::COLUMNS;
+        let place = || name.parse::<usize>().ok()?.checked_sub(1).filter(exists);
+        self.find(&Wanted::text(name))?.map(|(index, _)| index).or_else(place).ok_or_else(|| self.lacks(name))
+    }
+
+    /// How an option would name a column, in quotes.
+    pub fn reference(&self, index: usize) -> String {
+        let name = self.name(index);
+        let has_name = self.named(name).is_ok_and(|found| found == index);
+        format!("{:?}", if has_name { name.to_owned() } else { (index + 1).to_string() })
+    }
+
+    /// Refuses a column that the study both reads and ignores.
+    pub fn refuse_ignored(&self, index: usize) -> Result<()> {
+        if !self.ignored.contains(&index) {
+            return Ok(());
+        }
+        Err(self
+            .top
+            .error(format!("{} is in `ignore`, but the study reads it", self.label(index)), "take it out of `ignore`"))
+    }
+
+    fn find_over(&self, wanted: &Wanted, units: Option<&Row>) -> Result<Option<(usize, Likeness)>> {
         if !self.has_header {
             let name = wanted.header.trim();
             let place = name.parse::<usize>().ok().and_then(|n| n.checked_sub(1)).or(column_of(name));
             return Ok(place.filter(|&index| index < self.top.width()).map(|index| (index, Likeness::Exact)));
         }
-        let alike = self.top.filled().filter_map(|(index, name)| Some((index, likeness(name, wanted)?)));
+        let unit = |index| units.map_or("", |row| row.cell(index));
+        let alike =
+            self.top.filled().filter_map(|(index, name)| Some((index, likeness_over(name, unit(index), wanted)?)));
         let mut alike: Vec<(usize, Likeness)> = alike.collect();
         alike.sort_by_key(|&(_, likeness)| std::cmp::Reverse(likeness));
         match alike[..] {
@@ -130,6 +194,7 @@ impl Columns {
             let is_bare = !self.has_header && is_single && wanted.required && wanted.is_numeric();
             let found = match self.find(wanted)? {
                 _ if wanted.header.is_empty() => (self.only_column(wanted, options)?, Likeness::BeforeUnit),
+                Some((index, _)) if !wanted.required && self.ignored.contains(&index) => return Ok(None),
                 Some(found) => found,
                 None if is_bare && self.top.filled().count() == 1 => {
                     (self.only_column(wanted, options)?, Likeness::Exact)
@@ -137,6 +202,7 @@ impl Columns {
                 None if wanted.required => return Err(self.lacks(&wanted.header)),
                 None => return Ok(None),
             };
+            self.refuse_ignored(found.0)?;
             self.column(found, wanted).map(Some)
         };
         wanted.iter().map(locate).collect()
@@ -159,7 +225,14 @@ impl Columns {
                             .iter()
                             .all(|row| !is_numeral(row.cell(index)) || flag(row.cell(index)).is_some()))
             };
-            filled.retain(|&index| !(selects(self.name(index)) || wanted.content == Content::Life && marks(index)));
+            let named = [&options.runout_column, &options.failed_column, &options.count_column];
+            let mut others = named.into_iter().flatten().filter_map(|name| self.named(name).ok()).collect::<Vec<_>>();
+            others.extend(&self.ignored);
+            filled.retain(|&index| {
+                !(others.contains(&index)
+                    || selects(self.name(index))
+                    || wanted.content == Content::Life && marks(index))
+            });
         }
         match filled[..] {
             [index] => Ok(index),
@@ -203,7 +276,8 @@ impl Columns {
         }
         let below = self.units.as_ref().map(|row| bare_unit(row.cell(index))).filter(|unit| !unit.is_empty());
         let in_header = stated_unit(name, wanted);
-        let named_whole = likeness > Likeness::BeforeUnit && below.is_none();
+        let named_whole =
+            likeness > Likeness::BeforeUnit && below.as_ref().is_none_or(|unit| name_before(unit, wanted).is_some());
         column.unit = match (in_header, below) {
             (Some(one), Some(other)) if without_scale(&one).1.is_empty() || without_scale(&other).1.is_empty() => {
                 Some(format!("{one} {other}"))
@@ -218,8 +292,15 @@ impl Columns {
         };
         if let Some(unit) = &column.unit {
             column.factor = factor(unit, wanted, named_whole).map_err(|cause| match &self.units {
-                Some(row) if !row.cell(index).is_empty() => row.error(cause, "change the study's unit, or the file's"),
                 _ if named_whole => self.top.error(cause, "check that this is the column meant, and mend its header"),
+                Some(row) if !row.cell(index).is_empty() => row.error(
+                    cause,
+                    format!(
+                        "change `[units]` or, to take the numbers in the study's unit, \
+                         name the column with its unit, \"{name} ({})\", in `column` or `columns`",
+                        bare_unit(row.cell(index))
+                    ),
+                ),
                 _ => self.top.error(
                     cause,
                     format!(

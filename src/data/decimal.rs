@@ -1,5 +1,6 @@
 //! Which mark a file uses for decimals: settled by its own numbers or by the study, and held to in every row.
 
+use super::marks::marked_life;
 use super::number::{Spelled, other_mark, spelled};
 use super::row::{COMMA, Delimiter, Kind, Row};
 use super::source::Source;
@@ -18,12 +19,22 @@ pub struct DecimalMark {
     delimiter: Delimiter,
     first_line: u64,
     number_columns: Vec<usize>,
+    pub doubt: Option<Error>,
 }
 
 impl DecimalMark {
     pub fn new(given: Option<char>, delimiter: Delimiter, first_line: u64, number_columns: Vec<usize>) -> Self {
         let mark = given.map(|mark| if mark == ',' { b',' } else { b'.' });
-        Self { mark, witness: None, grouping: Vec::new(), met_groups: false, delimiter, first_line, number_columns }
+        Self {
+            mark,
+            witness: None,
+            grouping: Vec::new(),
+            met_groups: false,
+            delimiter,
+            first_line,
+            number_columns,
+            doubt: None,
+        }
     }
 
     pub fn known(&self) -> Option<u8> {
@@ -49,20 +60,26 @@ impl DecimalMark {
             Spelled::Either { separator, as_decimal, as_grouped } => {
                 let given = self.mark.is_some() && self.witness.is_none();
                 if !given && self.mark != Some(separator) && !self.grouping.contains(&column) {
-                    // Programs write these forms of file, and write no points between thousands.
-                    let from_program =
-                        matches!(self.delimiter, COMMA | Delimiter::None) || self.delimiter.is_blank_space();
-                    let mark = match self.mark {
-                        None if separator == b'.' && from_program => Some(b'.'),
-                        _ => self.survey(source, column, separator)?,
-                    };
-                    let mark = mark.ok_or_else(|| {
+                    let two_readings = || {
                         let cell = quoted(row.cell(column));
                         row.error(
                             format!("{cell} is {as_decimal} or {as_grouped}, depending on the decimal mark"),
                             REMEDY,
                         )
-                    })?;
+                    };
+                    // Programs write these forms of file, and write no points between thousands.
+                    let from_program =
+                        matches!(self.delimiter, COMMA | Delimiter::None) || self.delimiter.is_blank_space();
+                    let mark = match self.mark {
+                        None if separator == b'.' && from_program => {
+                            if self.delimiter == Delimiter::None && self.could_all_be_grouped(source)? {
+                                self.doubt = Some(two_readings());
+                            }
+                            Some(b'.')
+                        }
+                        _ => self.survey(source, column, separator)?,
+                    };
+                    let mark = mark.ok_or_else(two_readings)?;
                     self.adopt(mark, row, column)?;
                     self.grouping.push(column);
                 }
@@ -94,6 +111,21 @@ impl DecimalMark {
                 row.error(format!("{needs}, but `decimal` is set to a {other}"), "mend the cell, or change `decimal`")
             }
         }
+    }
+
+    /// Whether the points of a single column could all part thousands. A spreadsheet writes no delimiter there.
+    fn could_all_be_grouped(&self, source: &Source) -> Result<bool> {
+        let (mut source, mut row) = source.restarted()?;
+        while source.next(&mut row)? {
+            row.split(self.delimiter);
+            let cell = marked_life(row.cell(0)).unwrap_or(row.cell(0));
+            match spelled(cell).filter(|_| row.line >= self.first_line) {
+                None | Some(Spelled::Either { .. }) => {}
+                Some(Spelled::Plain(value)) if value.abs() < 1000.0 && !cell.contains(char::is_alphabetic) => {}
+                Some(_) => return Ok(false),
+            }
+        }
+        Ok(true)
     }
 
     /// The mark that the rest of the file shows, for a cell of `column` that `separator` leaves in doubt.

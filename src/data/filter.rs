@@ -30,6 +30,7 @@ impl<'a> Selection<'a> {
                 selection.runout = yes;
             } else {
                 let (index, _) = body.table.find(&Wanted::number(name))?.ok_or_else(|| body.table.lacks(name))?;
+                body.table.refuse_ignored(index)?;
                 selection.by_column.push((index, filter));
             }
         }
@@ -43,7 +44,7 @@ impl<'a> Selection<'a> {
     /// Whether the present row is selected by its columns. If not, the reading says so.
     pub fn admits(&mut self, body: &mut Body) -> Result<bool> {
         for &(index, filter) in &self.by_column {
-            body.refuse_merged(index)?;
+            body.refuse_valueless(index)?;
             if matches(body, index, filter)? {
                 continue;
             }
@@ -76,6 +77,9 @@ impl<'a> Selection<'a> {
     /// The error for a table that gave no row.
     pub fn nothing(&self, body: &Body) -> Error {
         match (self.left_out_any, self.passed_over.join(", ")) {
+            (false, _) if body.source.below_last_row.count > 0 => {
+                body.table.top.error("`last_row` leaves no rows of data", "give the line of the last row of data")
+            }
             (false, _) => {
                 body.table.top.error("the file has no rows of data under its header", "save it again with its rows")
             }

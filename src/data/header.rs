@@ -1,10 +1,10 @@
 //! Finds a file's header and its delimiter, which settle each other.
 
-use super::heading::{bare_unit, likeness};
-use super::marks::{is_numeral, says_how_tests_ended};
+use super::heading::{bare_unit, likeness, likeness_over};
+use super::marks::{is_mark_column, is_numeral, says_how_tests_ended};
 use super::number::is_number;
 use super::request::{ReadOptions, Wanted};
-use super::row::{COMMA, Delimiter, Row, USUAL_DELIMITERS, comment};
+use super::row::{COMMA, Delimiter, Kind, Row, USUAL_DELIMITERS, comment};
 use super::source::Source;
 use super::units::is_unit;
 use super::words::{folded, has_word, is_among, is_missing_value, quoted, trim};
@@ -13,6 +13,9 @@ use crate::error::{Error, Result};
 
 /// So many rows under a header are taken to show its table's form.
 pub const SAMPLE_ROWS: usize = 12;
+
+/// The most rows that one header is merged over.
+const MOST_STACKED: usize = 3;
 
 pub struct Header {
     pub delimiter: Delimiter,
@@ -157,7 +160,15 @@ impl Search<'_> {
         let mut candidates: Vec<Candidate> = (self.delimiters(text, at, spaced).into_iter())
             .filter_map(|delimiter| {
                 let names = self.divided(at, text, delimiter);
-                let column = |wanted: &Wanted| names.cells().position(|cell| likeness(cell, wanted).is_some());
+                let below = self
+                    .sample(at + 1)
+                    .next()
+                    .filter(|_| self.wanted.iter().any(|wanted| wanted.header.contains(['(', '[', ','])))
+                    .map(|row| row.divided(delimiter));
+                let below = |index| below.as_ref().map_or("", |row| row.cell(index));
+                let column = |wanted: &Wanted| {
+                    (0..names.width()).find(|&index| likeness_over(names.cell(index), below(index), wanted).is_some())
+                };
                 let mut numeric = Vec::new();
                 for wanted in self.wanted.iter().filter(|wanted| wanted.required) {
                     numeric.extend(Some(column(wanted)?).filter(|_| wanted.is_numeric() && !wanted.blanks));
@@ -183,8 +194,45 @@ impl Search<'_> {
     }
 
     fn divided(&self, at: usize, text: &str, delimiter: Delimiter) -> Row {
-        let row = &self.rows[at];
-        if delimiter == Delimiter::Cells { row.clone() } else { row.rewritten(text, delimiter) }
+        if delimiter == Delimiter::Cells {
+            self.stacked(at, MOST_STACKED)
+        } else {
+            self.rows[at].rewritten(text, delimiter)
+        }
+    }
+
+    /// A workbook's row as a header, with the names from up to `most` rows that merged cells tie to it.
+    fn stacked(&self, at: usize, most: usize) -> Row {
+        let lower = &self.rows[at];
+        if at == 0 || most == 1 || (0..lower.width()).all(|index| lower.kind(index) != Kind::Merged) {
+            return lower.clone();
+        }
+        let upper = self.stacked(at - 1, most - 1);
+        let is_required =
+            |name: &str| self.wanted.iter().any(|wanted| wanted.required && likeness(name, wanted).is_some());
+        let is_asked = |name: &str| {
+            self.wanted.iter().any(|wanted| likeness(name, wanted).is_some())
+                || self.options.filters.iter().any(|(column, _)| folded(column) == folded(name))
+                || is_mark_column(name)
+        };
+        let reaches_down = upper.filled().any(|(index, name)| is_required(name) && lower.cell(index).is_empty());
+        let holds_names = !columns::holds_only_units(lower) && !lower.cells().any(is_numeral);
+        if !(lower.cells().any(is_required) || reaches_down && holds_names) {
+            return lower.clone();
+        }
+        let mut names = lower.clone();
+        names.start(lower.line);
+        for index in 0..upper.width().max(lower.width()) {
+            let name = match (upper.cell(index), lower.cell(index)) {
+                (name, "") | ("", name) => name.into(),
+                (_, name) if is_asked(name) => name.into(),
+                (name, unit) if columns::looks_like_unit(unit) => format!("{name} ({})", bare_unit(unit)),
+                (name, _) if is_asked(name) => name.into(),
+                (_, name) => name.to_owned(),
+            };
+            names.append_cell(index, &name, Kind::Text);
+        }
+        names
     }
 
     /// The last row with the wanted names before the first that fits under them, and whether there is such a row.

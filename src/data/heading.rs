@@ -52,6 +52,12 @@ pub fn bare_unit(text: &str) -> String {
 }
 
 impl Parting<'_> {
+    /// Whether the supposed unit starts with a later word of the column's own name, as in `delta_k`.
+    fn cuts_name(&self, wanted: &Wanted) -> bool {
+        let first = self.unit.split(' ').next().unwrap_or_default();
+        !self.set_off && wanted.name.split('_').skip(1).any(|word| word.eq_ignore_ascii_case(first))
+    }
+
     /// Whether what follows the name is surely a unit: `stress_min` and `load_1000` have none.
     fn is_known_unit(&self, wanted: &Wanted) -> bool {
         if self.set_off {
@@ -87,13 +93,27 @@ pub fn likeness(header: &str, wanted: &Wanted) -> Option<Likeness> {
     (whole == name).then_some(Likeness::Folded)
 }
 
+/// The name in a wanted header such as `Load (N)`, if its unit is the one in `cell`.
+pub fn name_before<'a>(cell: &str, wanted: &'a Wanted) -> Option<&'a str> {
+    let has_unit = |parting: &Parting| !parting.unit.is_empty() && parting.unit.eq_ignore_ascii_case(&bare_unit(cell));
+    partings(&wanted.header).find(|parting| parting.set_off && has_unit(parting)).map(|parting| parting.name)
+}
+
+/// As [`likeness`], for a header whose unit may stand in the cell `below` it.
+pub fn likeness_over(header: &str, below: &str, wanted: &Wanted) -> Option<Likeness> {
+    let is_named =
+        || !header.is_empty() && name_before(below, wanted).is_some_and(|name| folded(name) == folded(header));
+    likeness(header, wanted).or_else(|| is_named().then_some(Likeness::Folded))
+}
+
 /// The unit that `header` states, if it states one.
 pub fn stated_unit(header: &str, wanted: &Wanted) -> Option<String> {
     if header.len() > limits::HEADER_BYTES {
         return None;
     }
     let name = folded(&wanted.header);
-    let mut partings: Vec<Parting> = partings(header).filter(|parting| !parting.unit.is_empty()).collect();
+    let mut partings: Vec<Parting> =
+        partings(header).filter(|parting| !parting.unit.is_empty() && !parting.cuts_name(wanted)).collect();
     if let Some(own) = partings.iter().position(|parting| folded(parting.name) == name && parting.set_off) {
         return Some(partings.swap_remove(own).unit);
     }
@@ -130,23 +150,4 @@ pub fn factor(unit: &str, wanted: &Wanted, named_whole: bool) -> Result<f64, Str
         .ok_or_else(|| {
             format!("the file's unit {} cannot be converted to the study's {}", quoted(unit), quoted(study_unit))
         })
-}
-
-pub fn mentions_scale(title: &str) -> bool {
-    let words = folded(&title.replace('×', "x"));
-    let scales = ["inthousands", "inmillions", "thousandsof", "millionsof", "kcycles", "kilocycles", "x1000"];
-    scales.iter().any(|scale| words.contains(scale))
-}
-
-/// A length or stress unit in `title` that differs from `study_unit`, unless it belongs to a number, as in `2 mm`.
-pub fn mentioned_unit<'a>(title: &'a str, study_unit: &str) -> Option<&'a str> {
-    let mut after_number = false;
-    title.split([' ', ',', ';', '\t', '|', ':', '"']).filter(|word| !word.is_empty()).take(200).find_map(|word| {
-        let stands_alone =
-            !std::mem::replace(&mut after_number, word.ends_with(|letter: char| letter.is_ascii_digit()));
-        let unit = word.trim_matches(['(', ')', '[', ']', '.']);
-        let is_clear = word.starts_with(['(', '[']) || is_among(&unit.to_lowercase(), "mm cm inch inches mpa ksi psi");
-        let differs = || is_physical(unit) && conversion_factor(unit, study_unit).is_some_and(|factor| factor != 1.0);
-        (stands_alone && is_clear && differs()).then_some(unit)
-    })
 }

@@ -55,13 +55,20 @@ impl Lines {
         self.declared.map_or(if self.met_western { "windows-1252" } else { "UTF-8" }, Encoding::name)
     }
 
+    /// The number of the last line given.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
     /// Reads the next line into `row`, with the lines that a quoted cell joins to it.
-    pub fn next(&mut self, row: &mut Row) -> Result<bool> {
+    /// A file that `may_be_cut` can end inside a quote.
+    pub fn next(&mut self, row: &mut Row, may_be_cut: bool) -> Result<bool> {
         row.start(self.line + 1);
         if !self.append_line(row)? {
             return Ok(false);
         }
-        if memchr::memchr(b'"', row.written().as_bytes()).is_none() || comment(row.written()).is_some() {
+        let has_quote = memchr::memchr(b'"', row.written().as_bytes()).is_some();
+        if !has_quote || comment(row.written()).is_some() || may_be_cut && row.is_unterminated {
             return Ok(true);
         }
         let (mut scanned, mut open) = (0, false);
@@ -99,6 +106,7 @@ impl Lines {
             (self.met_western, row.guessed_encoding) = (true, true);
         }
         row.append(&text);
+        row.is_unterminated = ending == 0;
         self.pass(length + ending, 1);
         Ok(true)
     }

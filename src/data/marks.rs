@@ -3,7 +3,7 @@
 use super::body::Body;
 use super::heading::likeness;
 use super::limits;
-use super::number::is_number;
+use super::number::{is_number, spelled};
 use super::request::Wanted;
 use super::row::Row;
 use super::words::{folded, is_among, is_misspelling, quoted, trim};
@@ -76,10 +76,15 @@ pub fn flag(cell: &str) -> Option<bool> {
 }
 
 /// Whether a word says run-out (true) or failure (false).
-fn outcome(cell: &str) -> Option<bool> {
+pub fn outcome(cell: &str) -> Option<bool> {
     let word = folded(cell);
     let ran_out = is_among(&word, RUNOUT_WORDS) || is_among(&word, RUNOUT_CODES);
     (ran_out || is_among(&word, FAILURE_WORDS)).then_some(ran_out)
+}
+
+/// Whether a remark marks a run-out in whichever column it stands.
+pub fn says_runout(remark: &str) -> bool {
+    remark.len() >= 3 && is_among(&folded(remark), RUNOUT_WORDS)
 }
 
 pub fn says_how_tests_ended(cell: &str) -> bool {
@@ -105,6 +110,8 @@ pub fn is_numeral(cell: &str) -> bool {
 struct Status {
     index: usize,
     sense: Sense,
+    /// The study's `runout_values`, if they are this column's.
+    runout_values: Vec<String>,
     /// The study selects rows by this column, and so has said what its codes mean.
     selects: bool,
     says_failure: bool,
@@ -123,15 +130,46 @@ pub struct Marks {
     remarks: Vec<usize>,
     /// Whether the file marks run-outs in any way.
     pub in_use: bool,
+    /// Whether it does so on the lives or in a column of its own, so that no other column can be meant to.
+    pub has_convention: bool,
+    met_runout_value: bool,
 }
 
 impl Marks {
     pub fn new(body: &Body, life: usize, selecting: &[usize]) -> Result<Self> {
         let table = &body.table;
-        let named = body.source.options.runout_column.as_deref().map(Wanted::text);
-        let named_index = named.as_ref().map(|w| table.find(w)?.ok_or_else(|| table.lacks(&w.header))).transpose()?;
-        let mut marks = Self { life, statuses: Vec::new(), count: None, remarks: Vec::new(), in_use: false };
-        for index in (0..table.top.width()).filter(|&index| index != life) {
+        let options = body.source.options;
+        let mut taken: Vec<usize> = body.columns.iter().flatten().map(|column| column.index).collect();
+        let mut named = |key: &str, name: &Option<String>| {
+            let Some(name) = name else { return Ok(None) };
+            let index = table.named(name)?;
+            table.refuse_ignored(index)?;
+            // The lives may carry their own marks.
+            let names_lives = index == life && key == "runout_column" && options.runout_values.is_empty();
+            if taken.contains(&index) && !names_lives {
+                let cause = format!("`{key}` names {}, which is read as something else", table.label(index));
+                return Err(table.top.error(cause, "name another column"));
+            }
+            taken.push(index);
+            Ok(Some(index))
+        };
+        let runout_column = named("runout_column", &options.runout_column)?;
+        let failed_column = named("failed_column", &options.failed_column)?;
+        let count_column = named("count_column", &options.count_column)?;
+        let (statuses, remarks, in_use) = (Vec::new(), Vec::new(), options.runout_at.is_some());
+        let mut marks = Self {
+            life,
+            statuses,
+            count: count_column,
+            remarks,
+            in_use,
+            has_convention: false,
+            met_runout_value: false,
+        };
+        let width = taken.iter().fold(table.top.width(), |width, index| width.max(index + 1));
+        for index in
+            (0..width).filter(|&index| index != life && Some(index) != count_column && !table.ignored.contains(&index))
+        {
             let (name, is_read) =
                 (table.name(index), body.columns.iter().flatten().any(|column| column.index == index));
             let cells = || table.sample.iter().map(|row| row.cell(index)).filter(|cell| !cell.is_empty());
@@ -140,24 +178,34 @@ impl Marks {
                 (sense != Sense::Failure || cells().next().is_some()) && cells().all(is_mark)
             };
             let sense = match sense(name) {
-                _ if named_index.is_some_and(|(named, _)| named == index) => Some(Sense::Runout),
+                _ if runout_column == Some(index) => Some(Sense::Runout),
+                _ if failed_column == Some(index) => Some(Sense::Failure),
                 found => found.filter(|&(sense, sure)| sure || holds_marks(sense)).map(|(sense, _)| sense),
             };
             if let Some(sense) = sense {
                 let selects = selecting.contains(&index);
                 marks.in_use |= sense != Sense::Unknown;
+                marks.has_convention |= sense != Sense::Unknown;
                 marks.statuses.push(Status {
                     index,
                     sense,
+                    runout_values: if runout_column == Some(index) {
+                        options.runout_values.clone()
+                    } else {
+                        Vec::new()
+                    },
                     selects,
                     says_failure: false,
                     first_blank: None,
                     first_f: None,
                     says_s: false,
                 });
-            } else if is_count(name) && !is_read {
+            } else if is_count(name) && !is_read && count_column.is_none() {
                 if marks.count.replace(index).is_some() {
-                    return Err(table.top.error("two columns count the specimens of a row", "rename one of them"));
+                    return Err(table.top.error(
+                        "two columns count the specimens of a row",
+                        "name the right one in `count_column` beside `file`",
+                    ));
                 }
             } else if !is_read {
                 marks.remarks.push(index);
@@ -178,14 +226,14 @@ impl Marks {
             if are_outcomes && self.statuses.is_empty() {
                 return Err(table.top.error(
                     format!("{} looks as if it marks failures and run-outs", table.label(index)),
-                    "if it does, name it in `runout_column` beside `file`; if not, add a `runout` column of yes and no",
+                    "if it does, name it in `runout_column` beside `file`; if not, name it in `ignore`",
                 ));
             }
             let is_whole = |row: &Row| row.cell(index).parse::<u64>().is_ok();
             if self.count.is_none() && is_misspelling(table.name(index), "count") && table.sample.iter().all(is_whole) {
                 return Err(table.top.error(
                     format!("{} looks like a misspelt `count`", table.label(index)),
-                    "rename it `count` if it counts specimens, or anything else if it does not",
+                    "name it in `count_column` beside `file` if it counts specimens, or in `ignore` if it does not",
                 ));
             }
         }
@@ -205,11 +253,23 @@ impl Marks {
         self.statuses.iter().map(|status| status.index)
     }
 
-    /// Whether the present row is a run-out.
-    pub fn is_runout(&mut self, body: &Body) -> Result<bool> {
+    /// Notes what a row holds, whether or not it is selected.
+    pub fn meet(&mut self, row: &Row) {
+        self.met_runout_value =
+            self.met_runout_value || self.statuses.iter().any(|status| status.lists(row.cell(status.index)));
+    }
+
+    /// Whether the present row is a run-out, if anything says how it ended.
+    pub fn ending(&mut self, body: &Body, reaches_stop: bool) -> Result<Option<bool>> {
         let row = &body.row;
-        let mut said = marked_life(row.cell(self.life)).map(|_| (true, self.life));
+        let is_marked = marked_life(row.cell(self.life)).is_some();
+        self.has_convention |= is_marked;
+        let mut said = (is_marked || reaches_stop).then_some((true, self.life));
         let mut hear = |ran_out: bool, index: usize| match said.replace((ran_out, index)) {
+            Some((true, at)) if !ran_out && at == self.life && !is_marked => Err(row.error(
+                format!("this life reaches `runout_at`, but {} says that the test failed", quoted(row.cell(index))),
+                "mend the cell, or take `runout_at` out if the file marks every run-out",
+            )),
             Some((other, at)) if other != ran_out => Err(row.error(
                 format!(
                     "{} and {} disagree on whether this test failed",
@@ -221,9 +281,10 @@ impl Marks {
             _ => Ok(()),
         };
         for status in &mut self.statuses {
-            body.refuse_merged(status.index)?;
+            body.refuse_valueless(status.index)?;
             if let Some(ran_out) = status.read(body)? {
                 hear(ran_out, status.index)?;
+                self.has_convention = true;
             }
         }
         let mut mention = None;
@@ -243,14 +304,14 @@ impl Marks {
                     "the remark {} speaks of a run-out, but the life is not marked as one",
                     quoted(row.cell(index))
                 ),
-                "write `>` before the life, or add a `runout` column of yes and no",
+                "write `>` before the life; or, beside `file`, name the column in `runout_column` with `runout_values`, or in `ignore`",
             ));
         }
         self.in_use |= said.is_some();
         for status in self.statuses.iter_mut().filter(|status| said.is_none() && row.cell(status.index).is_empty()) {
             status.first_blank.get_or_insert_with(|| row.clone());
         }
-        Ok(said.is_some_and(|(ran_out, _)| ran_out))
+        Ok(said.map(|(ran_out, _)| ran_out))
     }
 
     /// How many specimens the present row stands for, after `earlier` ones.
@@ -278,6 +339,12 @@ impl Marks {
     pub fn finish(&self, body: &Body, counts: &[usize]) -> Result<()> {
         for status in &self.statuses {
             let label = body.table.label(status.index);
+            if !status.runout_values.is_empty() && !self.met_runout_value {
+                return Err(body.table.top.error(
+                    format!("no cell in {label} holds one of `runout_values`"),
+                    "spell them as the file does or, if no test ran out, name the column in `ignore` instead",
+                ));
+            }
             if let Some(row) =
                 status.first_blank.as_ref().filter(|_| status.says_failure || status.sense == Sense::Failure)
             {
@@ -289,14 +356,16 @@ impl Marks {
                 return Err(row.error(format!("`F` in {label} could mean failed or false"), "write yes and no"));
             }
         }
-        let numbers_rows = counts.len() >= 4 && counts.iter().zip(1..).all(|(&count, place)| count == place);
+        let numbers_rows = body.source.options.count_column.is_none()
+            && counts.len() >= 4
+            && counts.iter().zip(1..).all(|(&count, place)| count == place);
         match self.count {
             Some(index) if numbers_rows && folded(body.table.name(index)) == "count" => Err(body.table.top.error(
                 format!(
                     "{} runs 1, 2, 3, …, so it may number the rows and not count their specimens",
                     body.table.label(index)
                 ),
-                "rename it `specimen` if it numbers them, or `quantity` if it counts them",
+                "name it in `ignore` beside `file` if it numbers them, or in `count_column` if it counts them",
             )),
             _ => Ok(()),
         }
@@ -304,9 +373,21 @@ impl Marks {
 }
 
 impl Status {
+    /// Whether `cell` is one of the study's `runout_values`.
+    fn lists(&self, cell: &str) -> bool {
+        self.runout_values.iter().any(|value| match (spelled(value), spelled(cell)) {
+            (Some(value), Some(cell)) => value.readings() == cell.readings(),
+            _ => trim(value) == cell || value.contains(char::is_alphabetic) && folded(value) == folded(cell),
+        })
+    }
+
     /// Whether the present row's cell says run-out, if it says anything.
     fn read(&mut self, body: &Body) -> Result<Option<bool>> {
         let cell = body.row.cell(self.index);
+        if !self.runout_values.is_empty() {
+            // Any other cell is a failure, but only a word for one contradicts another mark.
+            return Ok(self.lists(cell).then_some(true).or(outcome(cell).filter(|&ran_out| !ran_out)));
+        }
         let ran_out = match (flag(cell), self.sense) {
             (Some(yes), Sense::Runout) => Some(yes),
             (Some(yes), Sense::Failure) => Some(!yes),
@@ -328,16 +409,23 @@ impl Status {
     fn unclear(&self, body: &Body) -> Error {
         let cell = body.row.cell(self.index);
         let said = format!("{} in {}", quoted(cell), body.table.label(self.index));
+        let name = body.table.reference(self.index);
         if flag(cell).is_some() {
             return body.row.error(
                 format!("{said} could mean a failure or a run-out, since tools differ"),
-                "rename the column `failed` or `runout`, write Failed and Censored, or select by it with `where`",
+                format!(
+                    "beside `file`, add `failed_column = {name}` if 1 or yes is a failure, \
+                     `runout_column = {name}` if it is a run-out, or `ignore = [{name}]`"
+                ),
             );
         }
         let words = if self.sense == Sense::Unknown { "Failed or Censored" } else { "yes or no" };
         body.row.error(
             format!("{said} does not say whether the test failed or ran out"),
-            format!("write {words}, or rename the column if it means something else"),
+            format!(
+                "write {words}; or, beside `file`, list the marks of run-outs in `runout_values` with \
+                 `runout_column = {name}`, or add `ignore = [{name}]`"
+            ),
         )
     }
 }

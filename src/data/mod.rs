@@ -9,13 +9,16 @@ mod date;
 mod decimal;
 mod digits;
 mod encoding;
+mod endings;
 mod filter;
 mod header;
 mod heading;
+mod last_rows;
 mod limits;
 mod lines;
 mod lookalike;
 mod marks;
+mod notes;
 mod number;
 mod package;
 mod plain;
@@ -31,6 +34,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod units;
+mod unread;
 mod words;
 mod workbook;
 
@@ -38,11 +42,12 @@ pub use date::parse_date;
 pub use encoding::decode_text;
 pub use lookalike::lookalike;
 pub use read::read_table;
-pub use request::{Content, DataFile, Filter, ReadOptions, Wanted};
-pub use stream::stream_numbers;
+pub use request::{Content, DataFile, Filter, Purpose, ReadOptions, Wanted};
+pub use stream::{sample_place, stream_numbers};
 pub use table::{Table, Values};
 pub use units::conversion_factor;
 
 /// Each correction of the reader that moved a released number, oldest first, so that `verify` can name the cause.
-pub const CORRECTIONS: &[&str] = &["a header such as `delta_k` is no longer taken for a scale of thousands, a header \
-    merged over two rows is read, and a formula with no saved value is refused"];
+pub const CORRECTIONS: &[&str] = &["the `k` of a header such as `delta_k` is no longer taken for thousands, a header \
+    merged over two rows is read whole, a formula that was never calculated is refused, and a recording with empty \
+    cells before its first sample, notes under its header or a last row cut short is read without them"];

@@ -1,5 +1,6 @@
 //! What a zipped workbook holds beside its values: its true size, its hidden rows and its merged cells.
 
+use std::collections::{HashMap, HashSet};
 use std::io::{self, BufReader, Cursor, Read};
 
 use calamine::Dimensions;
@@ -7,13 +8,17 @@ use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
 use super::limits;
+use super::number::is_number;
 use super::workbook::{damaged, too_many_cells, too_much_unpacked};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 #[derive(Default)]
 pub struct Outline {
     pub hidden_rows: u64,
     pub merges: Vec<Dimensions>,
+    pub format_marks: HashMap<(u32, u32), String>,
+    /// The formulas that have a paragraph to show. One that gives "" has that, though it has no value.
+    pub shown_formulas: HashSet<(u32, u32)>,
 }
 
 pub struct Package<'a>(ZipArchive<Cursor<&'a [u8]>>);
@@ -31,66 +36,82 @@ impl<'a> Package<'a> {
                 return Err(damaged("a part is larger than it declares"));
             }
         }
-        Ok(Self(archive))
+        let package = Self(archive);
+        if package.find("xl/workbook.bin").is_some() {
+            let cause = "the file is a binary workbook (xlsb), which airlife does not read";
+            return Err(Error::bad_input(cause, "save it again as xlsx or CSV"));
+        }
+        Ok(package)
     }
 
-    /// Gives `visit` each opening tag of a part, with the bytes of text since the one before.
-    fn visit(&mut self, part: &str, mut visit: impl FnMut(&str, &BytesStart, u64) -> Result<()>) -> Result<()> {
-        let mut xml = quick_xml::Reader::from_reader(BufReader::new(self.0.by_name(part).map_err(damaged)?));
-        let (mut buffer, mut text_bytes) = (Vec::new(), 0);
+    /// The part at `path`, however the archive spells its slashes and letters.
+    fn find(&self, path: &str) -> Option<usize> {
+        self.0
+            .file_names_raw()
+            .position(|name| String::from_utf8_lossy(name).replace('\\', "/").eq_ignore_ascii_case(path))
+    }
+
+    /// Gives `visit` each opening tag of a part, with the text since the one before. Returns the text after the last.
+    fn visit(&mut self, part: usize, mut visit: impl FnMut(&str, &BytesStart, &str) -> Result<()>) -> Result<String> {
+        let mut xml = quick_xml::Reader::from_reader(BufReader::new(self.0.by_index(part).map_err(damaged)?));
+        let (mut buffer, mut text) = (Vec::new(), String::new());
         loop {
             match xml.read_event_into(&mut buffer).map_err(damaged)? {
                 Event::Start(tag) | Event::Empty(tag) => {
-                    visit(tag.local_name().as_ref(), &tag, std::mem::take(&mut text_bytes))?
+                    visit(tag.local_name().as_ref(), &tag, &text)?;
+                    text.clear();
                 }
-                Event::Text(text) => text_bytes += text.len() as u64,
-                Event::Eof => return Ok(()),
+                Event::Text(more) => text.push_str(&more),
+                Event::GeneralRef(name) => text.extend(quick_xml::escape::unescape(&format!("&{};", &*name))),
+                Event::Eof => return Ok(text),
                 _ => {}
             }
             buffer.clear();
         }
     }
 
-    /// The value of `key` in the tag `name` of `part` that has the attribute `having`.
-    fn look_up(&mut self, part: &str, name: &str, having: (&str, &str), key: &str) -> Result<String> {
-        let mut found = None;
-        self.visit(part, |tag_name, tag, _| {
-            if tag_name == name && attribute(tag, having.0).as_deref() == Some(having.1) {
-                found = attribute(tag, key);
-            }
+    /// What `pick` gives for each tag called `name` in the part at `path`.
+    fn pick<T>(&mut self, path: &str, name: &str, pick: impl Fn(&BytesStart) -> Option<T>) -> Option<Vec<T>> {
+        let mut found = Vec::new();
+        let visited = self.visit(self.find(path)?, |tag_name, tag, _| {
+            found.extend((tag_name == name).then(|| pick(tag)).flatten());
             Ok(())
-        })?;
-        found.ok_or_else(|| damaged("a sheet is missing"))
+        });
+        visited.ok().map(|_| found)
     }
 
-    pub fn xlsx_outline(&mut self, sheet: &str) -> Result<Outline> {
-        let id = self.look_up("xl/workbook.xml", "sheet", ("name", sheet), "id")?;
-        let target = self.look_up("xl/_rels/workbook.xml.rels", "Relationship", ("Id", &id), "Target")?;
-        let part = format!("xl/{}", target.trim_start_matches('/').trim_start_matches("xl/"));
-        let mut outline = Outline::default();
-        self.visit(&part, |name, tag, _| {
-            match name {
-                "row" if matches!(attribute(tag, "hidden").as_deref(), Some("1" | "true")) => outline.hidden_rows += 1,
-                "mergeCell" => outline.merges.extend(attribute(tag, "ref").and_then(|corners| {
-                    let (start, end) = corners.split_once(':')?;
-                    Some(Dimensions::new(position(start)?, position(end)?))
-                })),
-                _ => {}
-            }
-            Ok(())
-        })?;
-        Ok(outline)
+    /// The path of the part that the one at `path` links to, by the link whose `key` passes `is_link`.
+    fn linked(&mut self, path: &str, key: &str, is_link: impl Fn(&str) -> bool) -> Option<String> {
+        let (folder, name) = path.split_at(path.rfind('/').map_or(0, |at| at + 1));
+        let target =
+            |tag: &BytesStart| attribute(tag, key).filter(|value| is_link(value)).and(attribute(tag, "Target"));
+        let target = self.pick(&format!("{folder}_rels/{name}.rels"), "Relationship", target)?.pop()?;
+        Some(
+            target
+                .strip_prefix('/')
+                .map_or_else(|| format!("{folder}{}", target.trim_start_matches(folder)), String::from),
+        )
+    }
+
+    /// The number of a sheet's hidden rows, and whether the workbook asks to be calculated when it is opened.
+    pub fn xlsx_outline(&mut self, sheet: &str) -> Option<(u64, bool)> {
+        let is_set =
+            |key| move |tag: &BytesStart| matches!(attribute(tag, key).as_deref(), Some("1" | "true")).then_some(());
+        let book = self.linked("", "Type", |kind| kind.ends_with("/officeDocument"))?;
+        let id = |tag: &BytesStart| attribute(tag, "name").filter(|name| name == sheet).and(attribute(tag, "id"));
+        let id = self.pick(&book, "sheet", id)?.pop()?;
+        let part = self.linked(&book, "Id", |link| link == id)?;
+        let hidden_rows = self.pick(&part, "row", is_set("hidden"))?.len() as u64;
+        Some((hidden_rows, !self.pick(&book, "calcPr", is_set("fullCalcOnLoad"))?.is_empty()))
     }
 
     /// Each sheet's outline, or None if this is no ods file. A few bytes can repeat a cell a billion times,
     /// so this also refuses what would expand beyond the limits.
     pub fn ods_outlines(&mut self) -> Result<Option<Vec<Outline>>> {
-        if self.0.index_for_name("content.xml").is_none() {
-            return Ok(None);
-        }
+        let Some(content) = self.find("content.xml") else { return Ok(None) };
         let mut walk = OdsWalk::default();
-        self.visit("content.xml", |name, tag, text_bytes| walk.enter(name, tag, text_bytes))?;
-        walk.count_text(0)?;
+        let rest = self.visit(content, |name, tag, text| walk.enter(name, tag, text))?;
+        walk.take_text(&rest)?;
         Ok(Some(walk.outlines))
     }
 }
@@ -105,12 +126,15 @@ struct OdsWalk {
     extent: (u64, u64),
     earlier_cells: u64,
     text_bytes: u64,
+    /// Whether the present cell holds a number, and whether it holds a formula.
+    is_number: bool,
+    is_formula: bool,
 }
 
 impl OdsWalk {
-    fn enter(&mut self, name: &str, tag: &BytesStart, text_bytes: u64) -> Result<()> {
+    fn enter(&mut self, name: &str, tag: &BytesStart, text: &str) -> Result<()> {
         let number = |key| attribute(tag, key).and_then(|n| n.parse::<u64>().ok()).unwrap_or(1).min(1 << 24);
-        self.count_text(text_bytes)?;
+        self.take_text(text)?;
         match (name, self.outlines.last_mut()) {
             ("table", _) => {
                 self.outlines.push(Outline::default());
@@ -129,6 +153,8 @@ impl OdsWalk {
                 if spanned > 1 {
                     outline.merges.push(Dimensions::new(start, (start.0.saturating_add(spanned as u32 - 1), start.1)));
                 }
+                (self.is_number, self.is_formula) =
+                    (attribute(tag, "value").is_some(), attribute(tag, "formula").is_some());
                 let mut keys = tag.attributes().flatten().map(|attribute| attribute.key);
                 if keys.any(|key| key.as_ref().contains("value") || key.as_ref().contains("formula")) {
                     self.extent = (self.rows.1, self.extent.1.max(self.columns.1));
@@ -139,9 +165,25 @@ impl OdsWalk {
                 }
             }
             ("s", _) => self.count_text(number("c"))?,
-            _ => {}
+            ("p", Some(outline)) if self.is_formula => {
+                for row in self.rows.0..self.rows.1 {
+                    outline
+                        .shown_formulas
+                        .extend((self.columns.0..self.columns.1).map(|column| (row as u32, column as u32)));
+                }
+                self.is_formula = false;
+            }
+            ("p" | "span", _) => {}
+            _ => (self.is_number, self.is_formula) = (false, false),
         }
         Ok(())
+    }
+
+    fn take_text(&mut self, text: &str) -> Result<()> {
+        if let Some((outline, mark)) = self.outlines.last_mut().filter(|_| self.is_number).zip(shown_mark(text)) {
+            outline.format_marks.insert((self.rows.0 as u32, self.columns.0 as u32), mark);
+        }
+        self.count_text(text.len() as u64)
     }
 
     fn count_text(&mut self, bytes: u64) -> Result<()> {
@@ -157,10 +199,11 @@ fn attribute(tag: &BytesStart, key: &str) -> Option<String> {
     Some(quick_xml::escape::unescape(&found.value).ok()?.into_owned())
 }
 
-/// Row and column, from 0, of a reference such as `B12`.
-fn position(reference: &str) -> Option<(u32, u32)> {
-    let (letters, digits) = reference.split_at(reference.find(|letter: char| !letter.is_ascii_uppercase())?);
-    Some((digits.parse::<u32>().ok()?.checked_sub(1)?, column_of(letters)? as u32))
+/// What is left of a cell's displayed text without its number, its punctuation and its sign.
+pub fn shown_mark(text: &str) -> Option<String> {
+    let mark = text
+        .trim_matches(|letter: char| letter.is_ascii_digit() || letter.is_whitespace() || "-–−().,'’".contains(letter));
+    (!mark.is_empty() && !is_number(text.trim())).then(|| mark.into())
 }
 
 /// The column, from 0, that a spreadsheet calls `letters`.

@@ -1,22 +1,22 @@
 //! Reads a whole table into memory.
 
-use std::collections::VecDeque;
-
 use super::body::{Body, Step};
 use super::columns::Column;
 use super::date::{DateColumn, DateFormat};
+use super::endings::UnstatedEndings;
 use super::filter::Selection;
+use super::last_rows::LastRows;
 use super::marks::Marks;
 use super::number::spelled;
 use super::request::{Content, DataFile, ReadOptions, Wanted};
-use super::row::Row;
 use super::summary::{Label, Statistics};
+use super::unread::{Subject, Unread};
 use super::words::{composed, quoted};
 use super::{Table, Values, encoding, limits};
-use crate::error::{Place, Result};
+use crate::error::{Error, Place, Result};
 
-/// So many of the last rows are examined for a summary that has no label.
-const LAST_ROWS: usize = 4;
+/// The relative error that converting a unit may leave in a life that equals `runout_at`.
+const CONVERSION_ERROR: f64 = 1e-14;
 
 /// Reads the `wanted` columns of a file. An empty header stands for the file's only column.
 pub fn read_table(file: &DataFile, wanted: &[Wanted], options: &ReadOptions) -> Result<Table> {
@@ -60,8 +60,10 @@ struct Reader<'a> {
     specimens: usize,
     /// The surest label that has turned out to name a row of data.
     label_of_data: Option<Label>,
-    /// The last rows taken, and whether an empty row set each apart.
-    last_rows: VecDeque<(Row, bool)>,
+    last_rows: LastRows,
+    endings: UnstatedEndings,
+    /// None where no other column could change the answer.
+    unread: Option<Unread>,
 }
 
 impl<'a> Reader<'a> {
@@ -80,8 +82,11 @@ impl<'a> Reader<'a> {
         let life = columns.iter().find(|(which, ..)| body.wanted[*which].content == Content::Life);
         let selection = Selection::new(&body, life.is_some())?;
         let marks = life.map(|(_, life, _)| Marks::new(&body, life.index, &selection.columns())).transpose()?;
-        let (lines, runouts, counts, last_rows) = Default::default();
-        Ok(Self {
+        let lacks_count =
+            body.wanted.iter().zip(&body.columns).any(|(wanted, column)| wanted.name == "count" && column.is_none());
+        let subject = if marks.is_some() { Some(Subject::Lives) } else { lacks_count.then_some(Subject::Flights) };
+        let (lines, runouts, counts, last_rows, endings) = Default::default();
+        let mut reader = Self {
             body,
             selection,
             marks,
@@ -92,7 +97,11 @@ impl<'a> Reader<'a> {
             specimens: 0,
             label_of_data: None,
             last_rows,
-        })
+            endings,
+            unread: None,
+        };
+        reader.unread = subject.map(|subject| Unread::new(subject, reader.settled()));
+        Ok(reader)
     }
 
     fn numbers(&self) -> impl Iterator<Item = (&Column, &[f64])> {
@@ -133,25 +142,42 @@ impl<'a> Reader<'a> {
         Ok(false)
     }
 
-    fn take_row(&mut self) -> Result<()> {
+    /// Whether the present row is selected and stands for any specimen. If so, its marks are kept.
+    fn admit(&mut self) -> Result<bool> {
         let body = &mut self.body;
-        body.accept()?;
+        self.marks.iter_mut().for_each(|marks| marks.meet(&body.row));
         if !self.selection.admits(body)? {
-            return Ok(());
+            return Ok(false);
         }
-        if let Some(marks) = &mut self.marks {
-            let ran_out = marks.is_runout(body)?;
-            if !self.selection.admits_ending(body, ran_out) {
-                return Ok(());
-            }
-            let count = marks.count(body, self.specimens)?;
-            if count == 0 {
-                body.skip("count of 0");
-                return Ok(());
-            }
-            self.specimens += count;
-            self.counts.push(count);
-            self.runouts.push(ran_out);
+        let life = self.columns.iter().find(|(which, ..)| body.wanted[*which].content == Content::Life);
+        let (Some(marks), Some((which, column, _))) = (&mut self.marks, life) else { return Ok(true) };
+        let reaches_stop = match body.source.options.runout_at {
+            Some(stop) => body.number(*which, column)? * column.factor >= stop * (1.0 - CONVERSION_ERROR),
+            None => false,
+        };
+        let ending = marks.ending(body, reaches_stop)?;
+        if !self.selection.admits_ending(body, ending == Some(true)) {
+            return Ok(false);
+        }
+        let count = marks.count(body, self.specimens)?;
+        if count == 0 {
+            body.skip("count of 0");
+            return Ok(false);
+        }
+        self.specimens += count;
+        self.counts.push(count);
+        self.runouts.push(ending == Some(true));
+        self.endings.push(body, *which, column, ending.is_some())?;
+        Ok(true)
+    }
+
+    fn take_row(&mut self) -> Result<()> {
+        self.body.accept()?;
+        let is_admitted = self.admit()?;
+        let body = &mut self.body;
+        self.unread.iter_mut().for_each(|unread| unread.push(&body.row, is_admitted));
+        if !is_admitted {
+            return Ok(());
         }
         if self.lines.len() == limits::TABLE_ROWS {
             let cause = format!("the table goes on beyond the limit of {} rows", limits::TABLE_ROWS);
@@ -167,46 +193,53 @@ impl<'a> Reader<'a> {
             }
         }
         self.lines.push(body.row.line);
-        // The oldest row's memory serves for the next.
-        let oldest = if self.last_rows.len() > LAST_ROWS { self.last_rows.pop_front() } else { None };
-        let spare = oldest.map_or_else(|| body.row.clone(), |(row, _)| row);
-        self.last_rows.push_back((std::mem::replace(&mut body.row, spare), body.gap.is_some()));
+        self.last_rows.push(&mut body.row, body.gap.is_some());
         Ok(())
     }
 
-    /// Refuses a last row that sums up the others, where chance does not explain it.
-    fn refuse_unlabelled_summary(&self) -> Result<()> {
-        let has_dates = self.columns.iter().any(|(.., values)| matches!(values, Growing::Dates(_)));
-        let first_filled = |row: &Row| row.filled().next().map(|(index, _)| index);
-        for ((row, after_gap), at) in self.last_rows.iter().zip(self.lines.len() - self.last_rows.len()..) {
-            let earlier = self.body.table.sample.iter().filter(|earlier| earlier.line < row.line);
-            let lacks_name = earlier.map(first_filled).max().is_some_and(|usual| usual < first_filled(row));
-            if has_dates && !lacks_name {
-                continue;
-            }
-            let mut stands_out = lacks_name || *after_gap && row.filled().count() == 1;
-            let mut found = None;
-            let sums_up = self.numbers().filter(|(_, values)| !values[at].is_nan()).all(|(column, values)| {
-                let (above, value) = (&values[..at], values[at]);
-                let Some(all) = Statistics::of(above) else { return false };
-                let steps_evenly = value - above[at - 1] == above[at - 1] - above[at - 2];
-                stands_out |= all.is_telling(value) && !steps_evenly;
-                let other =
-                    || (lacks_name && !above.contains(&value) && all.includes(above, value)).then_some("summary");
-                found = all.total_or_mean(value).or_else(other).map(|name| (name, quoted(row.cell(column.index))));
-                found.is_some()
-            });
-            if let Some((name, cell)) = found.filter(|_| sums_up && stands_out) {
-                return Err(row.error(
-                    format!("{cell} looks like the {name} of the rows above, but no label says so"),
-                    "label the row `Total` or `Mean`, or delete it; if it is data, make it the first row",
-                ));
-            }
+    /// The columns that select or qualify the rows.
+    fn also_read(&self) -> Vec<usize> {
+        let marking = self.marks.iter().flat_map(|marks| marks.status_columns().chain(marks.count_column()));
+        self.selection.columns().into_iter().chain(marking).collect()
+    }
+
+    /// The columns whose meaning is known.
+    fn settled(&self) -> Vec<usize> {
+        let table = &self.body.table;
+        let wanted = self.columns.iter().map(|(_, column, _)| column.index);
+        wanted.chain(self.also_read()).chain(table.ignored.iter().copied()).chain(table.unit_column()).collect()
+    }
+
+    /// Everything in the table that could be read two ways.
+    fn doubts(&mut self, has_dates: bool) -> Vec<Error> {
+        let mut doubts = self.body.take_doubts();
+        let (table, options) = (&self.body.table, self.body.source.options);
+        let lacks_marks = self.marks.as_ref().is_some_and(|marks| !marks.has_convention);
+        let lacks_counts = self.marks.as_ref().is_none_or(|marks| marks.count_column().is_none());
+        doubts.extend(self.unread.iter().flat_map(|unread| unread.doubts(table, lacks_marks, lacks_counts)));
+        doubts.extend(self.endings.doubts(self.body.source.options));
+        // No result has a date, and a label that is read as a name speaks for itself.
+        if options.last_row.is_none() && !has_dates {
+            let has_names = self.columns.iter().any(|(.., values)| matches!(values, Growing::Texts(_)));
+            let settled = self.settled();
+            let is_used =
+                |index| !table.name(index).is_empty() || table.sample.iter().any(|row| !row.cell(index).is_empty());
+            let label = (0..table.top.width()).find(|&index| !has_names && !settled.contains(&index) && is_used(index));
+            let leads = self.numbers().all(|(column, _)| label < Some(column.index));
+            doubts.extend(self.last_rows.doubt(label, leads));
         }
-        Ok(())
+        if !self.body.source.is_text() {
+            let idle = [("delimiter", &options.delimiter), ("encoding", &options.encoding)];
+            doubts.extend(idle.into_iter().filter(|(_, value)| value.is_some()).map(|(key, _)| {
+                let cause =
+                    format!("`{key}` has no effect on a workbook, so either it or the file is not the one meant");
+                self.body.source.place().error(cause, format!("take `{key}` out"))
+            }));
+        }
+        doubts
     }
 
-    fn finish(self) -> Result<Table> {
+    fn finish(mut self) -> Result<Table> {
         if self.selection.runout.is_some()
             && self.marks.as_ref().is_some_and(|marks| !marks.in_use)
             && (self.selection.left_out_any || !self.lines.is_empty())
@@ -216,11 +249,13 @@ impl<'a> Reader<'a> {
         if self.lines.is_empty() {
             return Err(self.selection.nothing(&self.body));
         }
-        self.refuse_unlabelled_summary()?;
-        let (mut remarks, mut also_read) = (Vec::new(), self.selection.columns());
+        let has_dates = self.columns.iter().any(|(.., values)| matches!(values, Growing::Dates(_)));
+        self.last_rows.refuse_summary(&self.body.table.sample, &self.numbers().collect::<Vec<_>>(), has_dates)?;
+        let (mut remarks, also_read, doubts) = (Vec::new(), self.also_read(), self.doubts(has_dates));
         if let Some(marks) = &self.marks {
             marks.finish(&self.body, &self.counts)?;
-            also_read.extend(marks.status_columns().chain(marks.count_column()));
+            let stop = self.body.source.options.runout_at.filter(|stop| stop.is_finite());
+            remarks.extend(stop.map(|stop| format!("run-outs from a life of {stop}")));
             let label = |index| self.body.table.label(index);
             remarks.extend(
                 marks.status_columns().filter(|_| marks.in_use).map(|index| format!("run-outs by {}", label(index))),
@@ -248,6 +283,7 @@ impl<'a> Reader<'a> {
         }
         Ok(Table {
             columns,
+            doubts,
             unread: self.body.unread(&also_read).map(String::from).collect(),
             reading: self.body.reading(self.lines.len() as u64, remarks, &also_read),
             lines: repeated(self.lines, counts),

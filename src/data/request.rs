@@ -28,6 +28,29 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// A column whose yes marks a run-out, under a header that does not say so.
     pub runout_column: Option<String>,
+    /// The values in `runout_column` that mark a run-out. With none, its own words are taken.
+    pub runout_values: Vec<String>,
+    /// A column whose yes marks a failure.
+    pub failed_column: Option<String>,
+    /// Lives of at least this, in the study's unit, are run-outs.
+    pub runout_at: Option<f64>,
+    /// A column that says how many specimens each row stands for.
+    pub count_column: Option<String>,
+    /// Columns that are passed over on purpose.
+    pub ignore: Vec<String>,
+    /// The last line to read, counted from 1.
+    pub last_row: Option<u64>,
+    pub purpose: Purpose,
+}
+
+/// What the rows are read as, where that changes what may stand among them.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Purpose {
+    #[default]
+    Table,
+    /// Lives that the study itself calls run-outs.
+    Runouts,
+    Recording,
 }
 
 #[derive(Debug, Clone)]
@@ -50,6 +73,8 @@ pub enum Content {
 /// A column to read.
 #[derive(Debug, Clone)]
 pub struct Wanted {
+    /// What airlife calls it. No part of this name is a unit.
+    pub name: String,
     /// Its header, matched without regard to letter case, spaces or a unit.
     pub header: String,
     pub content: Content,
@@ -64,7 +89,14 @@ pub struct Wanted {
 impl Wanted {
     /// A column that the file must have, with a number in every row.
     pub fn number(header: &str) -> Self {
-        Self { header: header.into(), content: Content::Number, required: true, blanks: false, unit: None }
+        Self {
+            name: String::new(),
+            header: header.into(),
+            content: Content::Number,
+            required: true,
+            blanks: false,
+            unit: None,
+        }
     }
 
     /// A column that the file must have, with text in every row.

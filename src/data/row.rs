@@ -66,6 +66,8 @@ pub enum Kind {
     Date,
     /// Hidden under a merged cell that starts in a row above.
     Merged,
+    /// A formula that no spreadsheet has calculated.
+    Formula,
 }
 
 #[derive(Debug, Clone)]
@@ -77,12 +79,14 @@ pub struct Row {
     written: usize,
     cells: Vec<(Range<usize>, Kind)>,
     pub guessed_encoding: bool,
+    /// Whether the file ends within this row, with no line end.
+    pub is_unterminated: bool,
 }
 
 impl Row {
     pub fn new(file: &Arc<str>) -> Self {
         let (text, cells) = (String::new(), Vec::new());
-        Self { file: file.clone(), line: 0, text, written: 0, cells, guessed_encoding: false }
+        Self { file: file.clone(), line: 0, text, written: 0, cells, guessed_encoding: false, is_unterminated: false }
     }
 
     pub fn start(&mut self, line: u64) {
@@ -147,6 +151,11 @@ impl Row {
     /// The cells that are not empty, with their columns.
     pub fn filled(&self) -> impl Iterator<Item = (usize, &str)> {
         self.cells().enumerate().filter(|(_, cell)| !cell.is_empty())
+    }
+
+    /// The columns up to its last filled cell.
+    pub fn filled_width(&self) -> usize {
+        (0..self.width()).rfind(|&index| !self.cell(index).is_empty()).map_or(0, |last| last + 1)
     }
 
     /// Whether it holds nothing but delimiters, whichever they are.

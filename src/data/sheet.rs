@@ -1,5 +1,6 @@
 //! One sheet of a workbook, held as its filled cells alone.
 
+use std::collections::HashMap;
 use std::fmt::Write;
 use std::ops::Range;
 
@@ -23,6 +24,8 @@ pub struct Sheet {
     pub name: String,
     /// None where the format does not tell.
     pub hidden_rows: Option<u64>,
+    /// What the number formats show beside the numbers, by row and column.
+    pub format_marks: HashMap<(u32, u32), String>,
     text: String,
     cells: Vec<Cell>,
 }
@@ -65,6 +68,13 @@ impl Sheet {
         }
     }
 
+    /// Puts a formula that was never calculated in the place of whatever value was saved with it.
+    pub fn push_formula(&mut self, position: (u32, u32), formula: &str) {
+        let start = self.text.len();
+        self.text.extend(["=", formula.split_once("of:=").map_or(formula, |(_, rest)| rest)]);
+        self.cells.push(Cell { position, text: start..self.text.len(), kind: Kind::Formula });
+    }
+
     /// Orders the cells, and marks up to `most` that lie under a merged cell. False if there are more.
     pub fn finish(&mut self, merges: &[Dimensions], most: u64) -> bool {
         let last_row = self.cells.iter().map(|cell| cell.position.0).max().unwrap_or(0);
@@ -77,7 +87,7 @@ impl Sheet {
             }
         }
         // A value left under a merged cell is not one that the user sees.
-        self.cells.sort_by_key(|cell| (cell.position, cell.kind != Kind::Merged));
+        self.cells.sort_by_key(|cell| (cell.position, cell.kind != Kind::Merged, cell.kind != Kind::Formula));
         self.cells.dedup_by_key(|cell| cell.position);
         true
     }

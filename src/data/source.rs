@@ -5,16 +5,20 @@ use std::io::{BufRead, BufReader};
 use std::rc::Rc;
 
 use super::lines::{Lines, unreadable};
-use super::request::{DataFile, ReadOptions, Wanted};
+use super::request::{DataFile, Purpose, ReadOptions, Wanted};
 use super::row::Row;
 use super::sheet::Sheet;
 use super::workbook;
 use crate::error::{Place, Result};
+use crate::record::Skipped;
 
 pub struct Source<'a> {
     pub file: &'a DataFile,
     pub options: &'a ReadOptions,
     pub rows: Rows,
+    /// The rows with anything in them that were met below `last_row`.
+    pub below_last_row: Skipped,
+    last_line: u64,
 }
 
 pub enum Rows {
@@ -37,7 +41,11 @@ impl<'a> Source<'a> {
         } else {
             Rows::Text(Lines::open(&file.shown, bytes, options.encoding.as_deref())?)
         };
-        Ok(Self { file, options, rows })
+        Ok(Self::new(file, options, rows))
+    }
+
+    fn new(file: &'a DataFile, options: &'a ReadOptions, rows: Rows) -> Self {
+        Self { file, options, rows, below_last_row: Skipped::because("below `last_row`"), last_line: 0 }
     }
 
     /// The same rows from the top, and a row to read them into.
@@ -45,7 +53,7 @@ impl<'a> Source<'a> {
         let source = match &self.rows {
             Rows::Text(_) => Self::open(self.file, &[], self.options)?,
             Rows::Sheet { sheet, .. } => {
-                Self { rows: Rows::Sheet { sheet: sheet.clone(), next_cell: 0, line: 0 }, ..*self }
+                Self::new(self.file, self.options, Rows::Sheet { sheet: sheet.clone(), next_cell: 0, line: 0 })
             }
         };
         Ok((source, Row::new(&self.file.shown)))
@@ -53,13 +61,37 @@ impl<'a> Source<'a> {
 
     /// Reads the next row into `row`. A line of text is not yet divided.
     pub fn next(&mut self, row: &mut Row) -> Result<bool> {
+        let Some(last_row) = self.options.last_row else { return self.next_in_file(row) };
+        while self.next_in_file(row)? {
+            self.last_line = row.line;
+            if row.line <= last_row {
+                return Ok(true);
+            }
+            if !row.is_blank() {
+                self.below_last_row.add(row.line);
+            }
+        }
+        if self.last_line < last_row {
+            let cause = format!("`last_row` is {last_row}, but the file ends on line {}", self.last_line);
+            return Err(self.place().error(cause, "give the line of the last row of data, counted from 1"));
+        }
+        Ok(false)
+    }
+
+    fn next_in_file(&mut self, row: &mut Row) -> Result<bool> {
         match &mut self.rows {
-            Rows::Text(lines) => lines.next(row),
+            Rows::Text(lines) => lines.next(row, self.options.purpose == Purpose::Recording),
             Rows::Sheet { sheet, next_cell, line } => {
                 *line += 1;
                 Ok(sheet.fill(row, *line, next_cell))
             }
         }
+    }
+
+    /// What the number format of a workbook's cell shows beside its number.
+    pub fn format_mark(&self, line: u64, column: usize) -> Option<&str> {
+        let Rows::Sheet { sheet, .. } = &self.rows else { return None };
+        sheet.format_marks.get(&(line as u32 - 1, column as u32)).map(String::as_str)
     }
 
     pub fn is_text(&self) -> bool {

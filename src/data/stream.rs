@@ -3,15 +3,24 @@
 use super::body::{Body, Step};
 use super::columns::Column;
 use super::filter::Selection;
+use super::number::is_number;
 use super::plain::PlainRows;
-use super::request::{DataFile, ReadOptions, Wanted};
+use super::request::{DataFile, Purpose, ReadOptions, Wanted};
 use super::row::Row;
 use super::source::Rows;
-use crate::error::{Place, Result};
+use crate::error::{Error, Place, Result};
 use crate::record::Reading;
 
 /// A block is handed over once it has this many rows, so that it stays in the cache.
 const BLOCK_ROWS: usize = 2048;
+
+/// What is known of a recording once it has been read.
+#[derive(Debug)]
+pub struct Streamed {
+    pub reading: Reading,
+    /// What could be read two ways.
+    pub doubts: Vec<Error>,
+}
 
 /// Hands the `wanted` columns of numbers to `sink` in blocks of rows, one `Vec` a column, in constant memory.
 /// The `Vec` of an optional column that the file lacks is empty. An error may come after some blocks have gone.
@@ -20,93 +29,239 @@ pub fn stream_numbers(
     wanted: &[Wanted],
     options: &ReadOptions,
     sink: &mut dyn FnMut(&[Vec<f64>]) -> Result<()>,
-) -> Result<Reading> {
-    let mut body = Body::open(file, wanted, options)?;
-    let mut selection = Selection::new(&body, false)?;
-    let columns: Vec<(usize, Column)> =
-        body.columns.iter().cloned().enumerate().filter_map(|(which, column)| Some((which, column?))).collect();
-    let may_hurry = options.filters.is_empty() && !body.has_unit_column();
-    let mut plain = PlainRows::new(&body.table, &columns).filter(|_| may_hurry);
-    let mut block = Block { values: vec![Vec::new(); wanted.len()], rows: 0, rows_before: 0 };
-    // The last row, if it lacks the first cell that the others have.
-    let mut unnamed_last: Option<Row> = None;
-    // Under the header of a single column, an empty line is already a lost sample.
-    let mut selected_last = body.table.top.width() == 1;
+) -> Result<Streamed> {
+    let options = ReadOptions { purpose: Purpose::Recording, ..options.clone() };
+    let mut samples = Samples::open(file, wanted, &options)?;
+    while samples.read_run()? {
+        if samples.in_block() >= BLOCK_ROWS {
+            samples.hand_over(sink)?;
+        }
+    }
+    samples.refuse_end()?;
+    if samples.in_block() > 0 {
+        samples.hand_over(sink)?;
+    }
+    let doubts = samples.body.take_doubts();
+    Ok(Streamed { reading: samples.body.reading(samples.count, Vec::new(), &samples.selection.columns()), doubts })
+}
+
+/// The line of a recording's sample, counted from 0. It reads the file again, so it is for faults only.
+pub fn sample_place(file: &DataFile, wanted: &[Wanted], options: &ReadOptions, sample: u64) -> Result<Place> {
+    let options = ReadOptions { purpose: Purpose::Recording, ..options.clone() };
+    let mut samples = Samples::open(file, wanted, &options)?;
     loop {
-        match body.advance()? {
-            Step::End => break,
-            Step::Labelled(_, index)
-                if block.total() > 0 && body.row.filled().next().is_some_and(|(first, _)| first == index) =>
-            {
-                body.skip_summary(index);
-                continue;
+        let first = samples.count;
+        if !samples.read_run()? {
+            return Ok(Place::File(file.shown.clone()));
+        }
+        if sample < samples.count {
+            let line = match &samples.body.source.rows {
+                Rows::Text(lines) if sample > first => lines.line() - (samples.count - 1 - sample),
+                _ => samples.body.row.line,
+            };
+            return Ok(Place::Line { file: file.shown.clone(), line, text: None });
+        }
+        samples.hand_over(&mut |_| Ok(()))?;
+    }
+}
+
+struct Samples<'a> {
+    body: Body<'a>,
+    selection: Selection<'a>,
+    /// The wanted columns that the file has, each with its place in the request.
+    columns: Vec<(usize, Column)>,
+    plain: Option<PlainRows>,
+    block: Vec<Vec<f64>>,
+    /// The samples read so far, and those of them that were handed over.
+    count: u64,
+    handed_over: u64,
+    /// Whether the row before was a sample, so that an empty line after it is a gap.
+    follows_sample: bool,
+    /// The filled cells of the last sample that the careful reader took.
+    usual_width: usize,
+    /// The first row that had no sample yet.
+    first_empty: Option<Row>,
+    /// The last row, if it lacks the first cell that the others have.
+    unnamed_last: Option<Row>,
+}
+
+impl<'a> Samples<'a> {
+    fn open(file: &'a DataFile, wanted: &'a [Wanted], options: &'a ReadOptions) -> Result<Self> {
+        let body = Body::open(file, wanted, options)?;
+        let columns: Vec<(usize, Column)> =
+            body.columns.iter().cloned().enumerate().filter_map(|(which, column)| Some((which, column?))).collect();
+        let may_hurry = options.filters.is_empty() && !body.has_unit_column();
+        Ok(Self {
+            selection: Selection::new(&body, false)?,
+            plain: PlainRows::new(&body.table, &columns).filter(|_| may_hurry),
+            block: vec![Vec::new(); wanted.len()],
+            count: 0,
+            handed_over: 0,
+            follows_sample: false,
+            usual_width: 0,
+            first_empty: None,
+            unnamed_last: None,
+            body,
+            columns,
+        })
+    }
+
+    fn in_block(&self) -> usize {
+        (self.count - self.handed_over) as usize
+    }
+
+    /// Reads one sample with care, and those like it on the lines below at speed. False at the end.
+    fn read_run(&mut self) -> Result<bool> {
+        loop {
+            match self.body.advance()? {
+                Step::End => return Ok(false),
+                Step::Labelled(_, index)
+                    if self.count > 0 && self.body.row.filled().next().is_some_and(|(first, _)| first == index) =>
+                {
+                    self.body.skip_summary(index);
+                }
+                _ if self.count == 0 && self.awaits_sensor() => {
+                    self.first_empty.get_or_insert_with(|| self.body.row.clone());
+                    self.body.skip("empty before the first sample");
+                }
+                _ if self.count > 0 && self.repeats_title() => self.pass_heading()?,
+                _ => {
+                    if self.take_whole_row()? {
+                        self.hurry();
+                        return Ok(true);
+                    }
+                }
             }
-            _ => body.accept()?,
         }
-        let was_selected = std::mem::replace(&mut selected_last, selection.admits(&mut body)?);
-        if !selected_last {
-            continue;
+    }
+
+    /// Whether the present row lacks a wanted cell. Among spaces, nothing shows which cell is lacking.
+    fn awaits_sensor(&self) -> bool {
+        !self.body.table.delimiter.is_blank_space()
+            && self.columns.iter().any(|(_, column)| self.body.row.cell(column.index).is_empty())
+    }
+
+    /// Whether the present row starts as a title above the header did, as each block of a test rig's file does.
+    fn repeats_title(&self) -> bool {
+        fn first_word(row: &Row) -> Option<&str> {
+            row.written().split(|letter: char| !letter.is_alphabetic()).next().filter(|word| !word.is_empty())
         }
-        if let Some(line) = body.gap.filter(|_| was_selected) {
-            return Err(Place::Line { file: file.shown.clone(), line, text: None }.error(
+        let Some(word) = first_word(&self.body.row) else { return false };
+        self.body.table.sample.first().is_some_and(|sample| first_word(sample).is_none())
+            && self.body.titles.iter().any(|title| first_word(title) == Some(word))
+            && self.columns.iter().any(|(_, column)| !is_number(self.body.row.cell(column.index)))
+            && !self.repeats(&self.body.table.top)
+    }
+
+    fn repeats(&self, earlier: &Row) -> bool {
+        self.body.row.filled().eq(earlier.filled())
+    }
+
+    /// Passes over the titles, header, units and notes that open another block. All but the titles must be as before.
+    fn pass_heading(&mut self) -> Result<()> {
+        const REASON: &str = "header repeated between blocks";
+        let (title, table) = (self.body.row.clone(), &self.body.table);
+        let mut heading: Vec<Row> =
+            std::iter::once(&table.top).chain(&table.units).chain(&table.notes).cloned().collect();
+        heading.sort_by_key(|row| row.line);
+        self.body.skip(REASON);
+        for (at, earlier) in heading.iter().enumerate() {
+            while !matches!(self.body.advance()?, Step::End) && at == 0 && self.repeats_title() {
+                self.body.skip(REASON);
+            }
+            if !self.repeats(earlier) {
+                return Err(title.error(
+                    format!("another block seems to start here, but its header does not repeat line {}", earlier.line),
+                    format!(
+                        "set `last_row = {}` to read no further, or give each block a file of its own",
+                        title.line - 1
+                    ),
+                ));
+            }
+            self.body.skip(REASON);
+        }
+        self.follows_sample = false;
+        Ok(())
+    }
+
+    /// Takes the present row, unless it is not selected or the recorder stopped within it.
+    fn take_whole_row(&mut self) -> Result<bool> {
+        let (row, line) = (&self.body.row, self.body.row.line);
+        let is_short = row.filled_width() < self.usual_width;
+        let last = row.width().saturating_sub(1);
+        let ends_in_sample = row.is_unterminated && self.columns.iter().any(|(_, column)| column.index == last);
+        let may_be_cut = is_short || ends_in_sample && is_number(&format!("{}0", row.cell(last)));
+        if !(is_short && ends_in_sample && last + 1 < self.body.table.top.width()) {
+            match self.take_row() {
+                Err(_) if may_be_cut && matches!(self.body.advance(), Ok(Step::End)) => {}
+                taken => return taken,
+            }
+        }
+        let rows = self.in_block();
+        self.block.iter_mut().for_each(|values| values.truncate(rows));
+        self.body.skip_line("last row cut short", line);
+        Ok(false)
+    }
+
+    fn take_row(&mut self) -> Result<bool> {
+        let body = &mut self.body;
+        body.accept()?;
+        let follows_sample = std::mem::replace(&mut self.follows_sample, self.selection.admits(body)?);
+        if !self.follows_sample {
+            return Ok(false);
+        }
+        if let Some(line) = body.gap.filter(|_| follows_sample) {
+            return Err(Place::Line { file: body.source.file.shown.clone(), line, text: None }.error(
                 format!("line {line} is empty, which leaves a gap in the recording"),
                 "fill in the lost sample, or delete the line if none was lost",
             ));
         }
-        for (which, column) in &columns {
-            block.values[*which].push(body.number(*which, column)?);
+        for (which, column) in &self.columns {
+            self.block[*which].push(body.number(*which, column)?);
         }
-        block.rows += 1;
+        self.count += 1;
+        self.usual_width = body.row.filled_width();
         let is_unnamed = body.row.cell(0).is_empty()
             && body.table.sample.iter().all(|row| row.line == body.row.line || !row.cell(0).is_empty());
-        unnamed_last = (is_unnamed && block.total() > 1).then(|| body.row.clone());
-        if let (Some(plain), 0, true) = (&mut plain, body.queued.len(), body.is_open())
+        self.unnamed_last = (is_unnamed && self.count > 1).then(|| body.row.clone());
+        Ok(true)
+    }
+
+    fn hurry(&mut self) {
+        let body = &mut self.body;
+        if let (Some(plain), 0, true, None) = (&mut self.plain, body.queued.len(), body.is_open(), &self.unnamed_last)
             && let Rows::Text(lines) = &mut body.source.rows
-            && unnamed_last.is_none()
+            // The bytes ahead hold fewer lines than bytes, so the fast path cannot pass `last_row`.
+            && body.source.options.last_row.is_none_or(|last| lines.line() + (lines.ahead().len() as u64) < last)
         {
-            let (bytes, rows) = plain.read(lines.ahead(), &body.row, body.decimal.known(), &mut block.values);
+            let (bytes, rows) = plain.read(lines.ahead(), &body.row, body.decimal.known(), &mut self.block);
             lines.pass(bytes, rows as u64);
-            block.rows += rows;
-        }
-        if block.rows >= BLOCK_ROWS {
-            block.hand_over(&columns, sink)?;
+            self.count += rows as u64;
         }
     }
-    if let Some(row) = unnamed_last {
-        let cause = "the last row lacks its first cell, as a summary with no label would";
-        return Err(row.error(cause, "delete the row, or fill in the cell if it is a sample"));
-    }
-    if block.total() == 0 {
-        return Err(selection.nothing(&body));
-    }
-    if block.rows > 0 {
-        block.hand_over(&columns, sink)?;
-    }
-    Ok(body.reading(block.total(), Vec::new(), &selection.columns()))
-}
 
-struct Block {
-    values: Vec<Vec<f64>>,
-    rows: usize,
-    rows_before: u64,
-}
-
-impl Block {
-    fn total(&self) -> u64 {
-        self.rows_before + self.rows as u64
-    }
-
-    fn hand_over(
-        &mut self,
-        columns: &[(usize, Column)],
-        sink: &mut dyn FnMut(&[Vec<f64>]) -> Result<()>,
-    ) -> Result<()> {
-        for (which, column) in columns.iter().filter(|(_, column)| column.factor != 1.0) {
-            self.values[*which].iter_mut().for_each(|value| *value *= column.factor);
+    fn hand_over(&mut self, sink: &mut dyn FnMut(&[Vec<f64>]) -> Result<()>) -> Result<()> {
+        for (which, column) in self.columns.iter().filter(|(_, column)| column.factor != 1.0) {
+            self.block[*which].iter_mut().for_each(|value| *value *= column.factor);
         }
-        sink(&self.values)?;
-        self.values.iter_mut().for_each(Vec::clear);
-        (self.rows_before, self.rows) = (self.total(), 0);
+        sink(&self.block)?;
+        self.block.iter_mut().for_each(Vec::clear);
+        self.handed_over = self.count;
         Ok(())
+    }
+
+    /// Refuses what only the end of the file shows.
+    fn refuse_end(&self) -> Result<()> {
+        match (&self.unnamed_last, &self.first_empty, self.count) {
+            (Some(row), ..) => Err(row.error(
+                "the last row lacks its first cell, as a summary with no label would",
+                "delete the row, or fill in the cell if it is a sample",
+            )),
+            (_, Some(row), 0) if !self.selection.left_out_any => {
+                Err(row.error("a wanted column is empty in every row", "check the sensor, and the column's name"))
+            }
+            (.., 0) => Err(self.selection.nothing(&self.body)),
+            _ => Ok(()),
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use jiff::civil::Date;
 
+use crate::error::Error;
 use crate::record::Reading;
 
 /// One column. An empty cell, where allowed, is NaN, "" or None.
@@ -23,4 +24,6 @@ pub struct Table {
     /// The headers of the columns that nothing read.
     pub unread: Vec<String>,
     pub reading: Reading,
+    /// What could be read two ways. The columns hold the first reading of each.
+    pub doubts: Vec<Error>,
 }

@@ -1,14 +1,15 @@
 //! Opens xlsx, xls and ods workbooks, and chooses the sheet.
 
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{Data, DataRef, Dimensions, Ods, Range, Reader, SheetType, Xls, XlsOptions, Xlsx};
+use calamine::{CellType, Data, DataRef, DataType, Dimensions, Ods, Range, Reader, SheetType, Xls, XlsOptions, Xlsx};
 
 use super::limits;
 use super::lines::unreadable;
-use super::package::{Outline, Package};
+use super::package::{Outline, Package, shown_mark};
 use super::request::{DataFile, Wanted};
 use super::sheet::Sheet;
 use super::words::{folded, quoted};
@@ -137,28 +138,33 @@ impl<'a> Book<'a> {
         let mut sheet = Sheet::named(name);
         let merges: Vec<Dimensions> = match &mut self.format {
             Format::Xlsx(book, package) => {
-                // Cell by cell, so that a stray cell in a far corner costs nothing.
-                let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
-                while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
-                    let value = match (cell.value, cell.formula) {
-                        (DataRef::Empty, Some(formula)) => Data::String(format!("={formula}")),
-                        (value, _) => value.into(),
-                    };
-                    push(&mut sheet, cell.pos, &value, self.cells_left)?;
-                }
-                drop(cells);
-                let outline = package.xlsx_outline(name)?;
-                sheet.hidden_rows = Some(outline.hidden_rows);
-                outline.merges
+                let (hidden_rows, is_uncalculated) = package.xlsx_outline(name).unzip();
+                sheet.hidden_rows = hidden_rows;
+                push_xlsx(&mut sheet, book, is_uncalculated == Some(true), self.cells_left)?;
+                book.merge_cells_by_sheet_name(name).map_err(damaged)?
             }
             Format::Xls(book) => {
-                push_all(&mut sheet, &book.worksheet_range(name).map_err(damaged)?, self.cells_left)?;
+                let (values, formulas) = (book.worksheet_range(name), book.worksheet_formula(name));
+                let (values, formulas) = (values.map_err(damaged)?, formulas.map_err(damaged)?);
+                push_all(&mut sheet, &values, self.cells_left)?;
+                // Here a formula with no value looks like one that gives "", so only one with a value tells them apart.
+                let has_value = |at| values.get_value(at).is_some_and(|value| !value.to_string().is_empty());
+                if !used_cells(&formulas).any(|(at, _)| has_value(at)) {
+                    used_cells(&formulas).for_each(|(at, formula)| sheet.push_formula(at, formula));
+                }
                 book.merge_cells_by_sheet_name(name).map_err(damaged)?
             }
             Format::Ods(book, outlines) => {
-                push_all(&mut sheet, &book.worksheet_range(name).map_err(damaged)?, self.cells_left)?;
+                let (values, formulas) = (book.worksheet_range(name), book.worksheet_formula(name));
+                let (values, formulas) = (values.map_err(damaged)?, formulas.map_err(damaged)?);
+                push_all(&mut sheet, &values, self.cells_left)?;
                 let outline = outlines.get_mut(index).map(std::mem::take).unwrap_or_default();
-                sheet.hidden_rows = Some(outline.hidden_rows);
+                for (at, formula) in used_cells(&formulas).filter(|(at, _)| !outline.shown_formulas.contains(at)) {
+                    if values.get_value(at).is_none_or(|value| *value == Data::Empty) {
+                        sheet.push_formula(at, formula);
+                    }
+                }
+                (sheet.hidden_rows, sheet.format_marks) = (Some(outline.hidden_rows), outline.format_marks);
                 outline.merges
             }
         };
@@ -170,11 +176,67 @@ impl<'a> Book<'a> {
     }
 }
 
-fn push_all(sheet: &mut Sheet, range: &Range<Data>, most: u64) -> Result<()> {
+/// Cell by cell, so that a stray cell in a far corner costs nothing.
+/// A program that leaves the calculating to the spreadsheet (`is_uncalculated`) saves 0 for each formula.
+fn push_xlsx(sheet: &mut Sheet, book: &mut Xlsx<Cursor<&[u8]>>, is_uncalculated: bool, most: u64) -> Result<()> {
+    let (name, mut zeros, mut calculated_columns) = (sheet.name.clone(), Vec::new(), HashSet::new());
+    let mut cells = book.worksheet_cells_reader(&name).map_err(damaged)?;
+    while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
+        let value = Data::from(cell.value);
+        push(sheet, cell.pos, &value, most)?;
+        let is_zero = || value.as_f64().or(value.get_datetime().map(|time| time.as_f64())) == Some(0.0);
+        match cell.formula {
+            Some(formula) if value == Data::Empty => sheet.push_formula(cell.pos, &formula),
+            Some(formula) if is_uncalculated && is_zero() => zeros.push((cell.pos, formula)),
+            Some(_) => drop(calculated_columns.insert(cell.pos.1)),
+            None => {}
+        }
+    }
+    for (position, formula) in zeros.iter().filter(|(position, _)| !calculated_columns.contains(&position.1)) {
+        sheet.push_formula(*position, formula);
+    }
+    let formats = cells.styles().iter().map(|style| format_mark(&style.number_format.as_ref()?.format_code));
+    let marks: Vec<Option<String>> = formats.collect();
+    drop(cells);
+    if marks.iter().any(Option::is_some) {
+        let mut cells = book.worksheet_cells_reader(&name).map_err(damaged)?;
+        while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
+            if let (Some(Some(mark)), DataRef::Float(_) | DataRef::Int(_)) = (marks.get(style), cell.get_value()) {
+                sheet.format_marks.insert(cell.get_position(), mark.clone());
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The text that a number format such as `">"0` or `0" RO"` adds to a number.
+fn format_mark(code: &str) -> Option<String> {
+    // A comma after the digits divides by 1,000, so that a `k` beside them says nothing new.
+    let is_scaled =
+        code.split(';').any(|section| section.rsplit(['0', '#']).next().is_some_and(|rest| rest.starts_with(',')));
+    let (mut letters, mut mark) = (code.chars(), String::new());
+    while let Some(letter) = letters.next() {
+        match letter {
+            '"' => mark.extend(letters.by_ref().take_while(|&letter| letter != '"')),
+            '\\' => mark.extend(letters.next()),
+            '[' => drop(letters.find(|&letter| letter == ']')),
+            '_' | '*' | 'E' => drop(letters.next()),
+            '>' | '<' | '+' | '\u{80}'.. => mark.push(letter),
+            ';' if shown_mark(&mark).is_some() => break,
+            _ => {}
+        }
+    }
+    mark.retain(|letter| !(is_scaled && letter.is_alphabetic()));
+    shown_mark(&mark)
+}
+
+fn used_cells<T: CellType>(range: &Range<T>) -> impl Iterator<Item = ((u32, u32), &T)> {
     let (top, left) = range.start().unwrap_or_default();
-    range
-        .used_cells()
-        .try_for_each(|(row, column, value)| push(sheet, (top + row as u32, left + column as u32), value, most))
+    range.used_cells().map(move |(row, column, value)| ((top + row as u32, left + column as u32), value))
+}
+
+fn push_all(sheet: &mut Sheet, range: &Range<Data>, most: u64) -> Result<()> {
+    used_cells(range).try_for_each(|(position, value)| push(sheet, position, value, most))
 }
 
 fn push(sheet: &mut Sheet, position: (u32, u32), value: &Data, most: u64) -> Result<()> {

@@ -111,7 +111,7 @@ fn of_shape(shape: &Shape) -> Value {
         Shape::Choice(choices) => json!({ "anyOf": [{ "enum": choices }, reference("parameter")] }),
         Shape::Link(_) => json!({ "type": "string", "pattern": "^[$@]" }),
         Shape::Numbers(range) => list(range),
-        Shape::Lives => list(&Range::POSITIVE),
+        Shape::Lives => list(&Range::NON_NEGATIVE),
         Shape::History => list(&Range::ANY),
         Shape::Rows(columns) => json!({ "anyOf": [table(properties(&[], columns)), { "type": "array" }] }),
         Shape::Table(fields) => table(properties(fields, &[])),

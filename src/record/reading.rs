@@ -21,3 +21,15 @@ pub struct Skipped {
     /// The first few, counted from 1.
     pub lines: Vec<u64>,
 }
+
+impl Skipped {
+    pub(crate) fn because(reason: &str) -> Self {
+        Self { reason: reason.into(), count: 0, lines: Vec::new() }
+    }
+
+    pub(crate) fn add(&mut self, line: u64) {
+        const MOST_LINES: usize = 10;
+        self.count += 1;
+        self.lines.extend((self.lines.len() < MOST_LINES).then_some(line));
+    }
+}

@@ -165,12 +165,12 @@ impl Files {
         rows
     }
 
-    /// Reads a history to its end if checking is thorough, once however many cases name it.
-    pub(super) fn check(&self, history: &History) -> Result<()> {
+    /// Reads a history to its end if checking is thorough, once however many cases name it. Returns its doubts.
+    pub(super) fn check(&self, history: &History) -> Result<Vec<Error>> {
         let is_due = self.is_thorough
             && matches!(history, History::File { .. })
             && lock(&self.checked).insert(format!("{history:?}"));
-        if is_due { history.stream(self, |_| Ok(())) } else { Ok(()) }
+        if is_due { history.stream(self, |_| Ok(())) } else { Ok(Vec::new()) }
     }
 
     /// Notes how a file was read, for the report.

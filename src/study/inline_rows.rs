@@ -1,6 +1,6 @@
 //! Rows written in the study: as columns, or as an array of tables.
 
-use super::input::{Held, Input};
+use super::input::{Held, Input, out_of_range};
 use super::rows::{RowPlaces, Rows};
 use super::shape::{Column, Content, Range, Shape};
 use super::tree::{Node, Value};
@@ -9,8 +9,25 @@ use crate::error::Result;
 
 /// The inline column that marks run-outs, beside a column of lives.
 pub(super) const RUNOUT: &str = "runout";
+/// The key of a list of lives that are all run-outs.
+pub(super) const RUNOUTS: &str = "runouts";
 
 impl<'a> Input<'a> {
+    /// Refuses a number outside its column's range. A life of 0 is one only for a run-out: a unit not yet flown.
+    pub(super) fn check_range(&self, rows: &Rows, column: &Column, shown_as: &str) -> Result<()> {
+        let range = if let Content::Number(range) = column.content { range } else { Range::POSITIVE };
+        let is_runout = |row: usize| {
+            column.content == Content::Life && rows.runouts().map_or(self.key == RUNOUTS, |marks| marks[row])
+        };
+        let is_allowed = |row, number: f64| {
+            range.holds(number) || number.is_nan() && column.allows_blanks || number == 0.0 && is_runout(row)
+        };
+        match rows.numbers(column.name).iter().enumerate().find(|&(row, &number)| !is_allowed(row, number)) {
+            Some((row, &number)) => Err(out_of_range(shown_as, number, &range).at(rows.place(row))),
+            None => Ok(()),
+        }
+    }
+
     pub(super) fn inline_list(&self, column: &Column, items: &'a [Node]) -> Result<Rows> {
         let (values, places) = match plain_numbers(column, items) {
             Some(numbers) => {
@@ -21,7 +38,16 @@ impl<'a> Input<'a> {
                 (read_cells(column, &cells)?, cells.iter().map(Input::place).collect())
             }
         };
-        Ok(Rows { columns: vec![(column.name, values)], runouts: None, places: RowPlaces::Inline(places) })
+        let rows = Rows {
+            columns: vec![(column.name, values)],
+            runouts: None,
+            places: RowPlaces::Inline(places),
+            doubts: Vec::new(),
+        };
+        if column.content == Content::Life {
+            self.check_range(&rows, column, self.key)?;
+        }
+        Ok(rows)
     }
 
     pub(super) fn inline_rows(&self, columns: &'static [Column]) -> Result<Rows> {
@@ -47,7 +73,12 @@ impl<'a> Input<'a> {
         }
         let runouts =
             self.inline_column(RUNOUT, length)?.map(|cells| cells.iter().map(is_runout).collect()).transpose()?;
-        Ok(Rows { columns: read, runouts, places: RowPlaces::Inline(places.unwrap_or_default()) })
+        let rows =
+            Rows { columns: read, runouts, places: RowPlaces::Inline(places.unwrap_or_default()), doubts: Vec::new() };
+        if let Some(life) = columns.iter().find(|column| column.content == Content::Life) {
+            self.check_range(&rows, life, life.name)?;
+        }
+        Ok(rows)
     }
 
     fn cells(&self, key: &'a str, nodes: impl Iterator<Item = &'a Node>) -> Result<Vec<Input<'a>>> {
@@ -135,7 +166,7 @@ pub(super) fn read_cells(column: &Column, cells: &[Input<'_>]) -> Result<Values>
     };
     Ok(match column.content {
         Content::Number(range) => Values::Numbers(numbers(range)?),
-        Content::Life => Values::Numbers(numbers(Range::POSITIVE)?),
+        Content::Life => Values::Numbers(numbers(Range::ANY)?),
         Content::Text => Values::Texts(cells.iter().map(text).collect::<Result<_>>()?),
         Content::Date => Values::Dates(cells.iter().map(date).collect::<Result<_>>()?),
     })

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use jiff::civil::Date;
 
 use crate::data::Values;
-use crate::error::{Place, Result};
+use crate::error::{Error, Place, Result};
 use crate::record::show_exact;
 
 #[derive(Debug)]
@@ -25,6 +25,8 @@ pub struct Rows {
     pub(super) columns: Vec<(&'static str, Values)>,
     pub(super) runouts: Option<Vec<bool>>,
     pub(super) places: RowPlaces,
+    /// What could be read two ways. Rows are read once, and each reader of them raises these.
+    pub(super) doubts: Vec<Error>,
 }
 
 impl Rows {

@@ -46,7 +46,11 @@ impl<'a> Input<'a> {
         }
         match self.shape {
             _ if faults.count() > known => Ok(()),
-            Shape::History => self.scope.files.check(&self.history()?),
+            Shape::History => self
+                .scope
+                .files
+                .check(&self.history()?)
+                .map(|doubts| doubts.into_iter().for_each(|doubt| self.doubt(doubt))),
             _ => self.list().map(drop),
         }
     }

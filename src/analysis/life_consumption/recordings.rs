@@ -136,7 +136,7 @@ impl Reader {
             let cause = format!("the stress at `{}` never changes in this recording", site.name);
             return Err(Fault::Unusable(Error::bad_input(cause, "check the sensor")));
         }
-        files.note_reading(reading);
+        files.note_reading(reading.reading);
         let finish = |(counter, mut weigher): (Counter, Weigher<'_>)| {
             counter
                 .finish(true, &mut |cycles| weigher.add(cycles).map_err(psn_curve::explain))

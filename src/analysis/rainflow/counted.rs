@@ -33,7 +33,7 @@ impl Counting {
             opening.extend(scaled.iter().take(OPENING - opening.len()));
             counter.push(&scaled, sink)
         });
-        read.and_then(|()| counter.finish(self.is_repeating, sink)).map(|()| opening)
+        read.and_then(|_| counter.finish(self.is_repeating, sink)).map(|()| opening)
     }
 
     pub fn count(self, files: &Files) -> Result<Counted> {

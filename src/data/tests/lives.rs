@@ -1,9 +1,5 @@
 use super::*;
 
-fn lives(text: &str) -> Trial {
-    file(text).asking([wanted("life", Content::Life)])
-}
-
 const MARKED: [&str; 16] = [
     "Runout Y/N,life\nN,18000\nY,24000\nY,24000\n",
     "life,censored (1 = yes)\n18000,0\n24000,1\n24000,1\n",
@@ -27,6 +23,7 @@ const MARKED: [&str; 16] = [
 fn run_outs_as_people_mark_them() {
     for text in MARKED {
         assert_eq!(lives(text).gives(&[18000.0, 24000.0, 24000.0]).runouts, Some(vec![false, true, true]), "{text}");
+        lives(text).doubts(&[]);
         lives(text).selecting("runout", Filter::Number(0.0)).gives(&[18000.0]);
         lives(text).selecting("runout", Filter::Flag(true)).gives(&[24000.0, 24000.0]);
     }

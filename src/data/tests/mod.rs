@@ -2,6 +2,7 @@
 
 mod dates;
 mod dialects;
+mod doubts;
 mod lives;
 mod properties;
 mod recordings;
@@ -23,6 +24,10 @@ struct Trial {
 /// Asks for the number column `life`, until told otherwise.
 fn file(bytes: impl AsRef<[u8]>) -> Trial {
     Trial { bytes: bytes.as_ref().into(), wanted: vec![Wanted::number("life")], options: ReadOptions::default() }
+}
+
+fn lives(text: impl AsRef<[u8]>) -> Trial {
+    file(text).asking([wanted("life", Content::Life)])
 }
 
 fn wanted(header: &str, content: Content) -> Wanted {
@@ -52,6 +57,13 @@ impl Trial {
             "date_format" => options.date_format = text,
             "encoding" => options.encoding = text,
             "sheet" => options.sheet = text,
+            "runout_column" => options.runout_column = text,
+            "runout_values" => options.runout_values = value.split(',').map(String::from).collect(),
+            "failed_column" => options.failed_column = text,
+            "runout_at" => options.runout_at = value.parse().ok(),
+            "count_column" => options.count_column = text,
+            "ignore" => options.ignore.extend(text),
+            "last_row" => options.last_row = value.parse().ok(),
             other => panic!("no option {other}"),
         }
         self
@@ -78,8 +90,8 @@ impl Trial {
             all.iter_mut().zip(block).for_each(|(all, block)| all.extend(block));
             Ok(())
         };
-        let reading = self.saved(|file| stream_numbers(file, &self.wanted, &self.options, &mut gather))?;
-        Ok((all, reading))
+        let streamed = self.saved(|file| stream_numbers(file, &self.wanted, &self.options, &mut gather))?;
+        Ok((all, streamed.reading))
     }
 
     fn shown(&self) -> String {
@@ -96,6 +108,16 @@ impl Trial {
     fn gives(&self, numbers: &[f64]) -> Table {
         let table = self.table();
         assert_eq!(table.columns[0], Some(Values::Numbers(numbers.into())), "{}", self.shown());
+        table
+    }
+
+    /// Checks that there is one doubt for each of `words`, in which it stands.
+    #[track_caller]
+    fn doubts(&self, words: &[&str]) -> Table {
+        let table = self.table();
+        let doubts: Vec<String> = table.doubts.iter().map(ToString::to_string).collect();
+        let are_met = doubts.len() == words.len() && doubts.iter().zip(words).all(|(doubt, word)| doubt.contains(word));
+        assert!(are_met, "{} should doubt {words:?}:\n{}", self.shown(), doubts.join("\n"));
         table
     }
 

@@ -35,8 +35,6 @@ fn a_fault_far_down_names_its_line() {
         let trial = recording("nz", |_| "1.25".into(), 9000, row);
         trial.check_refusal(trial.try_stream(), &["data:9000"]);
     }
-    let first_is_lost = file("nz\n\n1\n").column("nz");
-    first_is_lost.check_refusal(first_is_lost.try_stream(), &["data:2", "gap"]);
 }
 
 #[test]
@@ -66,4 +64,68 @@ fn columns_come_in_the_order_asked_and_converted() {
     assert_eq!(trial.try_stream().unwrap().0, [counted, vec![50.8; ROWS - 2]]);
     let climbs = trial.selecting("phase", Filter::Text("climb".into())).try_stream().unwrap();
     assert_eq!(climbs.0[0][97..99], [99.0, 200.0]);
+}
+
+#[track_caller]
+fn samples(trial: &Trial) -> (Vec<f64>, Vec<String>) {
+    let (mut columns, reading) = trial.try_stream().unwrap_or_else(|error| panic!("{}\n{error}", trial.shown()));
+    (columns.remove(0), reading.skipped.into_iter().map(|skipped| skipped.reason).collect())
+}
+
+#[test]
+fn ragged_ends_are_skipped_and_reported() {
+    let late = file("t,nz,rpm\n0,,2400\n1,\n2,1.5,2400\n3,2.5,2400\n").column("nz");
+    assert_eq!(samples(&late), (vec![1.5, 2.5], vec!["empty before the first sample".into()]));
+    for end in ["3", "3,", "3,-", "3,2.", "3,2.5\n", "3,,\n", "\"2024-03-01 09:1"] {
+        let cut = file(format!("t,nz,rpm\n1,1.5,2400\n2,2.5,2400\n{end}")).column("nz");
+        assert_eq!(samples(&cut), (vec![1.5, 2.5], vec!["last row cut short".into()]), "{end}");
+    }
+    assert_eq!(samples(&file("t,nz,fix\n1,1.5,GPS\n2,2.").column("nz")).0, [1.5]);
+    assert_eq!(samples(&file("t,nz\n1,1.5\n2,2.5").column("nz")).0, [1.5, 2.5]);
+    for (text, words) in [
+        ("t,nz\n0,\n1,1.5\n2,\n3,2.5\n", "data:4"),
+        ("t,nz\n1,1.5\n2,\n3,\n", "data:3"),
+        ("t,nz\n1,1.5\n2,NaN", "`NaN`"),
+        ("t,nz\n0,\n1,\n", "empty in every row"),
+    ] {
+        let trial = file(text).column("nz");
+        trial.check_refusal(trial.try_stream(), &[words]);
+    }
+}
+
+#[test]
+fn a_row_of_units_may_hold_unknown_ones() {
+    let rig = file("Time\tForce\tCount\nSec\tkgf\tsegments\n1\t-31.5\t40\n");
+    rig.clone().column("Force").gives(&[-31.5]);
+    rig.clone().column("Force").unit("MPa").is_refused(&["`kgf`", "\"Force (kgf)\""]);
+    rig.column("Force (kgf)").unit("MPa").gives(&[-31.5]);
+    file("Load\tTime\nN\ts\n965.5\t0\n").column("Load (N)").unit("MPa").gives(&[965.5]);
+    file("life\nspectra\n20\n").column("life (spectra)").unit("hours").gives(&[20.0]);
+    file("size\nin\n2\n").column("size (in)").unit("mm").gives(&[50.8]);
+    assert_eq!(samples(&file("Force\nkgf\n-31.5\n").column("Force")).0, [-31.5]);
+}
+
+#[test]
+fn a_loggers_notes_and_a_rigs_blocks_are_read() {
+    let logger = "\"TOA5\",\"Mast\",\"CR1000\"\n\"TIMESTAMP\",\"RECORD\",\"stress\"\n\"TS\",\"RN\",\"GPa\"\n\"\",\"\",\"Avg\"\n\
+                  \"2024-03-01 09:00:00\",0,1.5\n\"2024-03-01 09:00:01\",1,2.5\n";
+    let logger = file(logger).column("stress").unit("MPa");
+    assert_eq!(samples(&logger).0, [1500.0, 2500.0]);
+    logger.is_refused(&["data:4", "note under the header"]);
+    let block = |time: u8, unit: &str| {
+        format!("\nData Acquisition\t\t\tTime:\t{time}\tSec\nTime\tForce\nSec\t{unit}\n{time}.5\t1.5\n{time}.7\t2.5\n")
+    };
+    let rig = |unit| file(format!("MTS793|MPT|ENU\n{}{}", block(1, "N"), block(2, unit))).column("Force");
+    assert_eq!(samples(&rig("N")).0, [1.5, 2.5, 1.5, 2.5]);
+    rig("kN").check_refusal(rig("kN").try_stream(), &["data:9", "another block"]);
+}
+
+#[test]
+fn a_sample_is_traced_to_its_line() {
+    let trial = two_columns(5000, "# a comment");
+    for (sample, line) in [(0, 2), (30, 32), (4997, 4999), (4998, 5001), (9000, 9003), (ROWS - 4, ROWS - 1)] {
+        let place = trial.saved(|file| crate::data::sample_place(file, &trial.wanted, &trial.options, sample as u64));
+        assert_eq!(place.unwrap(), crate::error::Place::Line { file: "data".into(), line: line as u64, text: None });
+    }
+    assert_eq!(samples(&two_columns(0, "").set("last_row", "9000")).0.len(), 8999);
 }

@@ -111,3 +111,12 @@ fn times_give_hours() {
     file("life\n1:30\n").unit("flight hours").is_refused(&["(h:mm)"]);
     file("life\n1:30:00\n").unit("cycles").is_refused(&["not a number"]);
 }
+
+#[test]
+fn no_part_of_a_columns_own_name_is_a_unit() {
+    for (header, value) in [("delta_k", 2.0), ("Delta k", 2.0), ("range_k", 2.0), ("delta_k_GPa√m", 2000.0)] {
+        let column = Wanted { name: "delta_k".into(), ..Wanted::number(header) };
+        file(format!("{header}\n2\n")).asking([column]).unit("MPa*sqrt(m)").gives(&[value]);
+    }
+    file("life_k\n2\n").unit("cycles").gives(&[2000.0]);
+}

@@ -27,6 +27,16 @@ fn cells(table: &str) -> String {
 
 /// Sheets named `S0`, `S1`, …
 fn xlsx(sheets: &[String]) -> Trial {
+    zipped(&xlsx_parts(sheets))
+}
+
+/// One sheet, with `old` changed to `new` in the name and text of every part.
+fn xlsx_with(sheet: String, old: &str, new: &str) -> Trial {
+    let parts = xlsx_parts(&[sheet]).into_iter().map(|(name, text)| (name.replace(old, new), text.replace(old, new)));
+    zipped(&parts.collect::<Vec<_>>())
+}
+
+fn xlsx_parts(sheets: &[String]) -> Vec<(String, String)> {
     const KINDS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let each = |part: &dyn Fn(usize) -> String| (0..sheets.len()).map(part).collect::<String>();
     let names = each(&|i| format!("<sheet name='S{i}' sheetId='{i}' r:id='r{i}'/>"));
@@ -43,14 +53,16 @@ fn xlsx(sheets: &[String]) -> Trial {
             .enumerate()
             .map(|(i, xml)| (format!("xl/worksheets/{i}.xml"), format!("<worksheet>{xml}</worksheet>"))),
     );
-    zipped(&parts)
+    parts
 }
 
-/// Under the header `life`: rows of one cell, from the attributes of each.
+/// Under the header `life`: rows of one cell, from the attributes of each, and what the cell holds after a `|`.
 fn ods(rows: &[(&str, &str)]) -> Trial {
     let header = [("", "office:value-type='string' office:string-value='life'")];
-    let row =
-        |(row, cell): &(&str, &str)| format!("<table:table-row {row}><table:table-cell {cell}/></table:table-row>");
+    let row = |(row, cell): &(&str, &str)| {
+        let (cell, inside) = cell.split_once('|').unwrap_or((cell, ""));
+        format!("<table:table-row {row}><table:table-cell {cell}>{inside}</table:table-cell></table:table-row>")
+    };
     let rows: String = header.iter().chain(rows).map(row).collect();
     zipped(&[
         ("mimetype".into(), "application/vnd.oasis.opendocument.spreadsheet".into()),
@@ -125,4 +137,71 @@ fn sparse_swollen_and_damaged_workbooks() {
     for whole in [xlsx(&[cells("life;5")]).bytes, include_bytes!("illustrative.xls").into()] {
         file(&whole[..whole.len() / 2]).is_refused(&["cannot be read"]);
     }
+}
+
+#[test]
+fn a_formula_that_was_never_calculated_is_refused() {
+    let flagged = |first: u8| {
+        let sheet = cells(&format!("life,runout;5,<><f>A2=6</f><v>{first}</v>;6,<><f>A3=6</f><v>0</v>"));
+        xlsx_with(sheet, "</sheets>", "</sheets><calcPr fullCalcOnLoad='1'/>").asking([wanted("life", Content::Life)])
+    };
+    flagged(0).is_refused(&["data:2", "formula `=A2=6`"]);
+    assert_eq!(flagged(1).table().runouts, Some(vec![true, false]));
+    xlsx(&[cells("life;<><f>2-2</f><v>0</v>")]).gives(&[0.0]);
+    let last = |cell| ods(&[("", "office:value='5'"), ("", cell)]);
+    last("table:formula='of:=[.A2]/2'").is_refused(&["data:3", "formula `=[.A2]/2`"]);
+    last("table:formula='of:=T(1)'|<text:p/>").gives(&[5.0]);
+    file(include_bytes!("uncalculated.xls")).is_refused(&["data:3", "formula"]);
+}
+
+#[test]
+fn a_header_may_be_merged_over_two_rows() {
+    let merged = |table: &str, corners: &[&str]| {
+        let merges: String = corners.iter().map(|corners| format!("<mergeCell ref='{corners}'/>")).collect();
+        xlsx(&[format!("{}<mergeCells>{merges}</mergeCells>", cells(table))]).asking([wanted("life", Content::Life)])
+    };
+    for trial in [
+        merged("Measured,,runout;life,width,;5,1.5,0;6,1.6,1", &["A1:B1", "C1:C2"]),
+        merged("life,Outcome,;,runout,site;5,0,hole;6,1,none", &["A1:A2", "B1:C1"]),
+        merged("life,runout;cycles,;5,0;6,1", &["B1:B2"]),
+    ] {
+        assert_eq!(trial.gives(&[5.0, 6.0]).runouts, Some(vec![false, true]));
+    }
+    let split = merged("life,Measured,;,size,width;5,1.5,2", &["A1:A2", "B1:C1"]);
+    split.asking([Wanted::number("size"), Wanted::number("life")]).gives(&[1.5]);
+}
+
+#[test]
+fn a_mark_in_a_number_format_is_a_doubt() {
+    let formatted = |code: &str| {
+        let mut parts = xlsx_parts(&[cells("life;5;<s='1'><v>9</v>")]);
+        let formats = format!("<numFmts><numFmt numFmtId='164' formatCode='{code}'/></numFmts>");
+        let styles =
+            format!("<styleSheet>{formats}<cellXfs><xf numFmtId='0'/><xf numFmtId='164'/></cellXfs></styleSheet>");
+        parts.push(("xl/styles.xml".into(), styles));
+        zipped(&parts).asking([wanted("life", Content::Life)]).unit("cycles")
+    };
+    for code in ["\"&gt;\"0", "\\&gt;0", "0\" RO\"", "0+", "≥0.0E+00", "0\" kcycles\""] {
+        formatted(code).doubts(&["number format"]);
+        assert_eq!(formatted(code).set("runout_at", "9").doubts(&[]).runouts, Some(vec![false, true]));
+    }
+    for code in ["#,##0", "0.00E+00", "0\" cycles\"", "0,\"k\"", "_(* #,##0_);_(* \\(#,##0\\);_(* \"-\"_)", "[Red]0"] {
+        formatted(code).doubts(&[]);
+    }
+    let shown = |cell| ods(&[("", cell)]).asking([wanted("life", Content::Life)]);
+    shown("office:value='9000'|<text:p>&gt;9,000</text:p>").doubts(&["`>`"]);
+    shown("office:value='9000'|<text:p>9.00E+03</text:p>").doubts(&[]);
+}
+
+#[test]
+fn parts_may_lie_anywhere_in_the_package() {
+    let sheet = cells("life;5;6").replace("<row><c><v>6", "<row hidden='1'><c><v>6");
+    let from_windows: Vec<_> = xlsx_parts(std::slice::from_ref(&sheet))
+        .into_iter()
+        .map(|(name, text)| (name.replace('/', "\\"), text))
+        .collect();
+    for trial in [zipped(&from_windows), xlsx_with(sheet, "xl/", "")] {
+        assert!(trial.gives(&[5.0, 6.0]).reading.form.contains("its hidden row included"));
+    }
+    zipped(&[("xl/workbook.bin".into(), String::new())]).is_refused(&["xlsb"]);
 }

@@ -1,0 +1,77 @@
+//! Lives that are taken as failures only because nothing marks them, though something hints at a run-out.
+
+use super::body::Body;
+use super::columns::Column;
+use super::request::{Purpose, ReadOptions};
+use super::row::Row;
+use super::units::{conversion_factor, is_unit, without_scale};
+use super::words::quoted;
+use crate::error::{Error, Result};
+
+/// So many failures do not fall on the longest life by chance.
+const TELLING_TIES: usize = 3;
+
+#[derive(Default)]
+pub struct UnstatedEndings {
+    /// The longest life so far, in the study's unit.
+    longest: f64,
+    /// The first unmarked row that has it, and the number of such rows.
+    tied: Option<(Row, usize)>,
+    /// The first unmarked row whose number format shows a mark, and that mark.
+    formatted: Option<(Row, String)>,
+}
+
+impl UnstatedEndings {
+    /// Notes the life of the present row. `is_stated` is whether anything says how its test ended.
+    pub fn push(&mut self, body: &mut Body, which: usize, column: &Column, is_stated: bool) -> Result<()> {
+        let life = body.number(which, column)? * column.factor;
+        if life > self.longest {
+            (self.longest, self.tied) = (life, None);
+        }
+        if is_stated {
+            return Ok(());
+        }
+        if life == self.longest {
+            self.tied.get_or_insert_with(|| (body.row.clone(), 0)).1 += 1;
+        }
+        let is_own_unit = |mark: &str| match (&column.unit, &body.wanted[which].unit) {
+            (Some(_), _) => is_unit(mark),
+            (None, Some(study_unit)) => conversion_factor(mark, study_unit) == Some(1.0),
+            (None, None) => is_unit(mark) && without_scale(mark).0 == 1.0,
+        };
+        if self.formatted.is_none() {
+            let mark = body.source.format_mark(body.row.line, column.index).filter(|mark| !is_own_unit(mark));
+            self.formatted = mark.map(|mark| (body.row.clone(), mark.into()));
+        }
+        Ok(())
+    }
+
+    pub fn doubts(&self, options: &ReadOptions) -> Vec<Error> {
+        if options.purpose == Purpose::Runouts || options.runout_at == Some(f64::INFINITY) {
+            return Vec::new();
+        }
+        let tied = self.tied.as_ref().filter(|(_, ties)| *ties >= TELLING_TIES && options.runout_at.is_none());
+        let tied = tied.map(|(row, ties)| {
+            let life = self.longest;
+            row.error(
+                format!(
+                    "{ties} rows share the longest life, {life}, so these tests may have failed there or been stopped"
+                ),
+                format!(
+                    "beside `file`, add `runout_at = {life}` if they are run-outs, or `runout_at = inf` if they failed"
+                ),
+            )
+        });
+        let formatted = self.formatted.as_ref().map(|(row, mark)| {
+            row.error(
+                format!(
+                    "the number format of this life shows {}, which its value lacks, so it may or may not be a plain failure",
+                    quoted(mark)
+                ),
+                "type a mark into the cell, and a unit into the header; or, beside `file`, set `runout_at` to the least \
+                 life of a run-out, or to `inf` if there is none",
+            )
+        });
+        tied.into_iter().chain(formatted).collect()
+    }
+}

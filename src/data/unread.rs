@@ -1,0 +1,225 @@
+//! Judges the columns that nothing reads by what they hold: could one mark run-outs, or count its rows?
+
+use super::columns::Columns;
+use super::date::parse_date;
+use super::heading::{bare_unit, stated_unit};
+use super::marks::{flag, marked_life, outcome, says_runout};
+use super::number::spelled;
+use super::request::Wanted;
+use super::row::{Kind, Row};
+use super::units::conversion_factor;
+use super::words::{folded, is_among, is_missing_value, quoted};
+use crate::error::Error;
+
+/// Whole numbers above this that never repeat are serial numbers or measurements.
+const LARGEST_TALLY: f64 = 99.0;
+/// Three different values are enough to tell labels from the two outcomes of a test.
+const VALUES_KEPT: usize = 3;
+
+/// What a table's rows are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Subject {
+    Lives,
+    Flights,
+}
+
+/// What a filled cell holds.
+#[derive(PartialEq)]
+enum Held {
+    Whole(f64),
+    /// A measured decimal, a date, or an identifier such as `A12`.
+    Datum,
+    /// A word and a number, such as `Rig 2`.
+    Label,
+    Words,
+}
+
+fn held(cell: &str, subject: Subject) -> Held {
+    let has_digit = cell.bytes().any(|byte| byte.is_ascii_digit());
+    match spelled(cell).map(|number| number.readings()[0]) {
+        Some(value) => {
+            let is_padded = matches!(cell.as_bytes(), [b'0', b'0'..=b'9', ..]);
+            let is_date = cell.len() == "YYYYMMDD".len() && parse_date(cell).is_some();
+            if value.fract() == 0.0 && !is_padded && !is_date { Held::Whole(value) } else { Held::Datum }
+        }
+        None if subject == Subject::Flights || !has_digit || marked_life(cell).is_some() => Held::Words,
+        None if !cell.contains(' ') || parse_date(cell).is_some() => Held::Datum,
+        None if cell.split(' ').count() == 2 => Held::Label,
+        None => Held::Words,
+    }
+}
+
+/// Whether whole numbers go up by one, as those that number the rows do.
+#[derive(Default)]
+struct Numbering {
+    last: Option<f64>,
+    is_broken: bool,
+}
+
+impl Numbering {
+    fn push(&mut self, value: f64) {
+        self.is_broken |= self.last.replace(value).is_some_and(|last| value != last + 1.0);
+    }
+}
+
+/// What one column holds in the selected rows.
+#[derive(Default)]
+struct Contents {
+    filled: usize,
+    /// Cells that say "run-out", and have been read as that.
+    understood: usize,
+    /// The first few different values.
+    values: Vec<String>,
+    data: usize,
+    labels: usize,
+    words: usize,
+    /// Words that are no usual name for a failure or a run-out.
+    other_words: usize,
+    wholes: Vec<f64>,
+    in_selected_rows: Numbering,
+    in_all_rows: Numbering,
+    has_formula: bool,
+}
+
+impl Contents {
+    fn push(&mut self, cell: &str, held: Held) {
+        self.filled += 1;
+        let is_same = |known: &String| {
+            known.eq_ignore_ascii_case(cell)
+                || spelled(known).is_some_and(|number| Held::Whole(number.readings()[0]) == held)
+        };
+        if self.values.len() < VALUES_KEPT && !self.values.iter().any(is_same) {
+            self.values.push(cell.into());
+        }
+        match held {
+            Held::Whole(value) => {
+                self.wholes.push(value);
+                self.in_selected_rows.push(value);
+            }
+            Held::Datum => self.data += 1,
+            Held::Label => self.labels += 1,
+            Held::Words => {
+                self.words += 1;
+                self.other_words += usize::from(self.other_words > 0 || outcome(cell).or(flag(cell)).is_none());
+            }
+        }
+    }
+
+    /// Whether its whole numbers could say how many specimens or flights each row stands for.
+    fn could_count(&self) -> bool {
+        let mut distinct = self.wholes.clone();
+        distinct.sort_by(f64::total_cmp);
+        distinct.dedup();
+        let [least, _, ..] = distinct[..] else { return false };
+        let are_serials = least > LARGEST_TALLY && distinct.len() == self.wholes.len();
+        let numbers_rows = !self.in_selected_rows.is_broken || !self.in_all_rows.is_broken;
+        self.data == 0 && 2 * self.wholes.len() > self.filled && least >= 0.0 && !are_serials && !numbers_rows
+    }
+
+    /// How it could tell run-outs from failures, if it could.
+    fn could_mark(&self, rows: usize, has_unit: bool) -> Option<String> {
+        let has_blanks = self.filled + self.understood < rows;
+        let listed = self.values.iter().map(|value| quoted(value)).collect::<Vec<_>>().join(", ");
+        let are_flags = !self.wholes.is_empty() && self.wholes.iter().all(|&value| value == 0.0 || value == 1.0);
+        let are_codes = are_flags || !has_unit && self.wholes.iter().all(|&value| value <= LARGEST_TALLY);
+        let are_codes = are_codes && self.wholes.len() == self.filled;
+        // With each row a value of its own, only their meaning tells two outcomes from two names.
+        let are_names = self.filled == 2 && !are_flags && self.other_words + self.wholes.len() == 2;
+        let are_outcomes = self.words == self.filled && self.other_words == 0;
+        match self.values.len() {
+            _ if self.has_formula => Some("holds formulas with no saved value".into()),
+            0 => None,
+            _ if has_blanks && self.words + self.labels > 0 => Some(format!("has notes on only some rows ({listed})")),
+            1 | 2 if has_blanks && are_codes => Some(format!("holds only {listed} and empty cells")),
+            2 if (self.words > 0 || are_codes) && !are_names => Some(format!("holds just two values ({listed})")),
+            VALUES_KEPT if are_outcomes || self.words > 0 && are_flags => Some(format!("holds codes such as {listed}")),
+            _ => None,
+        }
+    }
+}
+
+pub struct Unread {
+    subject: Subject,
+    /// The columns that are read or ignored.
+    settled: Vec<usize>,
+    columns: Vec<Contents>,
+    rows: usize,
+}
+
+impl Unread {
+    pub fn new(subject: Subject, settled: Vec<usize>) -> Self {
+        Self { subject, settled, columns: Vec::new(), rows: 0 }
+    }
+
+    /// A row that is not selected shows only whether a column numbers the rows.
+    pub fn push(&mut self, row: &Row, is_selected: bool) {
+        self.rows += usize::from(is_selected);
+        if self.columns.len() < row.width() {
+            self.columns.resize_with(row.width(), Contents::default);
+        }
+        for (index, cell) in row.filled().filter(|(index, _)| !self.settled.contains(index)) {
+            let (column, held) = (&mut self.columns[index], held(cell, self.subject));
+            if let Held::Whole(value) = held {
+                column.in_all_rows.push(value);
+            }
+            let is_remark = held == Held::Words && self.subject == Subject::Lives;
+            if !is_selected || is_remark && (is_among(cell, "- – — --") || is_missing_value(cell)) {
+                continue;
+            }
+            if is_remark && says_runout(cell) {
+                column.understood += 1;
+            } else {
+                column.has_formula |= row.kind(index) == Kind::Formula;
+                column.push(cell, held);
+            }
+        }
+    }
+
+    /// A doubt for each column that could be the marks or the counts that the table lacks.
+    pub fn doubts(&self, table: &Columns, lacks_marks: bool, lacks_counts: bool) -> Vec<Error> {
+        let doubt = |(index, column): (usize, &Contents)| {
+            let has_unit = has_unit(table, index);
+            let marks = column.could_mark(self.rows, has_unit).filter(|_| lacks_marks);
+            let counts = lacks_counts && !has_unit && column.could_count();
+            let name = table.reference(index);
+            let (found, remedy) = match (marks, self.subject) {
+                (Some(found), _) => (
+                    format!("{found}, so it may mark run-outs, or every life may be a failure"),
+                    format!(
+                        "`failed_column = {name}` if 1 or yes is a failure, `runout_column = {name}` if it is a run-out \
+                         (with `runout_values = [...]` for other marks),{}",
+                        if counts {
+                            format!(" `count_column = {name}` if it counts specimens,")
+                        } else {
+                            String::new()
+                        }
+                    ),
+                ),
+                (None, _) if !counts => return None,
+                (None, Subject::Lives) => (
+                    "holds whole numbers, so it may count the specimens of a row, or each row may be one".into(),
+                    format!("`count_column = {name}` if it counts them,"),
+                ),
+                (None, Subject::Flights) => (
+                    "holds whole numbers, so it may count the flights of a row, or each row may be one".into(),
+                    format!("`columns = {{ count = {name} }}` if it counts them,"),
+                ),
+            };
+            Some(table.top.error(
+                format!("{} is not read, and {found}", table.label(index)),
+                format!("beside `file`, add {remedy} or `ignore = [{name}]` to pass it over"),
+            ))
+        };
+        self.columns.iter().enumerate().filter(|(_, column)| column.filled > 0).filter_map(doubt).collect()
+    }
+}
+
+/// Whether a column has a unit, and one that does not count.
+fn has_unit(table: &Columns, index: usize) -> bool {
+    let (header, below) = (table.name(index), table.units.as_ref().map(|row| bare_unit(row.cell(index))));
+    let unit = below.filter(|unit| !unit.is_empty()).or_else(|| stated_unit(header, &Wanted::number("")));
+    let counts = |unit: &str| {
+        unit == "n" || folded(unit).is_empty() && unit != "%" || conversion_factor(unit, "flights").is_some()
+    };
+    header.contains('°') || unit.is_some_and(|unit| !counts(&unit) && !unit.contains('='))
+}
