@@ -17,6 +17,7 @@ mod references;
 mod risk;
 mod safe_life;
 mod scatter_factor;
+mod screening;
 mod sn_fit;
 mod spectrum;
 mod test_plan;

@@ -8,6 +8,7 @@ mod docs;
 mod doubts;
 mod economic_life;
 mod examples;
+mod fleet_doubts;
 mod interruptions;
 mod layers;
 mod model_averaging;

@@ -77,8 +77,22 @@ fn read_location(input: &Input<'_>, analysis: &Input<'_>) -> Result<LocationInpu
     if is_inspectable && propagation.is_none() {
         return Err(input.error(format!("`{name}` needs `propagation`"), "add that stage, or set inspectable = false"));
     }
+    if !is_inspectable && input.has("detection") && input.field("detection")?.number()? > 0.0 {
+        doubt_inspection(&input.field("detection")?, &name);
+    }
     let initiation = read_stage(&input.field("initiation")?, analysis)?;
     Ok(LocationInput { name, initiation, propagation, is_inspectable, detection: input.field("detection")?.number()? })
+}
+
+/// `given` matters only to inspections, and the location has none.
+fn doubt_inspection(given: &Input<'_>, location: &str) {
+    let key = given.key();
+    given.doubt(given.error(
+        format!(
+            "`{key}` has no effect: it says that `{location}` is inspected, and `inspectable = false` that it is not"
+        ),
+        format!("take out `{key}`, or write `inspectable = true`"),
+    ));
 }
 
 impl Layout {
@@ -116,6 +130,9 @@ impl Layout {
             return Err(
                 when.error(format!("`{name}` is repaired twice at {}", show_exact(at)), "keep one of the two repairs")
             );
+        }
+        if let Some(propagation) = input.get("propagation")?.filter(|_| !self.locations[location].is_inspectable) {
+            doubt_inspection(&propagation, &name);
         }
         let stage = |key| input.optional(key, |stage| read_stage(stage, analysis));
         let cost = input.optional("cost", Input::number)?;

@@ -2,6 +2,7 @@
 
 use super::missions::{CONSUMPTION, MISSION_NAME, MISSION_SPECTRUM};
 use crate::analysis::references::FU_AND_FU;
+use crate::analysis::screening::{SPIKE, VALID_RANGE};
 use crate::analysis::spectrum::SPECTRUM;
 use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
 use crate::study::{Column, Content, Field, Quantity, READ_OPTIONS, Range, Shape};
@@ -29,8 +30,9 @@ const LOCATION: Shape = Shape::Table(&[
 
 const USAGE: Shape = Shape::Table(&[
     Field::required("name", Shape::Name, "the aircraft"),
-    Field::required("duration", Shape::Number(Range::NON_NEGATIVE), "how long it has flown").unit(Quantity::Life),
-    Field::required("spectrum", SPECTRUM, "its cycles in one life unit"),
+    Field::optional("duration", Shape::Number(Range::NON_NEGATIVE), "how long it has flown with `spectrum`")
+        .unit(Quantity::Life),
+    Field::optional("spectrum", SPECTRUM, "its cycles in one life unit"),
 ]);
 
 const MISSION: Shape = Shape::Table(&[
@@ -179,6 +181,12 @@ pub const ABOVE_TEST: Warning =
     Warning { name: "stress-above-test", about: "an aircraft met a stress above the highest of the test" };
 pub const STALE_LOG: Warning =
     Warning { name: "stale-log", about: "the log ends more than `stale_after` days before `as_of`" };
+pub const SILENT_AIRCRAFT: Warning = Warning {
+    name: "silent-aircraft",
+    about: "an aircraft's last flight is more than `stale_after` days before `as_of`, or the log's last date",
+};
+pub const DUPLICATE_FLIGHT: Warning =
+    Warning { name: "duplicate-flight", about: "two rows of the log have one aircraft, date and recording" };
 pub const FILLED_FLIGHTS: Warning = Warning { name: "filled-flights", about: "flights had no usable recording" };
 pub const EMPTY_LOCATION: Warning =
     Warning { name: "empty-location", about: "an aircraft has a location with no part" };
@@ -197,12 +205,17 @@ pub const DESCRIPTION: Description = Description {
     inputs: &[
         Field::optional("curve", CURVE, "the reliable S-N curve, if one serves"),
         Field::optional("locations", Shape::List(&LOCATION), "the tracked locations, in place of `curve`"),
-        Field::optional("aircraft", Shape::List(&USAGE), "flying known by its spectrum; it adds to any `log`"),
+        Field::optional(
+            "aircraft",
+            Shape::List(&USAGE),
+            "the aircraft by name, each with any flying known by its spectrum, which adds to the `log`",
+        ),
         Field::optional("missions", Shape::List(&MISSION), "the kinds of flight"),
         Field::optional("log", LOG, "the flights, each with a mission, a recording or both"),
         Field::optional("stress", STRESS, "the recordings' column of stress, or a linear equation over their columns"),
         Field::optional("gate", Shape::Number(Range::NON_NEGATIVE), "drops recorded cycles of a smaller range")
             .unit(Quantity::Stress),
+        VALID_RANGE,
         Field::optional("recordings", READ_OPTIONS, "how to read the recordings, where they leave it open"),
         Field::optional(
             "fill",
@@ -211,11 +224,16 @@ pub const DESCRIPTION: Description = Description {
         ),
         Field::optional("fill_factor", POSITIVE, "multiplies the consumption of filled flights").or_number(1.0),
         Field::optional("components", FITTINGS, "which part was fitted where and when, with opening balances"),
+        Field::optional(
+            "serials",
+            Shape::List(&Shape::Text),
+            "parts whose serials look alike, and are different parts",
+        ),
         Field::optional("as_of", Shape::Date, "the day of the assessment; later flights and fittings are left out"),
         Field::optional(
             "stale_after",
             Shape::Number(Range::count(0, 36_500)),
-            "how long before `as_of` the log may end",
+            "how long before `as_of`, or the log's last date, an aircraft's flights may end",
         )
         .or_number(30.0)
         .unit(Quantity::Fixed("days")),
@@ -238,6 +256,16 @@ pub const DESCRIPTION: Description = Description {
         "Life left and retirement dates suppose that each aircraft goes on flying as it has.",
     ],
     references: &[FU_AND_FU],
-    warnings: &[PAST_LIFE, ABOVE_TEST, STALE_LOG, FILLED_FLIGHTS, EMPTY_LOCATION, FACTOR_UNUSED],
+    warnings: &[
+        PAST_LIFE,
+        ABOVE_TEST,
+        STALE_LOG,
+        SILENT_AIRCRAFT,
+        DUPLICATE_FLIGHT,
+        SPIKE,
+        FILLED_FLIGHTS,
+        EMPTY_LOCATION,
+        FACTOR_UNUSED,
+    ],
     starter: include_str!("../starters/life-consumption.toml"),
 };

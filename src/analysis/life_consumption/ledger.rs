@@ -82,7 +82,7 @@ pub struct Ledger<'a> {
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(tracking: &'a Tracking, mut sites: Vec<Site>, run: &Run<'_>) -> Result<Self> {
+    pub fn new(tracking: &'a Tracking, mut sites: Vec<Site>, run: &mut Run<'_>) -> Result<Self> {
         let missions = tracking.missions.iter().map(|mission| mission.loads(&mut sites, run)).collect::<Result<_>>()?;
         let usage = tracking.usage.iter().map(|usage| weigh(&usage.spectrum, 1.0, &mut sites, run));
         let usage: Vec<Vec<Load>> = usage.collect::<Result<_>>()?;

@@ -1,6 +1,7 @@
 //! `life-consumption`: the reliable life that each aircraft and part has used.
 
 mod description;
+mod doubts;
 mod figures;
 mod ledger;
 mod log;
@@ -85,12 +86,16 @@ impl Analysis for Tracking {
         let as_of = input.optional("as_of", Input::date)?.map(day_of);
         let (mut fleet, missions) = (Names::default(), Mission::read_all(input)?);
         let given_usage = input.optional("aircraft", Input::items)?.unwrap_or_default();
-        let usage = given_usage.iter().map(|usage| {
-            let (name, duration) = (usage.field("name")?, usage.field("duration")?.number()?);
+        let mut usage = Vec::new();
+        for item in &given_usage {
+            let name = item.field("name")?;
             let aircraft = fleet.enrol(&name.text()?, "aircraft", || name.place())?;
-            Ok(Usage { aircraft, duration, spectrum: Spectrum::read(&usage.field("spectrum")?)? })
-        });
-        let usage: Vec<Usage> = usage.collect::<Result<_>>()?;
+            // With nothing else to say what an aircraft has flown, a bare name would pass for a new aircraft.
+            if item.has("duration") || item.has("spectrum") || !input.has("log") && components.is_none() {
+                let duration = item.field("duration")?.number()?;
+                usage.push(Usage { aircraft, duration, spectrum: Spectrum::read(&item.field("spectrum")?)? });
+            }
+        }
         let log = input.has("log").then(|| Log::read(input, &missions, as_of, &mut fleet)).transpose()?;
         refuse_idle_keys(input, log.as_ref(), components.as_deref())?;
         let reader =
@@ -108,8 +113,8 @@ impl Analysis for Tracking {
         let parts = Parts::read(components.as_deref(), &location_names, as_of, &mut fleet)?;
         if components.is_some() {
             let require = |aircraft: usize, day| parts.require(aircraft, day, &fleet, &location_names);
-            for (usage, given) in usage.iter().zip(&given_usage).filter(|(usage, _)| usage.duration > 0.0) {
-                require(usage.aircraft, None).map_err(|error| error.at(given.place()))?;
+            for usage in usage.iter().filter(|usage| usage.duration > 0.0) {
+                require(usage.aircraft, None).map_err(|error| error.at(given_usage[usage.aircraft].place()))?;
             }
             for (log, flight) in log.iter().flat_map(|log| log.flights.iter().map(move |flight| (log, flight))) {
                 require(flight.aircraft as usize, flight.day)
@@ -117,7 +122,9 @@ impl Analysis for Tracking {
             }
         }
         let (reader, stale_after) = (reader.transpose()?, input.field("stale_after")?.count()? as Day);
-        Ok(Self { location_names, locations, fleet, usage, missions, log, reader, parts, as_of, stale_after })
+        let tracking =
+            Self { location_names, locations, fleet, usage, missions, log, reader, parts, as_of, stale_after };
+        doubts::raise(&tracking, input).map(|()| tracking)
     }
 
     fn run(self, run: &mut Run<'_>) -> Result<()> {
@@ -223,7 +230,9 @@ fn read_stresses(input: &Input<'_>, locations: usize) -> Result<Reader> {
 fn refuse_idle_keys(input: &Input<'_>, log: Option<&Log>, components: Option<&Rows>) -> Result<()> {
     if !log.is_some_and(Log::has_recordings) {
         let because = "without a `log` that has the column `recording`";
-        ["stress", "gate", "recordings", "fill"].iter().try_for_each(|key| input.refuse(key, because))?;
+        ["stress", "gate", "valid_range", "recordings", "fill"]
+            .iter()
+            .try_for_each(|key| input.refuse(key, because))?;
         input
             .optional("locations", Input::items)?
             .iter()
@@ -237,9 +246,8 @@ fn refuse_idle_keys(input: &Input<'_>, log: Option<&Log>, components: Option<&Ro
     if !has_dates {
         input.refuse("as_of", "without a `log` that has the column `date`")?;
     }
-    if input.has("as_of") && log.is_some() {
-        Ok(())
-    } else {
-        input.refuse("stale_after", "without a `log` and `as_of`")
+    if !has_dates || log.is_none() {
+        input.refuse("stale_after", "without a `log` that has the column `date`")?;
     }
+    Ok(())
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use jiff::SignedDuration;
 use jiff::civil::Date;
 
-use crate::error::{Place, Result};
+use crate::error::{Error, Place, Result};
 
 /// Names, numbered in the order in which they first appear.
 #[derive(Debug, Default)]
@@ -14,6 +14,8 @@ pub struct Names {
     numbers: HashMap<String, usize>,
     /// Of the names that were enrolled, in lower case and with no spaces.
     loose_numbers: HashMap<String, usize>,
+    /// Where each enrolled name first stood.
+    places: Vec<Place>,
 }
 
 impl Names {
@@ -37,12 +39,45 @@ impl Names {
             let cause = format!("the {what} `{name}` differs from `{earlier}` only in letter case or spacing");
             return Err(place().error(cause, "spell it one way throughout or, if they are two, rename one"));
         }
+        self.places.push(place());
         Ok(self.number(name))
+    }
+
+    /// Pairs of enrolled names that differ only in punctuation, spacing or leading zeros: the earlier, then the later.
+    pub fn lookalikes(&self) -> Vec<[usize; 2]> {
+        let mut firsts = [HashMap::new(), HashMap::new()];
+        let earlier = |(later, name): (usize, &String)| {
+            let alike =
+                firsts.iter_mut().zip(bare_spellings(name)).map(|(firsts, bare)| *firsts.entry(bare).or_insert(later));
+            Some([alike.min().filter(|earlier| *earlier < later)?, later])
+        };
+        self.list.iter().enumerate().filter_map(earlier).collect()
+    }
+
+    /// The doubt about one of [`Self::lookalikes`], which the line `settled_by` ends.
+    pub fn doubt(&self, what: &str, [earlier, later]: [usize; 2], settled_by: &str) -> Error {
+        let (one, other) = (&self.list[earlier], &self.list[later]);
+        self.places[later].error(
+            format!("`{one}` and `{other}` may be two {what}, or one whose consumption is split between two spellings"),
+            format!("spell it one way throughout or, if they are two, list both: `{settled_by}`"),
+        )
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
         self.numbers.get(name).copied()
     }
+}
+
+/// A name's letters and digits, with the zeros that lead its numbers and without them. Both are needed: 85-0123 is
+/// written 850123 as well as 85-123.
+fn bare_spellings(name: &str) -> [String; 2] {
+    let letters: Vec<char> = name.chars().flat_map(char::to_lowercase).collect();
+    let unpadded = letters.chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit()).flat_map(|run| {
+        let zeros = run.iter().take_while(|digit| **digit == '0').count();
+        &run[zeros.min(run.len() - 1)..]
+    });
+    let is_kept = |letter: &&char| letter.is_alphanumeric();
+    [letters.iter().filter(is_kept).collect(), unpadded.filter(is_kept).collect()]
 }
 
 impl<'a> FromIterator<&'a str> for Names {

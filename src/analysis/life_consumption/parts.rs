@@ -32,6 +32,9 @@ pub struct Parts {
     pub stints: Vec<Stint>,
     /// By aircraft, then location: the stints in order of time.
     pub places: Vec<Vec<Vec<usize>>>,
+    pub serials: Names,
+    /// For each serial, the day of its first row in `components`.
+    first_fitted: Vec<Day>,
     /// The rows after `as_of`.
     pub left_out: usize,
 }
@@ -39,7 +42,14 @@ pub struct Parts {
 impl Parts {
     /// A location that no row names is a part of the airframe.
     pub fn read(rows: Option<&Rows>, locations: &Names, as_of: Option<Day>, fleet: &mut Names) -> Result<Self> {
-        let mut parts = Self { parts: Vec::new(), stints: Vec::new(), places: Vec::new(), left_out: 0 };
+        let mut parts = Self {
+            parts: Vec::new(),
+            stints: Vec::new(),
+            places: Vec::new(),
+            serials: Names::default(),
+            first_fitted: Vec::new(),
+            left_out: 0,
+        };
         let mut fittings = rows.map(|rows| parts.read_rows(rows, locations, fleet)).transpose()?.unwrap_or_default();
         parts.places = vec![vec![Vec::new(); locations.list.len()]; fleet.list.len()];
         for location in (0..locations.list.len()).filter(|at| fittings.iter().all(|(_, stint)| stint.location != *at)) {
@@ -79,8 +89,25 @@ impl Parts {
             let aircraft = fleet.enrol(aircraft, "aircraft", || rows.place(row))?;
             fittings.push((row, Stint { part, aircraft, location, from, until: None }));
         }
-        self.parts = serials.list.into_iter().map(|serial| Part { serial: Some(serial), ..Part::default() }).collect();
+        self.parts =
+            serials.list.iter().map(|serial| Part { serial: Some(serial.clone()), ..Part::default() }).collect();
+        self.first_fitted = vec![Day::MAX; self.parts.len()];
+        for (_, Stint { part, from, .. }) in &fittings {
+            self.first_fitted[*part] = self.first_fitted[*part].min(*from);
+        }
+        self.serials = serials;
         Ok(fittings)
+    }
+
+    /// Whether two serials are first fitted on one day, as one part cannot be.
+    pub fn start_together(&self, [one, other]: [usize; 2]) -> bool {
+        self.first_fitted[one] == self.first_fitted[other]
+    }
+
+    /// Whether `components` gives an aircraft a part from the start.
+    pub fn is_equipped_from_start(&self, aircraft: usize) -> bool {
+        let mut stints = self.places[aircraft].iter().flatten().map(|at| self.stints[*at]);
+        stints.any(|stint| stint.from == START && self.parts[stint.part].serial.is_some())
     }
 
     fn refuse_clash(&self, stint: &Stint, fleet: &[String], locations: &[String]) -> Result<()> {

@@ -4,12 +4,15 @@ use rayon::prelude::*;
 
 use super::log::{Log, Recording};
 use super::missions::{Load, Site};
+use super::names::few;
 use crate::analysis::Run;
 use crate::analysis::psn_curve;
+use crate::analysis::screening::{SPIKE, ValidRange, describe_spike};
 use crate::data::{self, DataFile, ReadOptions, Wanted};
 use crate::error::{Error, Place, Result};
 use crate::fatigue::damage::{Severity, Weigher};
 use crate::fatigue::rainflow::Counter;
+use crate::fatigue::screening::{Spike, SpikeFinder};
 use crate::study::{Column, Content, Files, Input, Quantity, Range, Shape};
 
 /// stress = offset + Σ coefficient × column.
@@ -27,6 +30,15 @@ pub struct Reader {
     /// For each location.
     equations: Vec<StressEquation>,
     gate: f64,
+    valid_range: Option<ValidRange>,
+}
+
+/// What a usable recording holds.
+struct Weighed {
+    /// For each site.
+    severities: Vec<Severity>,
+    /// The first column that has one, and its spike.
+    spike: Option<(usize, Spike)>,
 }
 
 /// A recording's load at each site, or why it cannot be used.
@@ -44,7 +56,8 @@ impl Reader {
     pub fn read(input: &Input<'_>, stresses: &[Input<'_>]) -> Result<Self> {
         let options = input.optional("recordings", Input::read_options)?.unwrap_or_default();
         let gate = input.optional("gate", Input::number)?.unwrap_or(0.0);
-        let mut reader = Self { columns: Vec::new(), options, equations: Vec::new(), gate };
+        let valid_range = ValidRange::read(input)?;
+        let mut reader = Self { columns: Vec::new(), options, equations: Vec::new(), gate, valid_range };
         for stress in stresses {
             let equation = reader.read_equation(stress)?;
             reader.equations.push(equation);
@@ -76,7 +89,7 @@ impl Reader {
     }
 
     /// Reads each of the log's recordings once, in parallel.
-    pub fn read_all(&self, log: &Log, sites: &mut [Site], run: &Run<'_>) -> Result<Vec<Recorded>> {
+    pub fn read_all(&self, log: &Log, sites: &mut [Site], run: &mut Run<'_>) -> Result<Vec<Recorded>> {
         let (files, meter) = (run.files(), run.meter());
         let read = |recording: &Recording| {
             let read = recording.file.as_ref().map(|file| self.weigh(file, sites, files));
@@ -87,6 +100,7 @@ impl Reader {
         // A fault in every file is the study's, such as a misspelt column.
         let are_all_unusable = read.iter().flatten().count() > 2
             && read.iter().flatten().all(|read| matches!(read, Err(Fault::Unusable(_))));
+        self.warn_of_spikes(log, &read, run)?;
         let mut recorded = Vec::with_capacity(read.len());
         for (Recording { name, file, row }, read) in log.recordings.iter().zip(read) {
             let (Some(file), Some(read)) = (file, read) else {
@@ -96,7 +110,7 @@ impl Reader {
             let place = Place::File(file.shown.clone());
             let located = |error: Error| error.at(place.clone()).note(format!("row {} of the log names it", row + 1));
             recorded.push(match read {
-                Ok(severities) => Ok(sites
+                Ok(Weighed { severities, .. }) => Ok(sites
                     .iter_mut()
                     .zip(severities)
                     .map(|(site, one)| site.admit(one, &place))
@@ -117,17 +131,50 @@ impl Reader {
         Ok(recorded)
     }
 
-    fn weigh(&self, file: &DataFile, sites: &[Site], files: &Files) -> std::result::Result<Vec<Severity>, Fault> {
+    fn warn_of_spikes(&self, log: &Log, read: &[Option<Result<Weighed, Fault>>], run: &mut Run<'_>) -> Result<()> {
+        let mut spiked = log
+            .recordings
+            .iter()
+            .zip(read)
+            .filter_map(|(recording, read)| Some((recording.file.as_ref()?, read.as_ref()?.as_ref().ok()?.spike?)));
+        let Some((file, (column, spike))) = spiked.next() else { return Ok(()) };
+        let sample = format!(
+            "Line {} of {}, under `{}`,",
+            self.line_of(file, spike.index)?,
+            file.name,
+            self.columns[column].header
+        );
+        run.warn(&SPIKE, describe_spike(&sample, &spike));
+        let others = few(spiked.map(|(file, _)| &file.name));
+        if !others.is_empty() {
+            run.warn(&SPIKE, format!("There is also a spike in {others}."));
+        }
+        Ok(())
+    }
+
+    fn line_of(&self, file: &DataFile, sample: u64) -> Result<u64> {
+        let place = data::sample_place(file, &self.columns, &self.options, sample)?;
+        Ok(if let Place::Line { line, .. } = place { line } else { 0 })
+    }
+
+    fn weigh(&self, file: &DataFile, sites: &[Site], files: &Files) -> Result<Weighed, Fault> {
         let start = |site| (Counter::new(self.gate), Weigher::new(&Site::curve(site).weighting));
         let mut counts: Vec<(Counter, Weigher<'_>)> = sites.iter().map(start).collect();
         let (mut stresses, mut is_fatal) = (Vec::new(), false);
+        let (mut spikes, mut seen) = (vec![SpikeFinder::default(); self.columns.len()], 0);
         let reading = data::stream_numbers(file, &self.columns, &self.options, &mut |block| {
-            self.equations.iter().zip(&mut counts).try_for_each(|(equation, (counter, weigher))| {
+            spikes.iter_mut().zip(block).for_each(|(finder, column)| finder.push(column));
+            for ((equation, site), (counter, weigher)) in self.equations.iter().zip(sites).zip(&mut counts) {
                 let samples = equation.apply(block, &mut stresses);
-                counter.push(samples, &mut |cycles| {
-                    weigher.add(cycles).map_err(psn_curve::explain).inspect_err(|_| is_fatal = true)
-                })
-            })
+                if let Some((at, error)) = self.valid_range.and_then(|range| range.first_fault(samples)) {
+                    let line = self.line_of(file, seen + at)?;
+                    let cause = format!("on line {line}, at `{}`, {}", site.name, error.one_line());
+                    return Err(Place::Line { file: file.shown.clone(), line, text: None }.error(cause, ""));
+                }
+                counter.push(samples, &mut |cycles| weigher.add(cycles).map_err(psn_curve::explain).inspect_err(|_| is_fatal = true))?;
+            }
+            seen += block[0].len() as u64;
+            Ok(())
         });
         let reading = reading.map_err(|error| {
             if is_fatal || !error.is_bad_input() { Fault::Fatal(error) } else { Fault::Unusable(error) }
@@ -143,7 +190,8 @@ impl Reader {
                 .map_err(Fault::Fatal)?;
             Ok(weigher.finish())
         };
-        counts.into_iter().map(finish).collect()
+        let spike = spikes.iter().enumerate().find_map(|(column, finder)| Some((column, finder.spike()?)));
+        Ok(Weighed { severities: counts.into_iter().map(finish).collect::<Result<_, _>>()?, spike })
     }
 }
 

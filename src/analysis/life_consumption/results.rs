@@ -1,8 +1,9 @@
 //! The tables, notes, warnings and worked steps of a fleet.
 
+use super::Tracking;
 use super::description::{
-    ABOVE_TEST, AIRCRAFT, BY_DURATION, COMPONENTS, CONSUMED, DAYS_LEFT, EMPTY_LOCATION, FILLED, FILLED_FLIGHTS,
-    LIFE_LEFT, LOCATIONS, PAST_LIFE, SEVERITY, STALE_LOG,
+    ABOVE_TEST, AIRCRAFT, BY_DURATION, COMPONENTS, CONSUMED, DAYS_LEFT, DUPLICATE_FLIGHT, EMPTY_LOCATION, FILLED,
+    FILLED_FLIGHTS, LIFE_LEFT, LOCATIONS, PAST_LIFE, SEVERITY, SILENT_AIRCRAFT, STALE_LOG,
 };
 use super::ledger::Ledger;
 use super::log::Log;
@@ -98,6 +99,39 @@ fn account_for_log(ledger: &Ledger<'_>, log: &Log, run: &mut Run<'_>) {
             as_of - last
         );
         run.warn(&STALE_LOG, message);
+    }
+    warn_of_silence(tracking, log, run);
+    let duplicates = few(log.duplicates().iter().map(|[first, again]| format!("{} repeats {}", again + 1, first + 1)));
+    if !duplicates.is_empty() {
+        let message = format!(
+            "Rows of the log have one aircraft, date and recording, and each is counted: row {duplicates}. Take out a \
+             flight that was logged twice, or give like flights one row with a `count`."
+        );
+        run.warn(&DUPLICATE_FLIGHT, message);
+    }
+}
+
+fn warn_of_silence(tracking: &Tracking, log: &Log, run: &mut Run<'_>) {
+    let Some([first, last]) = log.days else { return };
+    let assessed = tracking.as_of.unwrap_or(last);
+    let silence = |(aircraft, name): (usize, &String)| {
+        let (since, says) = match log.last_flight(aircraft) {
+            Some(flight) => (flight.day?, "last flight on"),
+            None if tracking.usage.binary_search_by_key(&aircraft, |usage| usage.aircraft).is_ok() => return None,
+            None => (first, "no flight since the log began on"),
+        };
+        (assessed - since > tracking.stale_after)
+            .then(|| format!("{name} ({says} {})", date_of(since).unwrap_or_default()))
+    };
+    let silent = few(tracking.fleet.list.iter().enumerate().filter_map(silence));
+    if !silent.is_empty() {
+        let message = format!(
+            "Nothing is logged in the {} days before {} for {silent}. Flights that the log lacks are not counted. \
+             Add them or, if such pauses are usual, raise `stale_after`.",
+            tracking.stale_after,
+            date_of(assessed).unwrap_or_default()
+        );
+        run.warn(&SILENT_AIRCRAFT, message);
     }
 }
 

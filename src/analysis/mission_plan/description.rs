@@ -102,8 +102,12 @@ pub const DESCRIPTION: Description = Description {
             "missions",
             Shape::List(&Shape::Table(&[
                 MISSION_NAME,
-                Field::optional("duration", Shape::Number(Range::POSITIVE), "the length of one flight")
-                    .unit(Quantity::Life),
+                Field::optional(
+                    "duration",
+                    Shape::Number(Range::POSITIVE),
+                    "the length of one flight, for a counted `spectrum`",
+                )
+                .unit(Quantity::Life),
                 MISSION_SPECTRUM,
                 CONSUMPTION,
             ])),

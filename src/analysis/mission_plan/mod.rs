@@ -39,6 +39,7 @@ impl Analysis for MissionPlan {
 
     fn prepare(input: &Input<'_>) -> Result<Self> {
         let (missions, request) = (Mission::read_all(input)?, Request::read(input)?);
+        doubt_durations(input, &missions)?;
         let source = match input.one_of(&["fleet", "aircraft"])? {
             Some(link) if link.key() == "fleet" => Source::Linked(link.link()?, missions),
             Some(aircraft) if !aircraft.items()?.is_empty() => {
@@ -104,6 +105,27 @@ impl Analysis for MissionPlan {
         }
         Ok(())
     }
+}
+
+/// A plan counts flights, so a mission's `duration` only scales a counted spectrum.
+fn doubt_durations(input: &Input<'_>, missions: &[Mission]) -> Result<()> {
+    for (item, mission) in input.optional("missions", Input::items)?.iter().flatten().zip(missions) {
+        let key = match &mission.effect {
+            Effect::Cycles { spectrum, .. } if spectrum.table().is_none() => continue,
+            Effect::Cycles { .. } => "spectrum",
+            Effect::Consumption(_) => "consumption",
+        };
+        if mission.duration.is_some_and(|duration| duration != 1.0) {
+            input.doubt(item.field("duration")?.error(
+                format!(
+                    "the `duration` of `{}` has no effect: its `{key}` is taken as that of one flight, but may be meant for one life unit",
+                    mission.name
+                ),
+                format!("take `duration` out, and give the `{key}` of a whole flight"),
+            ));
+        }
+    }
+    Ok(())
 }
 
 fn read_fleet(aircraft: &Input<'_>, missions: Vec<Mission>) -> Result<Fleet> {

@@ -3,8 +3,10 @@
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
+use crate::analysis::screening::{ValidRange, describe_spike};
 use crate::error::{Place, Result};
 use crate::fatigue::rainflow::{Counter, Cycle, Sink};
+use crate::fatigue::screening::SpikeFinder;
 use crate::study::{Files, History};
 
 /// The most different cycles that are held in memory.
@@ -20,26 +22,42 @@ pub struct Counting {
     pub is_repeating: bool,
     pub gate: f64,
     pub scale: f64,
+    pub valid_range: Option<ValidRange>,
 }
 
 impl Counting {
-    /// Returns the first few samples, scaled.
-    fn stream(&self, files: &Files, sink: &mut Sink<'_>) -> Result<Vec<f64>> {
-        let (mut counter, mut scaled, mut opening) = (Counter::new(self.gate), Vec::new(), Vec::new());
-        let read = self.history.stream(files, |samples| {
+    /// `watch` sees the samples as they were read, and then scaled.
+    fn stream(
+        &self,
+        files: &Files,
+        mut watch: impl FnMut(&[f64], &[f64]) -> Result<()>,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        let (mut counter, mut scaled) = (Counter::new(self.gate), Vec::new());
+        self.history.stream(files, |samples| {
             scaled.clear();
             // Adding 0 turns −0 into 0, so that equal stresses have equal bits.
             scaled.extend(samples.iter().map(|sample| sample * self.scale + 0.0));
-            opening.extend(scaled.iter().take(OPENING - opening.len()));
+            watch(samples, &scaled)?;
             counter.push(&scaled, sink)
-        });
-        read.and_then(|_| counter.finish(self.is_repeating, sink)).map(|()| opening)
+        })?;
+        counter.finish(self.is_repeating, sink)
     }
 
     pub fn count(self, files: &Files) -> Result<Counted> {
         let mut pairs = Some(HashMap::<(u64, u64), f64, BuildHasherDefault<Folding>>::default());
         let mut whole = Cycle { max: f64::NEG_INFINITY, min: f64::INFINITY, count: 0.0 };
-        let counted = self.stream(files, &mut |batch| {
+        let (mut opening, mut spikes, mut seen) = (Vec::new(), SpikeFinder::default(), 0);
+        let watch = |samples: &[f64], stresses: &[f64]| {
+            if let Some((at, error)) = self.valid_range.and_then(|range| range.first_fault(stresses)) {
+                return Err(error.at(self.history.place(seen + at)?));
+            }
+            seen += samples.len() as u64;
+            spikes.push(samples);
+            opening.extend(stresses.iter().take(OPENING - opening.len()));
+            Ok(())
+        };
+        let counted = self.stream(files, watch, &mut |batch| {
             for cycle in batch {
                 (whole.max, whole.min) = (whole.max.max(cycle.max), whole.min.min(cycle.min));
                 whole.count += cycle.count;
@@ -52,10 +70,20 @@ impl Counting {
             pairs.take_if(|pairs| pairs.len() > MOST_PAIRS);
             Ok(())
         });
-        let closing = first_closing(counted.map_err(|error| error.at(self.place.clone()))?, self.gate);
+        counted.map_err(|error| error.at(self.place.clone()))?;
+        let closing = first_closing(opening, self.gate);
+        let spike = spikes.spike().map(|spike| self.name_sample(spike.index).map(|name| describe_spike(&name, &spike)));
+        let spike = spike.transpose()?;
         let cycle = |((max, min), count)| Cycle { max: f64::from_bits(max), min: f64::from_bits(min), count };
         let merged = pairs.map(|pairs| sort_and_merge(pairs.into_iter().map(cycle).collect()));
-        Ok(Counted { counting: self, merged, closing, whole: (whole.count > 0.0).then_some(whole) })
+        Ok(Counted { counting: self, merged, closing, spike, whole: (whole.count > 0.0).then_some(whole) })
+    }
+
+    fn name_sample(&self, index: u64) -> Result<String> {
+        Ok(match (&self.history, self.history.place(index)?) {
+            (History::File { file, .. }, Place::Line { line, .. }) => format!("Line {line} of {}", file.name),
+            _ => format!("Sample {} of the history", index + 1),
+        })
     }
 }
 
@@ -89,6 +117,8 @@ pub struct Counted {
     merged: Option<Vec<Cycle>>,
     /// Four reversals near the start that close a cycle.
     pub(super) closing: Option<[f64; 4]>,
+    /// The warning of a spike.
+    pub(super) spike: Option<String>,
     /// The largest cycle's ends, with the count of all cycles.
     pub(super) whole: Option<Cycle>,
 }
@@ -103,7 +133,7 @@ impl Counted {
     pub fn stream(&self, files: &Files, sink: &mut Sink<'_>) -> Result<()> {
         match &self.merged {
             Some(cycles) => cycles.chunks(4096).try_for_each(sink),
-            None => self.counting.stream(files, sink).map(drop),
+            None => self.counting.stream(files, |_, _| Ok(()), sink),
         }
     }
 }

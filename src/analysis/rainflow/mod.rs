@@ -6,6 +6,7 @@ mod figures;
 use counted::Counting;
 pub use counted::{Counted, MOST_PAIRS};
 
+use super::screening::{SPIKE, VALID_RANGE, ValidRange};
 use super::{Analysis, Description, Equation, Output, Run, TableOutput, Warning, tex};
 use crate::error::Result;
 use crate::record::Rounding;
@@ -59,6 +60,7 @@ impl Analysis for Rainflow {
             .or_number(0.0)
             .unit(Quantity::Stress),
             Field::optional("scale", Shape::Number(Range::ANY), "multiplies every sample").or_number(1.0),
+            VALID_RANGE,
         ],
         outputs: &[
             Output::number("cycle_count", "Cycles", "the number of cycles; a half cycle counts 0.5").key(),
@@ -75,7 +77,7 @@ impl Analysis for Rainflow {
             "The samples are dense enough to catch the peaks: nothing is interpolated, filtered or binned.",
         ],
         references: &["ASTM E1049, Standard Practices for Cycle Counting in Fatigue Analysis."],
-        warnings: &[NO_CYCLES, NOT_LISTED],
+        warnings: &[NO_CYCLES, NOT_LISTED, SPIKE],
         starter: include_str!("../starters/rainflow.toml"),
     };
 
@@ -90,6 +92,7 @@ impl Analysis for Rainflow {
             is_repeating: input.field("repeating")?.flag()?,
             gate: input.field("gate")?.number()?,
             scale: scale.number()?,
+            valid_range: ValidRange::read(input)?,
         };
         if matches!(&counting.history, History::Inline(rows) if rows.is_empty()) {
             return Err(history.error("`history` has no samples", "give the samples in order of time"));
@@ -101,6 +104,9 @@ impl Analysis for Rainflow {
         let counted = self.0.count(run.files())?;
         run.set("cycle_count", counted.whole.map_or(0.0, |whole| whole.count));
         run.set("max_range", counted.whole.map_or(0.0, |whole| whole.range()));
+        if let Some(message) = &counted.spike {
+            run.warn(&SPIKE, message);
+        }
         match counted.merged() {
             Some(cycles) => {
                 for cycle in cycles {

@@ -10,5 +10,6 @@ pub mod prognosis;
 pub mod rainflow;
 pub mod risk;
 pub mod safe_life;
+pub mod screening;
 pub mod slopes;
 pub mod sn_fit;

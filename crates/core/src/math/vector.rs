@@ -159,9 +159,15 @@ pub fn extremes(values: &[f64]) -> [f64; 2] {
 }
 
 pub fn count_up_to(values: &[f64], limit: f64) -> u64 {
+    count_where(values, move |value| value <= limit)
+}
+
+/// How many values pass a test, which should have no branch.
+#[inline]
+pub fn count_where(values: &[f64], test: impl Fn(f64) -> bool) -> u64 {
     widened(
         #[inline(always)]
-        || values.iter().map(|&value| u64::from(value <= limit)).sum(),
+        || values.iter().map(|&value| u64::from(test(value))).sum(),
     )
 }
 
