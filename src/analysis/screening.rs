@@ -2,7 +2,7 @@
 
 use super::Warning;
 use crate::error::{Error, Result};
-use crate::fatigue::screening::{Spike, first_outside};
+use crate::fatigue::screening::{Spike, first_invalid};
 use crate::record::{Rounding, show_number};
 use crate::study::{Field, Input, Quantity, Range, Shape};
 
@@ -32,7 +32,7 @@ impl ValidRange {
 
     /// The first stress outside the range: its place among these, and an error that has no place.
     pub fn first_fault(self, stresses: &[f64]) -> Option<(u64, Error)> {
-        let at = first_outside(stresses, self.0)?;
+        let at = first_invalid(stresses, self.0)?;
         let [stress, low, high] = [stresses[at], self.0[0], self.0[1]].map(shown);
         let cause = format!("a sample's stress of {stress} is outside the `valid_range` of {low} to {high}");
         Some((at as u64, Error::bad_input(cause, "correct the sample, or widen the range if the load was real")))

@@ -1,6 +1,6 @@
 //! The figures that a maintenance planner would hand over.
 
-use super::{EconomicLife, Solution};
+use super::solution::{EconomicLife, Solution};
 use crate::analysis::Run;
 use crate::fatigue::economic::Stop;
 use crate::record::{Axis, Bar, Direction, Figure, Layer, Scale};

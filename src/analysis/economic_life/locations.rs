@@ -3,12 +3,11 @@
 use std::f64::consts::LN_10;
 
 use super::description::FACTOR_NOT_APPLIED;
-use super::some_of;
 use crate::analysis::Run;
 use crate::analysis::life_method::floors::{self, LOW_SCATTER};
 use crate::analysis::safe_life::SafeLife;
 use crate::error::{Result, suggest};
-use crate::fatigue::economic::{Location, Plan, Repair, Stage};
+use crate::fatigue::economic::{CrackStage, CriticalLocation, MaintenancePlan, Repair};
 use crate::fatigue::safe_life::{Family, LifeModel};
 use crate::math::Tails;
 use crate::record::show_exact;
@@ -18,13 +17,13 @@ const MOST_LOCATIONS: usize = 10_000;
 
 /// A complete test with known scatter.
 #[derive(Debug, Clone, Copy)]
-pub enum Test {
+pub enum StageTest {
     Lognormal { median: f64, sigma_log10: f64, specimens: u64, confidence: f64 },
     Weibull { scale: f64, shape: f64, specimens: u64, confidence: f64 },
 }
 
 pub enum StageInput {
-    Test(Test),
+    Test(StageTest),
     Linked(Link<SafeLife>),
 }
 
@@ -56,7 +55,7 @@ fn read_stage(input: &Input<'_>, analysis: &Input<'_>) -> Result<StageInput> {
     let number = |key| input.field(key)?.number();
     let (specimens, confidence) = (input.field("specimens")?.count()?, analysis.field("confidence")?.number()?);
     if input.has("scale") {
-        return Ok(StageInput::Test(Test::Weibull {
+        return Ok(StageInput::Test(StageTest::Weibull {
             scale: number("scale")?,
             shape: number("shape")?,
             specimens,
@@ -67,7 +66,7 @@ fn read_stage(input: &Input<'_>, analysis: &Input<'_>) -> Result<StageInput> {
         return Err(input.error(format!("`{}` has no scatter", input.key()), "add `sigma_log10` or `sigma_ln`"));
     };
     let sigma_log10 = sigma.number()? / if sigma.key() == "sigma_ln" { LN_10 } else { 1.0 };
-    Ok(StageInput::Test(Test::Lognormal { median: number("median")?, sigma_log10, specimens, confidence }))
+    Ok(StageInput::Test(StageTest::Lognormal { median: number("median")?, sigma_log10, specimens, confidence }))
 }
 
 fn read_location(input: &Input<'_>, analysis: &Input<'_>) -> Result<LocationInput> {
@@ -153,11 +152,11 @@ impl Layout {
         })
     }
 
-    pub fn plan(&self, reliability: f64, stages: &mut Stages, run: &Run<'_>) -> Result<Plan> {
+    pub fn plan(&self, reliability: f64, stages: &mut Stages, run: &Run<'_>) -> Result<MaintenancePlan> {
         let mut locations = Vec::with_capacity(self.locations.len());
         for location in &self.locations {
             let propagation = location.propagation.as_ref().filter(|_| location.is_inspectable);
-            locations.push(Location {
+            locations.push(CriticalLocation {
                 initiation: stages.build(&location.initiation, run)?,
                 propagation: propagation.map(|stage| stages.build(stage, run)).transpose()?,
                 detection: location.detection,
@@ -180,7 +179,7 @@ impl Layout {
                 cost: repair.cost.unwrap_or(0.0),
             });
         }
-        Ok(Plan { locations, repairs, reliability })
+        Ok(MaintenancePlan { locations, repairs, reliability })
     }
 
     /// Warns of what is unusual in the stages. A linked analysis judges its own scatter and confidence.
@@ -195,14 +194,14 @@ impl Layout {
                     }
                     (linked.family, None)
                 }
-                StageInput::Test(Test::Lognormal { sigma_log10, confidence, .. }) => {
+                StageInput::Test(StageTest::Lognormal { sigma_log10, confidence, .. }) => {
                     let name = self.locations[location].name.as_str();
                     if usual.is_too_low(*sigma_log10) && !narrow.contains(&name) {
                         narrow.push(name);
                     }
                     (Family::Lognormal, Some(*confidence))
                 }
-                StageInput::Test(Test::Weibull { confidence, .. }) => (Family::Weibull, Some(*confidence)),
+                StageInput::Test(StageTest::Weibull { confidence, .. }) => (Family::Weibull, Some(*confidence)),
             });
         }
         for family in [Family::Lognormal, Family::Weibull] {
@@ -238,27 +237,34 @@ fn has_factors(linked: &SafeLife) -> Result<bool> {
 /// Builds stages, and each linked one only once: tabulating it may take milliseconds.
 #[derive(Default)]
 pub struct Stages {
-    linked: Vec<(String, Stage)>,
+    linked: Vec<(String, CrackStage)>,
 }
 
 impl Stages {
-    pub fn build(&mut self, input: &StageInput, run: &Run<'_>) -> Result<Stage> {
+    pub fn build(&mut self, input: &StageInput, run: &Run<'_>) -> Result<CrackStage> {
         match input {
-            StageInput::Test(Test::Lognormal { median, sigma_log10, specimens, confidence }) => {
-                Stage::new(LifeModel::lognormal(*median, *sigma_log10, *specimens, *confidence)?)
+            StageInput::Test(StageTest::Lognormal { median, sigma_log10, specimens, confidence }) => {
+                CrackStage::new(LifeModel::lognormal(*median, *sigma_log10, *specimens, *confidence)?)
             }
-            StageInput::Test(Test::Weibull { scale, shape, specimens, confidence }) => {
-                Stage::new(LifeModel::weibull(*scale, *shape, *specimens, *confidence)?)
+            StageInput::Test(StageTest::Weibull { scale, shape, specimens, confidence }) => {
+                CrackStage::new(LifeModel::weibull(*scale, *shape, *specimens, *confidence)?)
             }
             StageInput::Linked(link) => {
                 if let Some((_, stage)) = self.linked.iter().find(|(name, _)| *name == link.analysis) {
                     return Ok(stage.clone());
                 }
                 let stage =
-                    Stage::new(run.product(link)?.model.clone()).map_err(|error| error.at(link.place.clone()))?;
+                    CrackStage::new(run.product(link)?.model.clone()).map_err(|error| error.at(link.place.clone()))?;
                 self.linked.push((link.analysis.clone(), stage.clone()));
                 Ok(stage)
             }
         }
     }
+}
+
+/// The first few names, quoted.
+fn some_of(names: &[&str]) -> String {
+    const MOST_NAMED: usize = 5;
+    let named = names.iter().take(MOST_NAMED).map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
+    if names.len() > MOST_NAMED { format!("{named} and {} more", names.len() - MOST_NAMED) } else { named }
 }

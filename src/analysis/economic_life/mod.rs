@@ -3,55 +3,20 @@
 mod description;
 mod figures;
 mod locations;
+mod solution;
 mod steps;
 mod tables;
 
 use super::{Analysis, Description, Run};
-use crate::error::{Place, Result};
-use crate::fatigue::economic::{Costs, End, Plan, Rules, Stop};
+use crate::error::Result;
+use crate::fatigue::economic::{Costs, Rules, ScheduleEnd, Stop};
 use crate::math::largest;
 use crate::record::{Cell, Rounding, show_exact, show_number};
-use crate::study::{Input, Quantity};
+use crate::study::Input;
 use description::{CUMULATIVE_RISK, LATE_REPAIR, TARGET_NOT_MET};
 use locations::{Layout, Stages};
-
-pub struct EconomicLife {
-    layout: Layout,
-    reliability: f64,
-    rules: Rules,
-    min_interval_place: Place,
-    interval: Option<f64>,
-    costs: Option<Costs>,
-    /// The limit, and the landings in a unit of life.
-    landings: Option<[f64; 2]>,
-    /// The years, and the life in a year.
-    calendar: Option<[f64; 2]>,
-}
-
-/// What the tables, figures and steps are made from.
-struct Solution {
-    plan: Plan,
-    safe_life: f64,
-    life_at_interval: Option<f64>,
-    /// All that fatigue allows.
-    stops: Vec<Stop>,
-    end: End,
-    /// For retirement at each of `stops`; empty without costs.
-    cost_rates: Vec<f64>,
-    /// The stop at the economic life. None if there is no stop.
-    economic: Option<usize>,
-    /// Each limit's name and life, fatigue first.
-    limits: Vec<(&'static str, f64)>,
-    governing: usize,
-    /// The stops up to the service life.
-    schedule: Vec<Stop>,
-}
-
-impl Solution {
-    fn service_life(&self) -> f64 {
-        self.limits[self.governing].1
-    }
-}
+pub use solution::EconomicLife;
+use solution::{Solution, life_text};
 
 impl Analysis for EconomicLife {
     const DESCRIPTION: &'static Description = &description::DESCRIPTION;
@@ -102,50 +67,6 @@ impl Analysis for EconomicLife {
 }
 
 impl EconomicLife {
-    fn name(&self, location: usize) -> &str {
-        &self.layout.locations[location].name
-    }
-
-    fn solve(&self, plan: Plan, run: &Run<'_>) -> Result<Solution> {
-        let (stops, end) = plan.stops(&self.rules)?;
-        if let (End::Never, Some(last)) = (end, stops.last()) {
-            let cause = format!(
-                "the schedule has no end: after 1,000 stops the interval is still {}, not under `min_interval`",
-                life_text(last.interval, run)
-            );
-            let remedy = format!(
-                "end it within 1,000 stops: give a `horizon` under {}, `max_inspections` or `max_cumulative_risk`, or raise `min_interval`",
-                show_number(last.life, Rounding::Down)
-            );
-            return Err(self.min_interval_place.error(cause, remedy));
-        }
-        let cost_rates = self.costs.map_or(Vec::new(), |costs| plan.cost_rates(&stops, &costs));
-        let economic = match self.costs {
-            Some(_) if !stops.is_empty() => Some(largest(cost_rates.iter().map(|rate| -rate))),
-            _ => stops.len().checked_sub(1),
-        };
-        let mut limits = vec![("fatigue", economic.map_or(0.0, |stop| stops[stop].life))];
-        limits.extend(self.landings.map(|[limit, rate]| ("landings", limit / rate)));
-        limits.extend(self.calendar.map(|[years, rate]| ("calendar", years * rate)));
-        let governing = largest(limits.iter().map(|(_, life)| -life));
-        let schedule = plan.serve(&stops, limits[governing].1, || run.meter().advance(1.0 / stops.len() as f64))?;
-        let structure = plan.structure();
-        let safe_life = structure.life_at(f64::INFINITY)?;
-        let life_at_interval = self.interval.map(|interval| structure.life_at(interval)).transpose()?;
-        Ok(Solution {
-            plan,
-            safe_life,
-            life_at_interval,
-            stops,
-            end,
-            cost_rates,
-            economic,
-            limits,
-            governing,
-            schedule,
-        })
-    }
-
     fn set_outputs(&self, solution: &Solution, run: &mut Run<'_>) {
         let Solution { stops, schedule, economic, end, .. } = solution;
         run.set("safe_life", solution.safe_life);
@@ -159,15 +80,17 @@ impl EconomicLife {
         run.set("cost_per_life", economic.and_then(|stop| solution.cost_rates.get(stop).copied()));
         let ended_by = match end {
             _ if economic.is_some_and(|stop| stop + 1 < stops.len()) => "cost",
-            End::ShortInterval { .. } | End::Never => "min_interval",
-            End::CumulativeRisk { .. } => "max_cumulative_risk",
-            End::Inspections => "max_inspections",
-            End::Horizon => "horizon",
+            ScheduleEnd::ShortInterval { .. } | ScheduleEnd::Never => "min_interval",
+            ScheduleEnd::CumulativeRisk { .. } => "max_cumulative_risk",
+            ScheduleEnd::Inspections => "max_inspections",
+            ScheduleEnd::Horizon => "horizon",
         };
         run.set("ended_by", ended_by);
         let critical = match (schedule.last(), end) {
             (Some(last), _) => Some(largest(last.location_risks.iter().copied())),
-            (None, End::ShortInterval { location, .. } | End::CumulativeRisk { location, .. }) => Some(*location),
+            (None, ScheduleEnd::ShortInterval { location, .. } | ScheduleEnd::CumulativeRisk { location, .. }) => {
+                Some(*location)
+            }
             (None, _) => None,
         };
         run.set("critical_location", Cell::from(critical.map(|location| self.name(location))));
@@ -182,7 +105,7 @@ impl EconomicLife {
     /// Says why fatigue allows no further stop, and which location is the cause.
     fn explain_end(&self, solution: &Solution, run: &mut Run<'_>) {
         let (obstacle, location, remedy) = match solution.end {
-            End::ShortInterval { interval, location } => {
+            ScheduleEnd::ShortInterval { interval, location } => {
                 let interval = life_text(interval, run);
                 (
                     format!("the interval would be only {interval}, too short for `min_interval`"),
@@ -190,7 +113,7 @@ impl EconomicLife {
                     "lower `min_interval` or `round_down_to`",
                 )
             }
-            End::CumulativeRisk { risk, location } => {
+            ScheduleEnd::CumulativeRisk { risk, location } => {
                 let risk = show_number(risk, Rounding::Up);
                 (
                     format!("the cumulative risk would be {risk}, over `max_cumulative_risk`"),
@@ -198,7 +121,7 @@ impl EconomicLife {
                     "give a shorter `horizon`",
                 )
             }
-            _ => return,
+            ScheduleEnd::Inspections | ScheduleEnd::Horizon | ScheduleEnd::Never => return,
         };
         let uninspected =
             if self.layout.locations[location].is_inspectable { "" } else { ", which is not inspectable" };
@@ -246,15 +169,4 @@ impl EconomicLife {
             run.warn(&LATE_REPAIR, message);
         }
     }
-}
-
-fn life_text(life: f64, run: &Run<'_>) -> String {
-    format!("{} {}", show_number(life, Rounding::Down), run.unit(Quantity::Life))
-}
-
-/// The first few names, quoted.
-fn some_of(names: &[&str]) -> String {
-    const MOST_NAMED: usize = 5;
-    let named = names.iter().take(MOST_NAMED).map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
-    if names.len() > MOST_NAMED { format!("{named} and {} more", names.len() - MOST_NAMED) } else { named }
 }

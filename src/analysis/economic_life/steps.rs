@@ -4,8 +4,8 @@ use super::description::{
     COST_PER_LIFE, CUMULATIVE, LOGNORMAL_GROWTH, LOGNORMAL_START, SAFE_LIFE, SERIES, SERVICE_LIFE, WEIBULL_GROWTH,
     WEIBULL_START,
 };
-use super::locations::{StageInput, Test};
-use super::{EconomicLife, Solution};
+use super::locations::{StageInput, StageTest};
+use super::solution::{EconomicLife, Solution};
 use crate::analysis::{Equation, Run, tex};
 use crate::error::Result;
 use crate::fatigue::economic::{Stop, series_risk};
@@ -63,7 +63,7 @@ fn stage(input: &StageInput, equations: [&Equation; 2], symbol: &str, at: [f64; 
     let [life, probability] = at;
     let (equation, worked) = match *input {
         StageInput::Linked(_) => return Ok(()),
-        StageInput::Test(Test::Lognormal { median, sigma_log10, specimens, confidence }) => {
+        StageInput::Test(StageTest::Lognormal { median, sigma_log10, specimens, confidence }) => {
             let [life, median, sigma, score] = [life, median, sigma_log10, normal::quantile(confidence)].map(tex);
             (
                 equations[0],
@@ -72,7 +72,7 @@ fn stage(input: &StageInput, equations: [&Equation; 2], symbol: &str, at: [f64; 
                 ),
             )
         }
-        StageInput::Test(Test::Weibull { scale, shape, specimens, confidence }) => {
+        StageInput::Test(StageTest::Weibull { scale, shape, specimens, confidence }) => {
             let freedom = 2.0 * specimens as f64;
             let [life, scale, shape, chi] =
                 [life, scale, shape, gamma::chi_squared_quantile(freedom, confidence)?].map(tex);

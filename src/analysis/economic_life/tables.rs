@@ -2,7 +2,7 @@
 
 use super::description::{LOCATIONS, RETIREMENT, SCHEDULE, TRADEOFF};
 use super::locations::{StageInput, Stages};
-use super::{EconomicLife, Solution};
+use super::solution::{EconomicLife, Solution};
 use crate::analysis::Run;
 use crate::error::Result;
 use crate::math::{Tails, pow};

@@ -1,11 +1,12 @@
 //! What `life-consumption` says about itself.
 
+use super::log::Fill;
 use super::missions::{CONSUMPTION, MISSION_NAME, MISSION_SPECTRUM};
 use crate::analysis::references::FU_AND_FU;
 use crate::analysis::screening::{SPIKE, VALID_RANGE};
 use crate::analysis::spectrum::SPECTRUM;
 use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
-use crate::study::{Column, Content, Field, Quantity, READ_OPTIONS, Range, Shape};
+use crate::study::{Column, Content, Field, Quantity, READ_OPTIONS, Range, Shape, Word};
 
 const POSITIVE: Shape = Shape::Number(Range::POSITIVE);
 const CURVE: Shape = Shape::Link("psn-curve");
@@ -219,7 +220,7 @@ pub const DESCRIPTION: Description = Description {
         Field::optional("recordings", READ_OPTIONS, "how to read the recordings, where they leave it open"),
         Field::optional(
             "fill",
-            Shape::Choice(&["mission", "mean", "worst"]),
+            Fill::SHAPE,
             "what a flight with no usable recording gets: its mission, or the rate of its aircraft's recorded flights",
         ),
         Field::optional("fill_factor", POSITIVE, "multiplies the consumption of filled flights").or_number(1.0),

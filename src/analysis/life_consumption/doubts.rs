@@ -1,10 +1,12 @@
 //! The inputs of a fleet that can be read two ways.
 
-use super::Tracking;
+use std::collections::BTreeSet;
+
 use super::description::STALE_LOG;
+use super::inputs::Tracking;
 use super::missions::Effect;
-use super::names::Names;
-use crate::error::{Result, suggest};
+use super::parts::Parts;
+use crate::error::Result;
 use crate::study::Input;
 
 /// `input` is the analysis.
@@ -30,12 +32,11 @@ fn doubt_aircraft(tracking: &Tracking, input: &Input<'_>) -> Result<()> {
     let named = input.optional("aircraft", Input::items)?.map_or(0, |items| items.len());
     // An aircraft that appears only where a part arrives, and never flies, may itself be the slip.
     let has_flown = |aircraft: usize| log.as_ref().is_some_and(|log| log.last_flight(aircraft).is_some());
-    let is_listed = |aircraft: usize| {
-        aircraft < named
-            || parts.is_equipped_from_start(aircraft)
-            || !parts.serials.list.is_empty() && has_flown(aircraft)
-    };
-    for pair in fleet.lookalikes().into_iter().filter(|pair| !pair.iter().copied().all(is_listed)) {
+    let mut is_listed: Vec<bool> = (0..fleet.list.len()).map(|aircraft| aircraft < named).collect();
+    for stint in parts.fittings.stints.iter().filter(|stint| stint.part < parts.serials.list.len()) {
+        is_listed[stint.aircraft] |= stint.from.is_none() || has_flown(stint.aircraft);
+    }
+    for pair in fleet.lookalikes().into_iter().filter(|pair| pair.iter().any(|aircraft| !is_listed[*aircraft])) {
         let [one, other] = pair.map(|aircraft| &fleet.list[aircraft]);
         input.doubt(fleet.doubt(
             "aircraft",
@@ -47,18 +48,17 @@ fn doubt_aircraft(tracking: &Tracking, input: &Input<'_>) -> Result<()> {
 }
 
 fn doubt_serials(tracking: &Tracking, input: &Input<'_>) -> Result<()> {
-    let (serials, mut listed) = (&tracking.parts.serials, Names::default());
+    let (Parts { serials, fittings, .. }, mut is_listed) = (&tracking.parts, BTreeSet::new());
     for item in input.optional("serials", Input::items)?.iter().flatten() {
         let serial = item.text()?;
-        if serials.find(&serial).is_none() {
-            let remedy = suggest(&serial, serials.list.iter().map(String::as_str));
-            return Err(item.error(format!("`components` has no serial `{serial}`"), remedy));
-        }
-        listed.number(&serial);
+        let found = serials.require(&serial, || format!("`components` has no serial `{serial}`"));
+        is_listed.insert(found.map_err(|error| error.at(item.place()))?);
     }
-    for pair in serials.lookalikes().into_iter().filter(|pair| !tracking.parts.start_together(*pair)) {
-        let [one, other] = pair.map(|part| &serials.list[part]);
-        if listed.find(one).and(listed.find(other)).is_none() {
+    // One part cannot be fitted twice on one day.
+    let first_day = |part: usize| fittings.parts[part].stints.first().map(|first| fittings.stints[*first].from);
+    for pair in serials.lookalikes().into_iter().filter(|[one, other]| first_day(*one) != first_day(*other)) {
+        if !pair.iter().all(|part| is_listed.contains(part)) {
+            let [one, other] = pair.map(|part| &serials.list[part]);
             input.doubt(serials.doubt("parts", pair, &format!("serials = [{one:?}, {other:?}]")));
         }
     }

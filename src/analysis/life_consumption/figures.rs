@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::ledger::{Ledger, Window};
+use super::books::Books;
 use super::log::Log;
-use super::names::Day;
-use super::status::{AircraftStatus, PartStatus};
 use crate::analysis::Run;
 use crate::error::Result;
+use crate::fatigue::ledger::{AircraftStatus, Day, PartStatus, RecentDays};
 use crate::record::{Axis, Bar, Direction, Figure, Layer, Scale, Stroke};
 
 const MOST_RANKED: usize = 30;
@@ -43,13 +42,13 @@ pub fn only_first(shown: usize, all: usize) -> String {
 }
 
 /// `ranked` are the aircraft that have a part, the most consumed first.
-pub fn draw(ledger: &Ledger<'_>, fleet: &[AircraftStatus], ranked: &[(usize, f64)], run: &mut Run<'_>) -> Result<()> {
+pub fn draw(books: &Books<'_>, fleet: &[AircraftStatus], ranked: &[(usize, f64)], run: &mut Run<'_>) -> Result<()> {
     let first = |count: usize| ranked.iter().take(count).map(|(aircraft, _)| *aircraft);
-    let names = |count| first(count).map(|aircraft| ledger.tracking.fleet.list[aircraft].clone()).collect();
+    let names = |count| first(count).map(|aircraft| books.tracking.fleet.list[aircraft].clone()).collect();
     let consumed = |count| first(count).map(|aircraft| fleet[aircraft].consumed()).collect();
     let caption = format!("Each aircraft by its most consumed part.{}", only_first(MOST_RANKED, ranked.len()));
     run.figure(ranking("The fleet, ranked", caption, names(MOST_RANKED), vec![("", consumed(MOST_RANKED))]));
-    if ledger.governing_life().is_some() {
+    if books.governing_life().is_some() {
         let caption = format!(
             "The reliable life counts each aircraft's own loads. Duration alone takes every aircraft to fly like the \
              test, and the median life is one that half of all parts do not reach.{}",
@@ -57,24 +56,24 @@ pub fn draw(ledger: &Ledger<'_>, fleet: &[AircraftStatus], ranked: &[(usize, f64
         );
         let series = vec![
             ("Reliable life", consumed(MOST_COMPARED)),
-            ("Duration alone", first(MOST_COMPARED).map(|aircraft| ledger.consumed_by_duration(aircraft)).collect()),
-            ("Median life", first(MOST_COMPARED).map(|aircraft| ledger.consumed_median(&fleet[aircraft])).collect()),
+            ("Duration alone", first(MOST_COMPARED).map(|aircraft| books.consumed_by_duration(aircraft)).collect()),
+            ("Median life", first(MOST_COMPARED).map(|aircraft| books.consumed_median(&fleet[aircraft])).collect()),
         ];
         run.figure(ranking("Three ways of counting", caption, names(MOST_COMPARED), series));
     }
-    if let (Some(log), Some(window)) = (&ledger.tracking.log, ledger.window) {
+    if let (Some(log), Some(recent)) = (&books.tracking.log, books.ledger.recent_days) {
         let drawn: Vec<_> = first(MOST_RANKED).map(|aircraft| (aircraft, &fleet[aircraft])).collect();
-        let mut figure = over_time(ledger, log, window, &drawn)?;
+        let mut figure = over_time(books, log, recent, &drawn)?;
         figure.caption += &only_first(MOST_RANKED, ranked.len());
         run.figure(figure);
     }
     Ok(())
 }
 
-fn over_time(ledger: &Ledger<'_>, log: &Log, window: Window, drawn: &[(usize, &AircraftStatus)]) -> Result<Figure> {
-    let start = log.days.map_or(window.last, |[first, _]| first).min(window.last) - 1;
-    let step = (window.last - start) / MOST_POINTS + 1;
-    let parts = &ledger.tracking.parts;
+fn over_time(books: &Books<'_>, log: &Log, recent: RecentDays, drawn: &[(usize, &AircraftStatus)]) -> Result<Figure> {
+    let start = log.days.map_or(recent.last, |[first, _]| first).min(recent.last) - 1;
+    let step = (recent.last - start) / MOST_POINTS + 1;
+    let parts = books.ledger.fittings;
     let limiting = |status: &'_ AircraftStatus| status.recent.map(|outlook| outlook.location).or(status.governed_by);
     let shown: Vec<(usize, &AircraftStatus, &PartStatus)> = drawn
         .iter()
@@ -89,12 +88,17 @@ fn over_time(ledger: &Ledger<'_>, log: &Log, window: Window, drawn: &[(usize, &A
     let mut gains = vec![BTreeMap::<Day, f64>::new(); shown.len()];
     for flight in &log.flights {
         let (aircraft, day) = (flight.aircraft as usize, flight.day.unwrap_or(start));
-        for location in 0..ledger.sites.len() {
+        for location in 0..books.sites.len() {
             let Some(line) = parts.on(aircraft, location, flight.day).and_then(|stint| line_of_stint[stint]) else {
                 continue;
             };
-            let gain = ledger.consumed_by(ledger.charge(log, flight)?, aircraft, location, shown[line].2.worst.slope);
-            *gains[line].entry(window.last - (window.last - day) / step * step).or_default() += gain;
+            let gain = books.ledger.consumed_by(
+                books.loadings.charge(log, flight)?,
+                aircraft,
+                location,
+                shown[line].2.worst.slope,
+            );
+            *gains[line].entry(recent.last - (recent.last - day) / step * step).or_default() += gain;
         }
     }
 
@@ -107,22 +111,22 @@ fn over_time(ledger: &Ledger<'_>, log: &Log, window: Window, drawn: &[(usize, &A
             consumed += gain;
             points.push([f64::from(day), consumed]);
         }
-        points.push([f64::from(window.last), consumed]);
+        points.push([f64::from(recent.last), consumed]);
         points.dedup();
-        points.extend(ledger.retirement(status).map(|day| [f64::from(day), consumed.max(1.0)]));
+        points.extend(books.ledger.retirement(status).map(|day| [f64::from(day), consumed.max(1.0)]));
         layers.push(match line {
-            ..MOST_NAMED => Layer::line(ledger.tracking.fleet.list[aircraft].clone(), points),
+            ..MOST_NAMED => Layer::line(books.tracking.fleet.list[aircraft].clone(), points),
             _ => Layer::Line { label: String::new(), points, stroke: Stroke::Faint },
         });
     }
     layers.push(Layer::horizontal_rule("Whole life", 1.0));
-    layers.push(Layer::vertical_rule("Assessed", f64::from(window.last)));
+    layers.push(Layer::vertical_rule("Assessed", f64::from(recent.last)));
 
     // Far retirements would squeeze the past into a corner.
-    let ahead = drawn.iter().filter_map(|(_, status)| ledger.days_left(status));
+    let ahead = drawn.iter().filter_map(|(_, status)| books.ledger.days_left(status));
     let (soonest, latest) = (ahead.clone().fold(f64::INFINITY, f64::min), ahead.fold(0.0, f64::max));
-    let past = f64::from(window.last - start);
-    let end = f64::from(window.last) + latest.min((2.0 * soonest).max(past)).min(20.0 * past) + 0.02 * past;
+    let past = f64::from(recent.last - start);
+    let end = f64::from(recent.last) + latest.min((2.0 * soonest).max(past)).min(20.0 * past) + 0.02 * past;
     Ok(Figure {
         title: "Consumption over time".into(),
         caption: "For each aircraft, the part that runs out first, wherever it has flown. After the day of the \

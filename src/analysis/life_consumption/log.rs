@@ -6,17 +6,26 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::missions::Mission;
-use super::names::{Day, Names, day_of};
+use super::names::{Names, day_of};
 use crate::data::DataFile;
-use crate::error::{Error, Result, suggest};
-use crate::study::{Files, Input, Rows};
+use crate::error::{Error, Result};
+use crate::fatigue::ledger::{Day, FillRate};
+use crate::study::{Files, Input, Rows, words};
 
-/// What stands in for a lost recording.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Fill {
-    Mission,
-    Mean,
-    Worst,
+words! {
+    /// What stands in for a lost recording.
+    pub enum Fill { Mission = "mission", Mean = "mean", Worst = "worst" }
+}
+
+impl Fill {
+    /// None if the flight's mission stands in, and no rate of the recorded flights.
+    pub fn rate(self) -> Option<FillRate> {
+        match self {
+            Self::Mission => None,
+            Self::Mean => Some(FillRate::Mean),
+            Self::Worst => Some(FillRate::Worst),
+        }
+    }
 }
 
 /// A row of the log that counts. It is small, since there can be tens of millions.
@@ -69,11 +78,7 @@ impl Log {
         if !rows.has("mission") && !rows.has("recording") {
             return Err(given.error("the log does not say what was flown", "give it a column `mission` or `recording`"));
         }
-        let fill = input.optional("fill", Input::choice)?.map(|choice| match choice {
-            "mission" => Fill::Mission,
-            "mean" => Fill::Mean,
-            _ => Fill::Worst,
-        });
+        let fill = input.optional("fill", Input::word)?;
         let fill_factor = input.field("fill_factor")?.number()?;
         let (flights, recordings) = (Vec::with_capacity(rows.len()), Vec::new());
         let mut log =
@@ -125,7 +130,7 @@ impl Log {
             Some(Fill::Mean | Fill::Worst) if flight.duration.is_nan() => {
                 "give the flight a `duration`, which `fill` needs"
             }
-            Some(fill) => return Ok(fill),
+            Some(fill @ (Fill::Mission | Fill::Mean | Fill::Worst)) => return Ok(fill),
         };
         Err(self.error(flight, format!("row {} of the log {fault}", flight.row + 1), remedy))
     }
@@ -139,10 +144,10 @@ impl Log {
         let mut named = Names::default();
         for (row, aircraft) in rows.texts("aircraft").iter().enumerate() {
             let mission = match flown.get(row).filter(|name| !name.is_empty()) {
-                Some(name) => Some(known.find(name).ok_or_else(|| {
-                    let remedy = suggest(name, known.list.iter().map(String::as_str));
-                    rows.place(row).error(format!("the mission `{name}` is not among `missions`"), remedy)
-                })?),
+                Some(name) => {
+                    let found = known.require(name, || format!("the mission `{name}` is not among `missions`"));
+                    Some(found.map_err(|error| error.at(rows.place(row)))?)
+                }
                 None if files.is_empty() => {
                     return Err(rows
                         .place(row)

@@ -8,8 +8,8 @@ use crate::analysis::psn_curve::{self, ReliableCurve};
 use crate::analysis::spectrum::{SPECTRUM, Spectrum};
 use crate::error::{Place, Result};
 use crate::fatigue::damage::{Severity, SharedRatio, SnCurve, Weigher};
+use crate::fatigue::ledger::Loading;
 use crate::fatigue::rainflow::Cycle;
-use crate::fatigue::slopes::Worst;
 use crate::study::{Field, Input, Range, Shape};
 
 /// Stands for a mix of missions in a plan's tables.
@@ -33,24 +33,6 @@ pub struct Site {
     ratio: SharedRatio,
 }
 
-/// What some flying does at one site.
-#[derive(Debug, Clone)]
-pub struct Load {
-    /// As in [`Severity`].
-    pub sums: Vec<f64>,
-    /// Consumption that was given as a number, and so depends on no slope.
-    pub stated: f64,
-    pub peak: f64,
-}
-
-impl Load {
-    pub fn add(&mut self, other: &Self, times: f64) {
-        self.sums.iter_mut().zip(&other.sums).for_each(|(sum, other)| *sum += times * other);
-        self.stated += times * other.stated;
-        self.peak = self.peak.max(other.peak);
-    }
-}
-
 impl Site {
     pub fn new(name: String, reliable: Arc<ReliableCurve>, stress_factor: f64) -> Self {
         let ratio = reliable.test.map(|test| test.ratio).unwrap_or_default();
@@ -61,22 +43,10 @@ impl Site {
         &self.reliable.curve
     }
 
-    pub fn no_load(&self) -> Load {
-        Load { sums: vec![0.0; self.curve().capacity.len()], stated: 0.0, peak: f64::NEG_INFINITY }
-    }
-
-    pub fn consumed(&self, load: &Load, slope: f64) -> f64 {
-        load.stated + self.curve().consumed(&load.sums, slope)
-    }
-
-    pub fn worst(&self, f: impl Fn(f64) -> f64) -> Result<Worst> {
-        self.curve().weighting.slopes.worst(f)
-    }
-
     /// Refuses cycles of another ratio, unless the curve has a mean-stress rule.
-    pub fn admit(&mut self, severity: Severity, place: &Place) -> Result<Load> {
+    pub fn admit(&mut self, severity: Severity, place: &Place) -> Result<Loading> {
         self.ratio.join(severity.ratio).map_err(|fault| psn_curve::explain(fault).at(place.clone()))?;
-        Ok(Load { sums: severity.sums, stated: 0.0, peak: severity.peak })
+        Ok(Loading { sums: severity.sums, stated: 0.0, peak: severity.peak })
     }
 
     /// A cycle of a spectrum as it is felt here, `times` over.
@@ -85,8 +55,8 @@ impl Site {
     }
 }
 
-/// The load of a spectrum, `times` over, at each site.
-pub fn weigh(spectrum: &Spectrum, times: f64, sites: &mut [Site], run: &Run<'_>) -> Result<Vec<Load>> {
+/// The loading of a spectrum, `times` over, at each site.
+pub fn weigh(spectrum: &Spectrum, times: f64, sites: &mut [Site], run: &Run<'_>) -> Result<Vec<Loading>> {
     let mut weighers: Vec<Weigher<'_>> = sites.iter().map(|site| Weigher::new(&site.curve().weighting)).collect();
     let mut felt = Vec::new();
     spectrum.stream(run, &mut |cycles| {
@@ -151,18 +121,21 @@ impl Mission {
         Ok(Self { name: name.text()?.into(), place: name.place(), duration, effect })
     }
 
-    /// The load of one flight at each site.
-    pub fn loads(&self, sites: &mut [Site], run: &Run<'_>) -> Result<Vec<Load>> {
+    /// The loading of one flight at each site.
+    pub fn loadings(&self, sites: &mut [Site], run: &Run<'_>) -> Result<Vec<Loading>> {
         match &self.effect {
             Effect::Cycles { spectrum, times } => weigh(spectrum, *times, sites, run),
             Effect::Consumption(stated) => {
-                Ok(sites.iter().map(|site| Load { stated: *stated, ..site.no_load() }).collect())
+                Ok(sites.iter().map(|site| Loading { stated: *stated, ..Loading::none(site.curve()) }).collect())
             }
         }
     }
 }
 
-/// What `loads` consume at each site, each at its worst slope.
-pub fn costs(loads: &[Load], sites: &[Site]) -> Result<Vec<f64>> {
-    sites.iter().zip(loads).map(|(site, load)| Ok(site.worst(|slope| site.consumed(load, slope))?.value)).collect()
+/// What `loadings` consume at each site, each at its worst slope.
+pub fn costs(loadings: &[Loading], sites: &[Site]) -> Result<Vec<f64>> {
+    let cost = |(site, loading): (&Site, &Loading)| {
+        Ok(site.curve().weighting.slopes.worst(|slope| loading.consumed(site.curve(), slope))?.value)
+    };
+    sites.iter().zip(loadings).map(cost).collect()
 }

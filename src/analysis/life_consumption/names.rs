@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use jiff::SignedDuration;
 use jiff::civil::Date;
 
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Place, Result, suggest};
+use crate::fatigue::ledger::Day;
 
 /// Names, numbered in the order in which they first appear.
 #[derive(Debug, Default)]
@@ -63,6 +64,11 @@ impl Names {
         )
     }
 
+    /// The number of a name that must be known. `cause` says that it is not.
+    pub fn require(&self, name: &str, cause: impl FnOnce() -> String) -> Result<usize> {
+        self.find(name).ok_or_else(|| Error::bad_input(cause(), suggest(name, self.list.iter().map(String::as_str))))
+    }
+
     pub fn find(&self, name: &str) -> Option<usize> {
         self.numbers.get(name).copied()
     }
@@ -100,9 +106,6 @@ pub fn few(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
         more => format!("{} and {more} more", shown.join(", ")),
     }
 }
-
-/// Counted from 1970-01-01.
-pub type Day = i32;
 
 const EPOCH: Date = Date::constant(1970, 1, 1);
 

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::log::{Log, Recording};
-use super::missions::{Load, Site};
+use super::missions::Site;
 use super::names::few;
 use crate::analysis::Run;
 use crate::analysis::psn_curve;
@@ -11,6 +11,7 @@ use crate::analysis::screening::{SPIKE, ValidRange, describe_spike};
 use crate::data::{self, DataFile, ReadOptions, Wanted};
 use crate::error::{Error, Place, Result};
 use crate::fatigue::damage::{Severity, Weigher};
+use crate::fatigue::ledger::Loading;
 use crate::fatigue::rainflow::Counter;
 use crate::fatigue::screening::{Spike, SpikeFinder};
 use crate::study::{Column, Content, Files, Input, Quantity, Range, Shape};
@@ -24,7 +25,7 @@ struct StressEquation {
 
 /// How recordings are read.
 #[derive(Debug)]
-pub struct Reader {
+pub struct RecordingReader {
     columns: Vec<Wanted>,
     options: ReadOptions,
     /// For each location.
@@ -41,17 +42,17 @@ struct Weighed {
     spike: Option<(usize, Spike)>,
 }
 
-/// A recording's load at each site, or why it cannot be used.
-pub type Recorded = std::result::Result<Vec<Load>, String>;
+/// A recording's loading at each site, or why it cannot be used.
+pub type Recorded = std::result::Result<Vec<Loading>, String>;
 
-enum Fault {
+enum RecordingFault {
     /// The file's own, which `fill` can make up for.
     Unusable(Error),
     /// One that stops the run.
     Fatal(Error),
 }
 
-impl Reader {
+impl RecordingReader {
     /// `input` is the analysis, and `stresses` each location's `stress`.
     pub fn read(input: &Input<'_>, stresses: &[Input<'_>]) -> Result<Self> {
         let options = input.optional("recordings", Input::read_options)?.unwrap_or_default();
@@ -99,7 +100,7 @@ impl Reader {
         let read: Vec<_> = log.recordings.par_iter().map(read).collect();
         // A fault in every file is the study's, such as a misspelt column.
         let are_all_unusable = read.iter().flatten().count() > 2
-            && read.iter().flatten().all(|read| matches!(read, Err(Fault::Unusable(_))));
+            && read.iter().flatten().all(|read| matches!(read, Err(RecordingFault::Unusable(_))));
         self.warn_of_spikes(log, &read, run)?;
         let mut recorded = Vec::with_capacity(read.len());
         for (Recording { name, file, row }, read) in log.recordings.iter().zip(read) {
@@ -115,14 +116,14 @@ impl Reader {
                     .zip(severities)
                     .map(|(site, one)| site.admit(one, &place))
                     .collect::<Result<_>>()?),
-                Err(Fault::Fatal(error)) => return Err(located(error)),
-                Err(Fault::Unusable(error)) if log.fill.is_none() => {
+                Err(RecordingFault::Fatal(error)) => return Err(located(error)),
+                Err(RecordingFault::Unusable(error)) if log.fill.is_none() => {
                     return Err(located(error).note("`fill` lets something else stand in for an unusable recording"));
                 }
-                Err(Fault::Unusable(error)) if are_all_unusable => {
+                Err(RecordingFault::Unusable(error)) if are_all_unusable => {
                     return Err(located(error).note("no recording can be used, so `fill` does not make up for it"));
                 }
-                Err(Fault::Unusable(error)) => {
+                Err(RecordingFault::Unusable(error)) => {
                     let reason = error.one_line().replace(&*file.shown, name);
                     Err(format!("names {name}, which cannot be used ({reason})"))
                 }
@@ -131,7 +132,12 @@ impl Reader {
         Ok(recorded)
     }
 
-    fn warn_of_spikes(&self, log: &Log, read: &[Option<Result<Weighed, Fault>>], run: &mut Run<'_>) -> Result<()> {
+    fn warn_of_spikes(
+        &self,
+        log: &Log,
+        read: &[Option<Result<Weighed, RecordingFault>>],
+        run: &mut Run<'_>,
+    ) -> Result<()> {
         let mut spiked = log
             .recordings
             .iter()
@@ -157,7 +163,7 @@ impl Reader {
         Ok(if let Place::Line { line, .. } = place { line } else { 0 })
     }
 
-    fn weigh(&self, file: &DataFile, sites: &[Site], files: &Files) -> Result<Weighed, Fault> {
+    fn weigh(&self, file: &DataFile, sites: &[Site], files: &Files) -> Result<Weighed, RecordingFault> {
         let start = |site| (Counter::new(self.gate), Weigher::new(&Site::curve(site).weighting));
         let mut counts: Vec<(Counter, Weigher<'_>)> = sites.iter().map(start).collect();
         let (mut stresses, mut is_fatal) = (Vec::new(), false);
@@ -177,17 +183,21 @@ impl Reader {
             Ok(())
         });
         let reading = reading.map_err(|error| {
-            if is_fatal || !error.is_bad_input() { Fault::Fatal(error) } else { Fault::Unusable(error) }
+            if is_fatal || !error.is_bad_input() {
+                RecordingFault::Fatal(error)
+            } else {
+                RecordingFault::Unusable(error)
+            }
         })?;
         if let Some((site, _)) = sites.iter().zip(&counts).find(|(_, (counter, _))| counter.is_flat()) {
             let cause = format!("the stress at `{}` never changes in this recording", site.name);
-            return Err(Fault::Unusable(Error::bad_input(cause, "check the sensor")));
+            return Err(RecordingFault::Unusable(Error::bad_input(cause, "check the sensor")));
         }
         files.note_reading(reading.reading);
         let finish = |(counter, mut weigher): (Counter, Weigher<'_>)| {
             counter
                 .finish(true, &mut |cycles| weigher.add(cycles).map_err(psn_curve::explain))
-                .map_err(Fault::Fatal)?;
+                .map_err(RecordingFault::Fatal)?;
             Ok(weigher.finish())
         };
         let spike = spikes.iter().enumerate().find_map(|(column, finder)| Some((column, finder.spike()?)));

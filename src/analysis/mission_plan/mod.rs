@@ -11,10 +11,10 @@ use request::{Matched, Request};
 
 use super::life_consumption::missions::{self, Effect, MIX, Mission};
 use super::life_consumption::names::{Names, few};
-use super::life_consumption::{Fleet, Tracked, only_first, ranking};
+use super::life_consumption::{TrackedAircraft, TrackedFleet, only_first, ranking};
 use super::{Analysis, Description, Run, tex};
 use crate::error::Result;
-use crate::fatigue::assignment::{Airframe, Problem, Task, peak};
+use crate::fatigue::assignment::{Airframe, MissionDemand, Problem, peak};
 use crate::fatigue::damage::{WHOLE_LIFE, flights_within};
 use crate::record::Rounding;
 use crate::study::{Input, Link, Quantity};
@@ -22,15 +22,15 @@ use crate::study::{Input, Link, Quantity};
 const MOST_DRAWN: usize = 20;
 const MOST_WORKED: usize = 4;
 
-enum Source {
+enum FleetInput {
     /// With further missions.
-    Linked(Link<Fleet>, Vec<Mission>),
+    Linked(Link<TrackedFleet>, Vec<Mission>),
     /// It has one location and no curve.
-    Given(Fleet),
+    Given(TrackedFleet),
 }
 
 pub struct MissionPlan {
-    source: Source,
+    source: FleetInput,
     request: Request,
 }
 
@@ -41,11 +41,11 @@ impl Analysis for MissionPlan {
         let (missions, request) = (Mission::read_all(input)?, Request::read(input)?);
         doubt_durations(input, &missions)?;
         let source = match input.one_of(&["fleet", "aircraft"])? {
-            Some(link) if link.key() == "fleet" => Source::Linked(link.link()?, missions),
+            Some(link) if link.key() == "fleet" => FleetInput::Linked(link.link()?, missions),
             Some(aircraft) if !aircraft.items()?.is_empty() => {
                 let fleet = read_fleet(&aircraft, missions)?;
                 match_names(&request, &fleet)?;
-                Source::Given(fleet)
+                FleetInput::Given(fleet)
             }
             _ => {
                 let remedy = "give `fleet = \"@name\"`, or `aircraft` with `missions`";
@@ -57,19 +57,21 @@ impl Analysis for MissionPlan {
 
     fn run(self, run: &mut Run<'_>) -> Result<()> {
         let fleet = match self.source {
-            Source::Given(fleet) => fleet,
-            Source::Linked(link, missions) => with_missions(Fleet::clone(&*run.product(&link)?), &missions, run)?,
+            FleetInput::Given(fleet) => fleet,
+            FleetInput::Linked(link, missions) => {
+                with_missions(TrackedFleet::clone(&*run.product(&link)?), &missions, run)?
+            }
         };
         let matched = match_names(&self.request, &fleet)?;
         list_remaining(&fleet, matched.shares.as_deref(), run);
         if matched.demand.iter().all(Option::is_none) {
             return Ok(());
         }
-        let airframe = |(aircraft, slots): (&Tracked, &u64)| Airframe {
+        let airframe = |(aircraft, slots): (&TrackedAircraft, &u64)| Airframe {
             consumed: aircraft.consumed.clone(),
             slots: if aircraft.has_all_parts { *slots } else { 0 },
         };
-        let task = |((_, cost), flights): (&(String, Vec<f64>), &Option<u64>)| Task {
+        let task = |((_, cost), flights): (&(String, Vec<f64>), &Option<u64>)| MissionDemand {
             cost: cost.clone(),
             flights: flights.unwrap_or(0),
         };
@@ -128,12 +130,12 @@ fn doubt_durations(input: &Input<'_>, missions: &[Mission]) -> Result<()> {
     Ok(())
 }
 
-fn read_fleet(aircraft: &Input<'_>, missions: Vec<Mission>) -> Result<Fleet> {
+fn read_fleet(aircraft: &Input<'_>, missions: Vec<Mission>) -> Result<TrackedFleet> {
     let mut names = Names::default();
     let tracked = |item: &Input<'_>| {
         let (name, consumed): (String, f64) = (item.field("name")?.text()?.into(), item.field("consumed")?.number()?);
         names.enrol(&name, "aircraft", || item.place())?;
-        Ok(Tracked { name, consumed: vec![consumed], has_all_parts: true })
+        Ok(TrackedAircraft { name, consumed: vec![consumed], has_all_parts: true })
     };
     let mission = |mission: Mission| match mission.effect {
         Effect::Consumption(consumption) => Ok((mission.name, vec![consumption])),
@@ -143,28 +145,32 @@ fn read_fleet(aircraft: &Input<'_>, missions: Vec<Mission>) -> Result<Fleet> {
         )),
     };
     let aircraft = aircraft.items()?.iter().map(tracked).collect::<Result<_>>()?;
-    Ok(Fleet { sites: Vec::new(), aircraft, missions: missions.into_iter().map(mission).collect::<Result<_>>()? })
+    Ok(TrackedFleet {
+        sites: Vec::new(),
+        aircraft,
+        missions: missions.into_iter().map(mission).collect::<Result<_>>()?,
+    })
 }
 
-fn with_missions(mut fleet: Fleet, missions: &[Mission], run: &Run<'_>) -> Result<Fleet> {
+fn with_missions(mut fleet: TrackedFleet, missions: &[Mission], run: &Run<'_>) -> Result<TrackedFleet> {
     for mission in missions {
         if fleet.missions.iter().any(|(name, _)| *name == mission.name) {
             let cause = format!("`fleet` already has a mission `{}`", mission.name);
             return Err(mission.place.error(cause, "take this one out, or give it another name"));
         }
-        let loads = mission.loads(&mut fleet.sites, run)?;
-        fleet.missions.push((mission.name.clone(), missions::costs(&loads, &fleet.sites)?));
+        let loadings = mission.loadings(&mut fleet.sites, run)?;
+        fleet.missions.push((mission.name.clone(), missions::costs(&loadings, &fleet.sites)?));
     }
     Ok(fleet)
 }
 
-fn match_names(request: &Request, fleet: &Fleet) -> Result<Matched> {
+fn match_names(request: &Request, fleet: &TrackedFleet) -> Result<Matched> {
     let aircraft: Names = fleet.aircraft.iter().map(|aircraft| &*aircraft.name).collect();
     request.matched(&aircraft, &fleet.missions.iter().map(|(name, _)| &**name).collect())
 }
 
 /// Σ count × cost in LaTeX, for the missions that have a count.
-fn worked_costs(fleet: &Fleet, counts: impl Iterator<Item = f64>, location: usize) -> String {
+fn worked_costs(fleet: &TrackedFleet, counts: impl Iterator<Item = f64>, location: usize) -> String {
     let terms: Vec<(f64, f64)> = counts
         .zip(&fleet.missions)
         .map(|(count, (_, cost))| (count, cost[location]))
@@ -176,7 +182,7 @@ fn worked_costs(fleet: &Fleet, counts: impl Iterator<Item = f64>, location: usiz
     terms.iter().map(|(count, cost)| format!(r"{} \times {}", tex(*count), tex(*cost))).collect::<Vec<_>>().join(" + ")
 }
 
-fn list_remaining(fleet: &Fleet, shares: Option<&[f64]>, run: &mut Run<'_>) {
+fn list_remaining(fleet: &TrackedFleet, shares: Option<&[f64]>, run: &mut Run<'_>) {
     let locations = 0..fleet.aircraft[0].consumed.len();
     let mean =
         |shares: &[f64], at: usize| shares.iter().zip(&fleet.missions).map(|(share, (_, cost))| share * cost[at]).sum();
@@ -195,7 +201,7 @@ fn list_remaining(fleet: &Fleet, shares: Option<&[f64]>, run: &mut Run<'_>) {
 
     let can_fly = fleet.aircraft.iter().filter(|aircraft| aircraft.has_all_parts && peak(&aircraft.consumed) <= 1.0);
     let most_consumed = can_fly.rev().max_by(|a, b| peak(&a.consumed).total_cmp(&peak(&b.consumed)));
-    let Some(Tracked { consumed, .. }) = most_consumed.filter(|_| run.wants_detail()) else { return };
+    let Some(TrackedAircraft { consumed, .. }) = most_consumed.filter(|_| run.wants_detail()) else { return };
     for (number, (mission, cost)) in (1..).zip(fleet.missions.iter().take(MOST_WORKED).chain(&mix)) {
         let left = |at: usize| flights_within(WHOLE_LIFE, &consumed[at..=at], &cost[at..=at]);
         let at = locations.clone().min_by(|a, b| left(*a).total_cmp(&left(*b))).unwrap_or(0);
@@ -209,7 +215,13 @@ fn list_remaining(fleet: &Fleet, shares: Option<&[f64]>, run: &mut Run<'_>) {
 }
 
 /// Returns the largest consumption after the flights.
-fn list_flights(fleet: &Fleet, problem: &Problem, matched: &Matched, flights: &[Vec<u64>], run: &mut Run<'_>) -> f64 {
+fn list_flights(
+    fleet: &TrackedFleet,
+    problem: &Problem,
+    matched: &Matched,
+    flights: &[Vec<u64>],
+    run: &mut Run<'_>,
+) -> f64 {
     let mut ranked = Vec::new();
     for (index, (aircraft, row)) in fleet.aircraft.iter().zip(flights).enumerate() {
         for (((mission, _), flights), _) in
@@ -248,7 +260,7 @@ fn list_flights(fleet: &Fleet, problem: &Problem, matched: &Matched, flights: &[
     largest
 }
 
-fn list_shortfall(fleet: &Fleet, matched: &Matched, flown: &[Vec<u64>], run: &mut Run<'_>) {
+fn list_shortfall(fleet: &TrackedFleet, matched: &Matched, flown: &[Vec<u64>], run: &mut Run<'_>) {
     let (mut total, mut short) = (0, Vec::new());
     for (index, ((mission, _), demanded)) in fleet.missions.iter().zip(&matched.demand).enumerate() {
         let Some(demanded) = *demanded else { continue };

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::analysis::life_consumption::names::Names;
-use crate::error::{Place, Result, suggest};
+use crate::error::{Place, Result};
 use crate::study::{Input, Rows, Shape};
 
 /// Aircraft times missions.
@@ -48,9 +48,7 @@ fn read_named(input: &Input<'_>) -> Result<Vec<Named>> {
 }
 
 fn find(names: &Names, what: &str, name: &str, place: impl FnOnce() -> Place) -> Result<usize> {
-    let unknown =
-        || place().error(format!("there is no {what} `{name}`"), suggest(name, names.list.iter().map(String::as_str)));
-    names.find(name).ok_or_else(unknown)
+    names.require(name, || format!("there is no {what} `{name}`")).map_err(|error| error.at(place()))
 }
 
 impl Request {

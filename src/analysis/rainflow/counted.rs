@@ -1,7 +1,6 @@
 //! The cycles of a history, for the table and for other analyses.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
+use foldhash::HashMap;
 
 use crate::analysis::screening::{ValidRange, describe_spike};
 use crate::error::{Place, Result};
@@ -45,7 +44,8 @@ impl Counting {
     }
 
     pub fn count(self, files: &Files) -> Result<Counted> {
-        let mut pairs = Some(HashMap::<(u64, u64), f64, BuildHasherDefault<Folding>>::default());
+        // The standard hasher would cost more than the counting.
+        let mut pairs = Some(HashMap::<(u64, u64), f64>::default());
         let mut whole = Cycle { max: f64::NEG_INFINITY, min: f64::INFINITY, count: 0.0 };
         let (mut opening, mut spikes, mut seen) = (Vec::new(), SpikeFinder::default(), 0);
         let watch = |samples: &[f64], stresses: &[f64]| {
@@ -135,24 +135,5 @@ impl Counted {
             Some(cycles) => cycles.chunks(4096).try_for_each(sink),
             None => self.counting.stream(files, |_, _| Ok(()), sink),
         }
-    }
-}
-
-/// The standard hasher would cost more than the counting.
-#[derive(Default)]
-struct Folding(u64);
-
-impl Hasher for Folding {
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|byte| self.write_u64(u64::from(*byte)));
-    }
-
-    fn write_u64(&mut self, word: u64) {
-        let product = u128::from(self.0 ^ word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
-        self.0 = (product >> 64) as u64 ^ product as u64;
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
     }
 }

@@ -1,6 +1,6 @@
 //! The exceedance curve and the range-mean matrix. Only these figures bin the cycles.
 
-use super::Counted;
+use super::counted::Counted;
 use crate::analysis::Run;
 use crate::error::Result;
 use crate::fatigue::rainflow::Cycle;

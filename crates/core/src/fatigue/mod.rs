@@ -6,6 +6,7 @@ pub mod censored;
 pub mod crack;
 pub mod damage;
 pub mod economic;
+pub mod ledger;
 pub mod prognosis;
 pub mod rainflow;
 pub mod risk;

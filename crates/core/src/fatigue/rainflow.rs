@@ -3,8 +3,7 @@
 //! The four-point rule closes the same cycles as ASTM E1049, §5.4.4, and leaves a residue that is counted last.
 
 use crate::error::{Error, Result};
-use crate::math::pack::{Real, each_pack};
-use crate::math::vector::widened;
+use crate::math::vector::{above_and_below, count_where};
 
 /// `count` cycles between two stresses.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -64,11 +63,7 @@ impl Counter {
 
     pub fn push(&mut self, samples: &[f64], sink: &mut Sink<'_>) -> Result<()> {
         for piece in samples.chunks(BATCH) {
-            let sound = widened(
-                #[inline(always)]
-                || piece.iter().map(|sample| usize::from(sample.abs() <= LARGEST_STRESS)).sum::<usize>(),
-            );
-            if sound < piece.len() {
+            if count_where(piece, |sample| sample.abs() <= LARGEST_STRESS) < piece.len() as u64 {
                 let cause = format!("the history passes the limit of ±{LARGEST_STRESS:e}");
                 return Err(Error::bad_input(cause, "check its values and what multiplies them"));
             }
@@ -130,12 +125,7 @@ impl Counter {
         for run in samples.chunks(64) {
             before[0] = last;
             before[1..run.len()].copy_from_slice(&run[..run.len() - 1]);
-            let (mut up, mut down) = (0, 0);
-            each_pack!(rows in run.len() => {
-                let (sample, before) = (rows.read(run), rows.read(&before));
-                up |= rows.flags(sample.is_above(before)) << rows.start;
-                down |= rows.flags(sample.is_below(before)) << rows.start;
-            });
+            let [up, down] = above_and_below(run, &before);
             // A level stretch keeps its direction, as a carry runs through the ones of a sum.
             let was_rising = (!down).wrapping_add(up).wrapping_add(u64::from(is_rising)) ^ !down ^ up;
             let mut turns = up & !was_rising | down & was_rising;

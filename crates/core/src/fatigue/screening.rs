@@ -85,7 +85,7 @@ impl SpikeFinder {
 }
 
 /// The place of the first sample that is outside a range by more than rounding: 3 × 0.1 is within [0, 0.3].
-pub fn first_outside(samples: &[f64], [low, high]: [f64; 2]) -> Option<usize> {
+pub fn first_invalid(samples: &[f64], [low, high]: [f64; 2]) -> Option<usize> {
     const ROUNDING: f64 = 1e-12;
     let (low, high) = (low - ROUNDING * low.abs(), high + ROUNDING * high.abs());
     let is_outside = move |sample: f64| (sample < low) | (sample > high);
@@ -125,8 +125,8 @@ mod tests {
 
     #[test]
     fn a_range_includes_its_ends() {
-        assert_eq!(first_outside(&[0.0, 3.0 * 0.1], [0.0, 0.3]), None);
-        assert_eq!(first_outside(&[0.0, 0.31, -1.0], [0.0, 0.3]), Some(1));
-        assert_eq!(first_outside(&[1e300, -1.0], [0.0, f64::INFINITY]), Some(1));
+        assert_eq!(first_invalid(&[0.0, 3.0 * 0.1], [0.0, 0.3]), None);
+        assert_eq!(first_invalid(&[0.0, 0.31, -1.0], [0.0, 0.3]), Some(1));
+        assert_eq!(first_invalid(&[1e300, -1.0], [0.0, f64::INFINITY]), Some(1));
     }
 }

@@ -182,6 +182,18 @@ pub fn first_outside(values: &[f64], [low, high]: [f64; 2]) -> Option<f64> {
     if inside == values.len() { None } else { values.iter().copied().find(|&value| !is_inside(value)) }
 }
 
+/// For up to 64 values, a bit for each that is above the other in its place, and a bit for each that is below it.
+#[inline]
+pub fn above_and_below(values: &[f64], others: &[f64]) -> [u64; 2] {
+    let (mut above, mut below) = (0, 0);
+    each_pack!(rows in values.len() => {
+        let (value, other) = (rows.read(values), rows.read(others));
+        above |= rows.flags(value.is_above(other)) << rows.start;
+        below |= rows.flags(value.is_below(other)) << rows.start;
+    });
+    [above, below]
+}
+
 pub fn exp_in_place(values: &mut [f64]) {
     each_pack!(rows in values.len() => { rows.write(values, exp(rows.read(values))) });
 }

@@ -1,6 +1,6 @@
 //! Flights given to aircraft, and the means of giving more.
 
-use super::{Problem, peak};
+use super::problem::{Problem, last_true, peak};
 use crate::fatigue::damage::{WHOLE_LIFE, flights_within};
 
 /// It never exceeds a task's flights or an aircraft's slots.
@@ -77,7 +77,7 @@ impl<'a> Allocation<'a> {
         // Numbers of one sign are ordered as their bits, so this finds the last level that holds too few.
         let holds_too_few =
             |bits| fleet.clone().map(|at| self.room(at, task, f64::from_bits(bits))).sum::<u64>() < left;
-        let under = super::last_true(0, ceiling.to_bits() - 1, holds_too_few);
+        let under = last_true(0, ceiling.to_bits() - 1, holds_too_few);
         let rooms = |bits| fleet.clone().map(|at| self.room(at, task, f64::from_bits(bits))).collect::<Vec<_>>();
         // Flights that cost nothing can fit even at level 0.
         let (surely, at_most) = (if under == 0 { vec![0; fleet.len()] } else { rooms(under) }, rooms(under + 1));

@@ -1,7 +1,7 @@
 //! Levels a fleet by trading flights between pairs of aircraft.
 
 use super::allocation::Allocation;
-use super::{last_true, peak};
+use super::problem::{last_true, peak};
 
 /// Bounds the work by trades looked at, never by time, so that the answer is the same on every machine.
 const MOST_TRIALS: u64 = 30_000_000;

@@ -2,32 +2,14 @@
 
 mod allocation;
 mod levelling;
+mod problem;
 mod program;
 
 use allocation::Allocation;
+use problem::last_true;
+pub use problem::{Airframe, MissionDemand, Problem, peak};
 
 use super::damage::{WHOLE_LIFE, flights_within};
-
-#[derive(Debug, Clone)]
-pub struct Airframe {
-    /// At each location.
-    pub consumed: Vec<f64>,
-    /// The most flights that it may take.
-    pub slots: u64,
-}
-
-#[derive(Debug, Clone)]
-pub struct Task {
-    /// Of one flight, at each location.
-    pub cost: Vec<f64>,
-    pub flights: u64,
-}
-
-#[derive(Debug, Clone)]
-pub struct Problem {
-    pub fleet: Vec<Airframe>,
-    pub tasks: Vec<Task>,
-}
 
 #[derive(Debug)]
 pub struct Assignment {
@@ -39,19 +21,14 @@ pub struct Assignment {
     pub least_peak: f64,
 }
 
-/// The largest of some consumptions.
-pub fn peak(consumed: &[f64]) -> f64 {
-    consumed.iter().copied().fold(0.0, f64::max)
-}
-
 impl Problem {
     pub fn solve(mut self) -> Assignment {
         let demanded = self.demanded();
         for airframe in &mut self.fleet {
-            let fitting = |task: &Task| flights_within(WHOLE_LIFE, &airframe.consumed, &task.cost);
+            let fitting = |task: &MissionDemand| flights_within(WHOLE_LIFE, &airframe.consumed, &task.cost);
             let demanded_tasks = || self.tasks.iter().filter(|task| task.flights > 0);
             let least = |at: usize| demanded_tasks().map(|task| task.cost[at]).fold(f64::INFINITY, f64::min);
-            let lightest = Task { cost: (0..airframe.consumed.len()).map(least).collect(), flights: 0 };
+            let lightest = MissionDemand { cost: (0..airframe.consumed.len()).map(least).collect(), flights: 0 };
             airframe.slots = airframe.slots.min(demanded).min(fitting(&lightest) as u64);
         }
         let slots = self.fleet.iter().fold(0, |sum: u64, airframe| sum.saturating_add(airframe.slots));
@@ -69,12 +46,6 @@ impl Problem {
         Assignment { least_shortfall: demanded - most, least_peak: least_peak.min(best.peak()), flights: best.flights }
     }
 
-    /// An aircraft's consumption at a location after these flights of each task.
-    pub fn consumed_after(&self, aircraft: usize, location: usize, flights: &[u64]) -> f64 {
-        let added = flights.iter().zip(&self.tasks).map(|(flights, task)| *flights as f64 * task.cost[location]);
-        self.fleet[aircraft].consumed[location] + added.sum::<f64>()
-    }
-
     /// What can be flown of a plan within each aircraft's life and slots, the mildest flights first.
     pub fn within_limits(&self, plan: &[Vec<u64>]) -> Vec<Vec<u64>> {
         let mut allocation = Allocation::new(self);
@@ -84,25 +55,6 @@ impl Problem {
             }
         }
         allocation.flights
-    }
-
-    fn demanded(&self) -> u64 {
-        self.tasks.iter().map(|task| task.flights).sum()
-    }
-
-    fn locations(&self) -> usize {
-        self.fleet.first().map_or(0, |airframe| airframe.consumed.len())
-    }
-
-    /// The tasks' indices, from the least `cost`.
-    fn tasks_by(&self, cost: impl Fn(&Task) -> f64) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..self.tasks.len()).collect();
-        order.sort_by(|a, b| cost(&self.tasks[*a]).total_cmp(&cost(&self.tasks[*b])));
-        order
-    }
-
-    fn mildest_first(&self) -> Vec<usize> {
-        self.tasks_by(|task| task.cost.iter().sum())
     }
 
     /// The first `flights` flights of the tasks in `order`, by task.
@@ -157,15 +109,6 @@ impl Problem {
     }
 }
 
-/// The last count up to `high` that `holds`, by bisection. It is taken to hold at `low`.
-fn last_true(mut low: u64, mut high: u64, mut holds: impl FnMut(u64) -> bool) -> u64 {
-    while low < high {
-        let middle = high - (high - low) / 2;
-        (low, high) = if holds(middle) { (middle, high) } else { (low, middle - 1) };
-    }
-    low
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -178,7 +121,7 @@ mod tests {
         let slots = if seed.is_multiple_of(2) { 1e9 } else { 2.0 * flights * tasks as f64 / aircraft as f64 };
         let airframe = |_| Airframe { consumed: draw(locations, worn), slots: draw(1, slots)[0] as u64 };
         let fleet = (0..aircraft).map(airframe).collect();
-        let task = |_| Task { cost: draw(locations, cost), flights: draw(1, flights)[0] as u64 };
+        let task = |_| MissionDemand { cost: draw(locations, cost), flights: draw(1, flights)[0] as u64 };
         Problem { fleet, tasks: (0..tasks).map(task).collect() }
     }
 
@@ -195,7 +138,8 @@ mod tests {
             }
             largest = largest.max(after);
         }
-        let left = |(at, task): (usize, &Task)| task.flights.checked_sub(flights.iter().map(|row| row[at]).sum());
+        let left =
+            |(at, task): (usize, &MissionDemand)| task.flights.checked_sub(flights.iter().map(|row| row[at]).sum());
         Some((problem.tasks.iter().enumerate().map(left).sum::<Option<u64>>()?, largest))
     }
 
@@ -240,7 +184,7 @@ mod tests {
     #[test]
     fn the_rest_is_levelled_under_an_aircraft_that_sets_the_peak() {
         let fleet = [0.9, 0.1, 0.2].map(|consumed| Airframe { consumed: vec![consumed], slots: u64::MAX });
-        let problem = Problem { fleet: fleet.into(), tasks: vec![Task { cost: vec![0.001], flights: 300 }] };
+        let problem = Problem { fleet: fleet.into(), tasks: vec![MissionDemand { cost: vec![0.001], flights: 300 }] };
         assert_eq!(problem.solve().flights, [[0], [200], [100]]);
     }
 }

@@ -5,7 +5,7 @@
 use microlp::{ComparisonOp, OptimizationDirection, SolveOptions, Variable};
 
 use super::allocation::Allocation;
-use super::{Problem, peak};
+use super::problem::{Problem, peak};
 use crate::fatigue::damage::WHOLE_LIFE;
 
 /// Aircraft times tasks, for whole flights and for fractions of them.

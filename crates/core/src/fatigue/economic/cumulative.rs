@@ -2,7 +2,8 @@
 
 use std::sync::LazyLock;
 
-use super::{Location, Stage, series_risk};
+use super::stage::CrackStage;
+use super::structure::{CriticalLocation, series_risk};
 use crate::Result;
 use crate::math::quadrature::{Rule, Tolerance, partition};
 
@@ -26,7 +27,7 @@ struct Missed {
 
 /// One location's history.
 #[derive(Debug, Clone, Default)]
-pub struct Exposure {
+pub struct RiskSoFar {
     /// The risk run before the last repair.
     earlier: f64,
     /// The risk run since.
@@ -34,7 +35,7 @@ pub struct Exposure {
     missed: Vec<Missed>,
 }
 
-impl Exposure {
+impl RiskSoFar {
     pub fn risk(&self) -> f64 {
         if self.earlier == 0.0 { self.current } else { series_risk([self.earlier, self.current].into_iter()) }
     }
@@ -44,7 +45,7 @@ impl Exposure {
     }
 
     /// Flies from one age of the part to the next, and inspects it there.
-    pub fn fly(&mut self, location: &Location, from: f64, to: f64) -> Result<()> {
+    pub fn fly(&mut self, location: &CriticalLocation, from: f64, to: f64) -> Result<()> {
         let initiation = &location.initiation;
         let Some(propagation) = &location.propagation else {
             self.current = initiation.probability(to);
@@ -86,7 +87,7 @@ impl Exposure {
 
     /// Adds nodes for the cracks that started between `edges`. Their failures up to `to` are counted already. Later
     /// stops shift the propagation curve along the nodes, so the panels must resolve it wherever it falls.
-    fn follow_new_cracks(&mut self, initiation: &Stage, propagation: &Stage, edges: &[f64], to: f64) {
+    fn follow_new_cracks(&mut self, initiation: &CrackStage, propagation: &CrackStage, edges: &[f64], to: f64) {
         let allowed_error = 0.1 * ACCURACY * initiation.probability(to);
         let oldest = to - propagation.longest();
         let mut panels = Vec::new();
@@ -116,8 +117,8 @@ impl Exposure {
 }
 
 /// The interval's ends, and the landmarks of a stage so narrow that quadrature could miss it.
-fn breaks(initiation: &Stage, propagation: &Stage, from: f64, to: f64) -> Vec<f64> {
-    let is_narrow = |stage: &Stage| 20.0 * stage.width() < to - from;
+fn breaks(initiation: &CrackStage, propagation: &CrackStage, from: f64, to: f64) -> Vec<f64> {
+    let is_narrow = |stage: &CrackStage| 20.0 * stage.width() < to - from;
     let mut points = Vec::new();
     if is_narrow(initiation) {
         points.extend(initiation.landmarks);

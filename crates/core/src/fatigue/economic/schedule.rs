@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::cumulative::Exposure;
-use super::{Location, Part, Structure, series_risk};
+use super::cumulative::RiskSoFar;
+use super::structure::{CriticalLocation, LocationInService, Structure, series_risk};
 use crate::Result;
 use crate::math::{breakdown, largest};
 
@@ -19,7 +19,7 @@ pub struct Repair {
     pub at: f64,
     /// Its place among the locations.
     pub location: usize,
-    pub becomes: Location,
+    pub becomes: CriticalLocation,
     pub cost: f64,
 }
 
@@ -34,7 +34,7 @@ pub struct Rules {
 
 /// Why there is no further stop. `location` is the one with the most risk at the stop that was refused.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum End {
+pub enum ScheduleEnd {
     ShortInterval {
         interval: f64,
         location: usize,
@@ -81,43 +81,43 @@ pub struct Costs {
 }
 
 #[derive(Debug, Clone)]
-pub struct Plan {
-    pub locations: Vec<Location>,
+pub struct MaintenancePlan {
+    pub locations: Vec<CriticalLocation>,
     /// In the order of their lives.
     pub repairs: Vec<Repair>,
     pub reliability: f64,
 }
 
-impl Plan {
+impl MaintenancePlan {
     pub fn structure(&self) -> Structure<'_> {
         Structure::new(&self.locations, self.reliability)
     }
 
     /// The stops, each as late as the target allows.
-    pub fn stops(&self, rules: &Rules) -> Result<(Vec<Stop>, End)> {
+    pub fn stops(&self, rules: &Rules) -> Result<(Vec<Stop>, ScheduleEnd)> {
         let mut service = Service::new(self, rules.max_cumulative_risk.is_some());
         let (mut stops, mut near) = (Vec::new(), service.structure.typical_life());
         let end = loop {
             if rules.horizon.is_some_and(|horizon| service.life >= horizon) {
-                break End::Horizon;
+                break ScheduleEnd::Horizon;
             } else if rules.max_inspections.is_some_and(|most| stops.len() as u64 > most) {
-                break End::Inspections;
+                break ScheduleEnd::Inspections;
             }
             let longest = service.structure.interval_after(service.life, near)?;
             let interval = rules.round_down_to.map_or(longest, |step| round_down(longest, step));
             if interval < rules.min_interval * (1.0 - ROUNDING) || interval <= VANISHING * service.life {
                 let wanted = rules.min_interval.max(rules.round_down_to.unwrap_or(0.0)).max(longest);
                 let location = largest(service.structure.risks(service.life + wanted, wanted));
-                break End::ShortInterval { interval, location };
+                break ScheduleEnd::ShortInterval { interval, location };
             }
             let next_repair = self.repairs.get(service.repairs_done).map(|repair| repair.at);
             let due = [next_repair, rules.horizon].into_iter().flatten().fold(f64::INFINITY, f64::min);
             let stop = service.fly(interval, due)?;
             let risk = stop.cumulative_risk();
             if rules.max_cumulative_risk.is_some_and(|most| risk > most * (1.0 + VANISHING)) {
-                break End::CumulativeRisk { risk, location: largest(stop.location_risks.into_iter()) };
+                break ScheduleEnd::CumulativeRisk { risk, location: largest(stop.location_risks.into_iter()) };
             } else if stops.len() == MOST_STOPS {
-                break End::Never;
+                break ScheduleEnd::Never;
             }
             stops.push(stop);
             near = longest;
@@ -163,18 +163,18 @@ fn round_down(value: f64, step: f64) -> f64 {
 
 /// A structure in service.
 struct Service<'a> {
-    plan: &'a Plan,
+    plan: &'a MaintenancePlan,
     structure: Structure<'a>,
     life: f64,
     repairs_done: usize,
     repaired_cracks: f64,
     /// One for each location, or none if the cumulative risk is not wanted.
-    exposures: Vec<Exposure>,
+    exposures: Vec<RiskSoFar>,
 }
 
 impl<'a> Service<'a> {
-    fn new(plan: &'a Plan, tracks_risk: bool) -> Self {
-        let exposures = vec![Exposure::default(); if tracks_risk { plan.locations.len() } else { 0 }];
+    fn new(plan: &'a MaintenancePlan, tracks_risk: bool) -> Self {
+        let exposures = vec![RiskSoFar::default(); if tracks_risk { plan.locations.len() } else { 0 }];
         Self { plan, structure: plan.structure(), life: 0.0, repairs_done: 0, repaired_cracks: 0.0, exposures }
     }
 
@@ -199,11 +199,11 @@ impl<'a> Service<'a> {
             critical: largest(risks.into_iter()),
             expected_cracks: self.repaired_cracks + cracks.iter().sum::<f64>(),
             repairs: self.repairs_done..self.plan.repairs.partition_point(|repair| repair.at <= life),
-            location_risks: self.exposures.iter().map(Exposure::risk).collect(),
+            location_risks: self.exposures.iter().map(RiskSoFar::risk).collect(),
         };
         for repair in &self.plan.repairs[stop.repairs.clone()] {
             self.repaired_cracks += cracks[repair.location];
-            self.structure.parts[repair.location] = Part { location: &repair.becomes, since: life };
+            self.structure.parts[repair.location] = LocationInService { location: &repair.becomes, since: life };
             if let Some(exposure) = self.exposures.get_mut(repair.location) {
                 exposure.repair();
             }

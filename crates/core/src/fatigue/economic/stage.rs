@@ -15,15 +15,15 @@ pub(super) const LONGEST_LN_LIFE: f64 = 690.0;
 
 /// Initiation or propagation: the probability that it is over by a life is the 1 − R whose safe life that is.
 #[derive(Debug, Clone)]
-pub struct Stage {
+pub struct CrackStage {
     pub model: LifeModel,
-    form: Form,
+    form: StageForm,
     /// Rising lives that span the distribution.
     pub(super) landmarks: [f64; SCORES.len()],
 }
 
 #[derive(Debug, Clone)]
-enum Form {
+enum StageForm {
     Closed {
         family: Family,
         location: f64,
@@ -33,17 +33,17 @@ enum Form {
     Tabulated(Arc<Interpolant>),
 }
 
-impl Stage {
+impl CrackStage {
     pub fn new(model: LifeModel) -> Result<Self> {
         let mut knots = SCORES;
         for knot in &mut knots {
             *knot = model.ln_safe_life(normal::tails(*knot))?.clamp(-LONGEST_LN_LIFE, LONGEST_LN_LIFE);
         }
         let form = match model.closed_form() {
-            Some((family, location, spread)) => Form::Closed { family, location, spread },
+            Some((family, location, spread)) => StageForm::Closed { family, location, spread },
             None => {
                 let score = |ln_life| model.tails(exp(ln_life)).map(normal::score);
-                Form::Tabulated(Arc::new(Interpolant::new(score, &knots, 1e-8)?))
+                StageForm::Tabulated(Arc::new(Interpolant::new(score, &knots, 1e-8)?))
             }
         };
         Ok(Self { model, form, landmarks: knots.map(exp) })
@@ -55,19 +55,19 @@ impl Stage {
             return f64::from(life > 0.0);
         }
         match &self.form {
-            Form::Closed { family, location, spread } => family.tails((ln(life) - location) / spread).lower,
-            Form::Tabulated(scores) => normal::cdf(scores.at(ln(life)).0),
+            StageForm::Closed { family, location, spread } => family.tails((ln(life) - location) / spread).lower,
+            StageForm::Tabulated(scores) => normal::cdf(scores.at(ln(life)).0),
         }
     }
 
     /// The density at a life above 0.
     pub(super) fn density(&self, life: f64) -> f64 {
         let per_ln_life = match &self.form {
-            Form::Closed { family, location, spread } => match (family, (ln(life) - location) / spread) {
+            StageForm::Closed { family, location, spread } => match (family, (ln(life) - location) / spread) {
                 (Family::Lognormal, score) => normal::pdf(score) / spread,
                 (Family::Weibull, score) => exp(score - exp(score)) / spread,
             },
-            Form::Tabulated(scores) => {
+            StageForm::Tabulated(scores) => {
                 let (score, slope) = scores.at(ln(life));
                 normal::pdf(score) * slope.max(0.0)
             }

@@ -1,9 +1,7 @@
 //! Where each part and aircraft stands, once every flight is booked.
 
-use std::sync::Arc;
-
-use super::ledger::{Account, Ledger, Tally};
-use super::names::Day;
+use super::accounts::{Account, Booked, Ledger};
+use super::fittings::Day;
 use crate::error::Result;
 use crate::fatigue::damage::WHOLE_LIFE;
 use crate::fatigue::slopes::Worst;
@@ -56,8 +54,8 @@ impl AircraftStatus {
 
 impl Ledger<'_> {
     fn stint_consumed(&self, stint: usize, slope: f64) -> f64 {
-        let at = self.tracking.parts.stints[stint];
-        self.consumed(&self.tallies[stint], at.aircraft, at.location, slope)
+        let at = self.fittings.stints[stint];
+        self.consumed(&self.by_stint[stint], at.aircraft, at.location, slope)
     }
 
     fn part_consumed(&self, carried: f64, stints: &[usize], slope: f64) -> f64 {
@@ -66,24 +64,22 @@ impl Ledger<'_> {
 
     /// The part whose last stint this is.
     pub fn part_status(&self, last: usize) -> Result<PartStatus> {
-        let parts = &self.tracking.parts;
-        let (part, site) = (parts.stints[last].part, |stint: usize| &self.sites[parts.stints[stint].location]);
-        let (stints, others): (Vec<usize>, Vec<usize>) = parts.parts[part]
-            .stints
-            .iter()
-            .partition(|stint| Arc::ptr_eq(&site(**stint).reliable, &site(last).reliable));
-        let mut carried = parts.parts[part].consumed_before;
+        let curve = |stint: usize| self.curves[self.fittings.stints[stint].location];
+        let part = &self.fittings.parts[self.fittings.stints[last].part];
+        let (stints, others): (Vec<usize>, Vec<usize>) =
+            part.stints.iter().partition(|stint| std::ptr::eq(curve(**stint), curve(last)));
+        let mut carried = part.consumed_before;
         for other in others {
-            carried += site(other).worst(|slope| self.stint_consumed(other, slope))?.value;
+            carried += curve(other).weighting.slopes.worst(|slope| self.stint_consumed(other, slope))?.value;
         }
-        let worst = site(last).worst(|slope| self.part_consumed(carried, &stints, slope))?;
+        let worst = curve(last).weighting.slopes.worst(|slope| self.part_consumed(carried, &stints, slope))?;
         Ok(PartStatus { stints, carried, worst })
     }
 
     pub fn aircraft_status(&self, aircraft: usize) -> Result<AircraftStatus> {
-        let status = |location| self.tracking.parts.fitted(aircraft, location).map(|last| self.part_status(last));
+        let status = |location| self.fittings.fitted(aircraft, location).map(|last| self.part_status(last));
         let fitted: Vec<_> =
-            (0..self.sites.len()).map(|location| status(location).transpose()).collect::<Result<_>>()?;
+            (0..self.curves.len()).map(|location| status(location).transpose()).collect::<Result<_>>()?;
         let consumed =
             fitted.iter().enumerate().filter_map(|(location, part)| Some((location, part.as_ref()?.worst.value)));
         let governed_by = consumed.rev().max_by(|a, b| a.1.total_cmp(&b.1)).map(|(location, _)| location);
@@ -97,7 +93,7 @@ impl Ledger<'_> {
         &self,
         aircraft: usize,
         fitted: &[Option<PartStatus>],
-        flying: fn(&Account) -> &Tally,
+        flying: fn(&Account) -> &Booked,
     ) -> Result<Option<Outlook>> {
         let mut outlooks = Vec::new();
         for (location, part) in fitted.iter().enumerate() {
@@ -109,7 +105,13 @@ impl Ledger<'_> {
             };
             let slope = match part.worst.value {
                 1.0.. => part.worst.slope,
-                _ => self.sites[location].worst(|slope| 1.0 / at(slope).repeats().max(f64::MIN_POSITIVE))?.slope,
+                _ => {
+                    self.curves[location]
+                        .weighting
+                        .slopes
+                        .worst(|slope| 1.0 / at(slope).repeats().max(f64::MIN_POSITIVE))?
+                        .slope
+                }
             };
             outlooks.push(at(slope));
         }
@@ -119,31 +121,11 @@ impl Ledger<'_> {
         Ok(outlooks.into_iter().min_by(|a, b| a.repeats().total_cmp(&b.repeats())))
     }
 
-    pub fn duration(&self, aircraft: usize) -> Option<f64> {
-        Some(self.flown[aircraft].duration).filter(|duration| !duration.is_nan())
-    }
-
-    /// The least governing life of the tests, by which a fleet is managed without tracking.
-    pub fn governing_life(&self) -> Option<f64> {
-        self.sites.iter().try_fold(f64::INFINITY, |least, site| Some(least.min(site.reliable.test?.governing_life)))
-    }
-
-    pub fn consumed_by_duration(&self, aircraft: usize) -> Option<f64> {
-        Some(self.duration(aircraft)? / self.governing_life()?)
-    }
-
-    pub fn consumed_median(&self, status: &AircraftStatus) -> Option<f64> {
-        let mut fitted = status.fitted.iter().zip(&self.sites).filter_map(|(part, site)| Some((part.as_ref()?, site)));
-        let largest = fitted
-            .try_fold(0.0_f64, |most, (part, site)| Some(most.max(part.worst.value * site.reliable.median_share()?)));
-        largest.filter(|_| status.governed_by.is_some())
-    }
-
     pub fn days_left(&self, status: &AircraftStatus) -> Option<f64> {
-        Some((status.recent?.repeats() * self.window?.days() * WHOLE_LIFE).floor())
+        Some((status.recent?.repeats() * self.recent_days?.count() * WHOLE_LIFE).floor())
     }
 
     pub fn retirement(&self, status: &AircraftStatus) -> Option<Day> {
-        Some(self.window?.last.saturating_add(self.days_left(status)? as Day))
+        Some(self.recent_days?.last.saturating_add(self.days_left(status)? as Day))
     }
 }

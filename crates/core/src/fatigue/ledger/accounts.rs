@@ -1,0 +1,156 @@
+//! Books flying to each location of each aircraft, and to the parts that were there.
+
+use std::collections::BTreeSet;
+
+use super::fittings::{Day, Fittings};
+use super::loading::Loading;
+use crate::fatigue::damage::SnCurve;
+
+/// The days whose consumption is carried forward.
+const YEAR: Day = 365;
+
+/// What some flights add.
+#[derive(Clone, Copy)]
+pub enum Charge<'a> {
+    /// `times` the loading at each location.
+    Known { loadings: &'a [Loading], times: f64 },
+    /// A duration with no recording, which is filled at a rate of the aircraft's recorded flights.
+    Lost(f64),
+}
+
+/// The sum of the charges at one location of one aircraft.
+#[derive(Debug, Clone)]
+pub struct Booked {
+    pub loading: Loading,
+    lost: f64,
+}
+
+impl Booked {
+    fn nothing(curve: &SnCurve) -> Self {
+        Self { loading: Loading::none(curve), lost: 0.0 }
+    }
+
+    fn add(&mut self, charge: Charge<'_>, location: usize) {
+        match charge {
+            Charge::Known { loadings, times } => self.loading.add(&loadings[location], times),
+            Charge::Lost(duration) => self.lost += duration,
+        }
+    }
+}
+
+/// One location of one aircraft, whichever parts were there.
+#[derive(Debug, Clone)]
+pub struct Account {
+    pub total: Booked,
+    pub recent: Booked,
+    /// Loadings for one life unit. A lost flight gets the worst of them, which can depend on the slope.
+    fill_rates: Vec<Loading>,
+}
+
+/// The days, both included, whose consumption is carried forward from the last.
+#[derive(Debug, Clone, Copy)]
+pub struct RecentDays {
+    pub first: Day,
+    pub last: Day,
+}
+
+impl RecentDays {
+    /// The year up to `last`, or as much of it as a log covers that starts on `first`.
+    pub fn new(first: Day, last: Day) -> Self {
+        Self { first: first.clamp(last - (YEAR - 1), last), last }
+    }
+
+    pub fn count(self) -> f64 {
+        f64::from(self.last - self.first + 1)
+    }
+}
+
+/// `count` like flights, each with this duration and this loading at each location.
+#[derive(Clone, Copy)]
+pub struct RecordedFlight<'a> {
+    pub loadings: &'a [Loading],
+    pub count: f64,
+    pub duration: f64,
+}
+
+/// Which rate of the recorded flights a lost one gets.
+#[derive(Debug, Clone, Copy)]
+pub enum FillRate {
+    Mean,
+    Worst,
+}
+
+pub struct Ledger<'a> {
+    /// For each location. Locations share a slope if they borrow the same curve.
+    pub(super) curves: Vec<&'a SnCurve>,
+    pub fittings: &'a Fittings,
+    /// None if the flights have no dates.
+    pub recent_days: Option<RecentDays>,
+    /// By aircraft, then location.
+    pub accounts: Vec<Vec<Account>>,
+    pub by_stint: Vec<Booked>,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(curves: Vec<&'a SnCurve>, fittings: &'a Fittings, recent_days: Option<RecentDays>) -> Self {
+        let open = |curve: &&SnCurve| Account {
+            total: Booked::nothing(curve),
+            recent: Booked::nothing(curve),
+            fill_rates: Vec::new(),
+        };
+        let accounts = vec![curves.iter().map(open).collect(); fittings.places.len()];
+        let by_stint = fittings.stints.iter().map(|stint| Booked::nothing(curves[stint.location])).collect();
+        Self { curves, fittings, recent_days, accounts, by_stint }
+    }
+
+    pub fn book(&mut self, aircraft: usize, day: Option<Day>, charge: Charge<'_>) {
+        for (location, account) in self.accounts[aircraft].iter_mut().enumerate() {
+            account.total.add(charge, location);
+            if self.recent_days.is_some_and(|recent| day >= Some(recent.first)) {
+                account.recent.add(charge, location);
+            }
+            if let Some(stint) = self.fittings.on(aircraft, location, day) {
+                self.by_stint[stint].add(charge, location);
+            }
+        }
+    }
+
+    /// Sets what an aircraft's lost flights consume, from one or more of its recorded ones.
+    pub fn fill_from(&mut self, aircraft: usize, flights: &[RecordedFlight<'_>], rate: FillRate) {
+        for (location, (account, curve)) in self.accounts[aircraft].iter_mut().zip(&self.curves).enumerate() {
+            let worst_at = |slope: usize| {
+                let rate = |at: &usize| flights[*at].loadings[location].sums[slope] / flights[*at].duration;
+                (0..flights.len()).max_by(|a, b| rate(a).total_cmp(&rate(b)))
+            };
+            account.fill_rates = match rate {
+                FillRate::Mean => vec![mean_rate(flights, location, curve)],
+                FillRate::Worst => {
+                    let worst: BTreeSet<usize> = (0..curve.capacity.len()).filter_map(worst_at).collect();
+                    worst.into_iter().map(|at| mean_rate(&flights[at..=at], location, curve)).collect()
+                }
+            };
+        }
+    }
+
+    /// What flying at a location of an aircraft consumes at this slope.
+    pub(super) fn consumed(&self, booked: &Booked, aircraft: usize, location: usize, slope: f64) -> f64 {
+        let (curve, rates) = (self.curves[location], &self.accounts[aircraft][location].fill_rates);
+        let rate = rates.iter().map(|rate| rate.consumed(curve, slope)).fold(0.0, f64::max);
+        booked.loading.consumed(curve, slope) + booked.lost * rate
+    }
+
+    /// What one charge consumes at a location of an aircraft, at this slope.
+    pub fn consumed_by(&self, charge: Charge<'_>, aircraft: usize, location: usize, slope: f64) -> f64 {
+        let mut booked = Booked::nothing(self.curves[location]);
+        booked.add(charge, location);
+        self.consumed(&booked, aircraft, location, slope)
+    }
+}
+
+/// The loading of some flights over their duration.
+fn mean_rate(flights: &[RecordedFlight<'_>], location: usize, curve: &SnCurve) -> Loading {
+    let duration: f64 = flights.iter().map(|flight| flight.count * flight.duration).sum();
+    let mut rate = Loading::none(curve);
+    flights.iter().for_each(|flight| rate.add(&flight.loadings[location], flight.count / duration));
+    rate
+}

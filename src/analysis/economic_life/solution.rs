@@ -1,0 +1,97 @@
+//! The checked inputs, and the schedule and lives that they give.
+
+use super::locations::Layout;
+use crate::analysis::Run;
+use crate::error::{Place, Result};
+use crate::fatigue::economic::{Costs, MaintenancePlan, Rules, ScheduleEnd, Stop};
+use crate::math::largest;
+use crate::record::{Rounding, show_number};
+use crate::study::Quantity;
+
+pub struct EconomicLife {
+    pub layout: Layout,
+    pub reliability: f64,
+    pub rules: Rules,
+    pub min_interval_place: Place,
+    pub interval: Option<f64>,
+    pub costs: Option<Costs>,
+    /// The limit, and the landings in a unit of life.
+    pub landings: Option<[f64; 2]>,
+    /// The years, and the life in a year.
+    pub calendar: Option<[f64; 2]>,
+}
+
+/// What the tables, figures and steps are made from.
+pub struct Solution {
+    pub plan: MaintenancePlan,
+    pub safe_life: f64,
+    pub life_at_interval: Option<f64>,
+    /// All that fatigue allows.
+    pub stops: Vec<Stop>,
+    pub end: ScheduleEnd,
+    /// For retirement at each of `stops`; empty without costs.
+    pub cost_rates: Vec<f64>,
+    /// The stop at the economic life. None if there is no stop.
+    pub economic: Option<usize>,
+    /// Each limit's name and life, fatigue first.
+    pub limits: Vec<(&'static str, f64)>,
+    pub governing: usize,
+    /// The stops up to the service life.
+    pub schedule: Vec<Stop>,
+}
+
+impl Solution {
+    pub fn service_life(&self) -> f64 {
+        self.limits[self.governing].1
+    }
+}
+
+impl EconomicLife {
+    pub fn name(&self, location: usize) -> &str {
+        &self.layout.locations[location].name
+    }
+
+    pub fn solve(&self, plan: MaintenancePlan, run: &Run<'_>) -> Result<Solution> {
+        let (stops, end) = plan.stops(&self.rules)?;
+        if let (ScheduleEnd::Never, Some(last)) = (end, stops.last()) {
+            let cause = format!(
+                "the schedule has no end: after 1,000 stops the interval is still {}, not under `min_interval`",
+                life_text(last.interval, run)
+            );
+            let remedy = format!(
+                "end it within 1,000 stops: give a `horizon` under {}, `max_inspections` or `max_cumulative_risk`, or raise `min_interval`",
+                show_number(last.life, Rounding::Down)
+            );
+            return Err(self.min_interval_place.error(cause, remedy));
+        }
+        let cost_rates = self.costs.map_or(Vec::new(), |costs| plan.cost_rates(&stops, &costs));
+        let economic = match self.costs {
+            Some(_) if !stops.is_empty() => Some(largest(cost_rates.iter().map(|rate| -rate))),
+            _ => stops.len().checked_sub(1),
+        };
+        let mut limits = vec![("fatigue", economic.map_or(0.0, |stop| stops[stop].life))];
+        limits.extend(self.landings.map(|[limit, rate]| ("landings", limit / rate)));
+        limits.extend(self.calendar.map(|[years, rate]| ("calendar", years * rate)));
+        let governing = largest(limits.iter().map(|(_, life)| -life));
+        let schedule = plan.serve(&stops, limits[governing].1, || run.meter().advance(1.0 / stops.len() as f64))?;
+        let structure = plan.structure();
+        let safe_life = structure.life_at(f64::INFINITY)?;
+        let life_at_interval = self.interval.map(|interval| structure.life_at(interval)).transpose()?;
+        Ok(Solution {
+            plan,
+            safe_life,
+            life_at_interval,
+            stops,
+            end,
+            cost_rates,
+            economic,
+            limits,
+            governing,
+            schedule,
+        })
+    }
+}
+
+pub fn life_text(life: f64, run: &Run<'_>) -> String {
+    format!("{} {}", show_number(life, Rounding::Down), run.unit(Quantity::Life))
+}

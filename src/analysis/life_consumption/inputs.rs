@@ -1,0 +1,154 @@
+//! The inputs of `life-consumption`, checked against each other.
+
+use super::log::Log;
+use super::missions::Mission;
+use super::names::{Names, day_of};
+use super::parts::Parts;
+use super::recordings::RecordingReader;
+use crate::analysis::psn_curve::ReliableCurve;
+use crate::analysis::spectrum::Spectrum;
+use crate::error::Result;
+use crate::fatigue::ledger::Day;
+use crate::study::{Input, Link, Rows};
+
+/// The location of a single `curve`, unless `components` names it.
+const ONLY_LOCATION: &str = "structure";
+/// Aircraft times locations.
+const MOST_PLACES: usize = 1_000_000;
+
+pub struct TrackedLocation {
+    pub curve: Link<ReliableCurve>,
+    pub stress_factor: f64,
+    pub has_own_stress: bool,
+}
+
+/// Flying that is known by its spectrum.
+pub struct Usage {
+    pub aircraft: usize,
+    pub duration: f64,
+    pub spectrum: Spectrum,
+}
+
+pub struct Tracking {
+    pub location_names: Names,
+    pub locations: Vec<TrackedLocation>,
+    pub fleet: Names,
+    pub usage: Vec<Usage>,
+    pub missions: Vec<Mission>,
+    pub log: Option<Log>,
+    pub reader: Option<RecordingReader>,
+    pub parts: Parts,
+    pub as_of: Option<Day>,
+    pub stale_after: Day,
+}
+
+impl Tracking {
+    pub fn read(input: &Input<'_>) -> Result<Self> {
+        let components = input.optional("components", Input::rows)?;
+        let (location_names, locations) = read_locations(input, components.as_deref())?;
+        let as_of = input.optional("as_of", Input::date)?.map(day_of);
+        let (mut fleet, missions) = (Names::default(), Mission::read_all(input)?);
+        let given_usage = input.optional("aircraft", Input::items)?.unwrap_or_default();
+        let mut usage = Vec::new();
+        for item in &given_usage {
+            let name = item.field("name")?;
+            let aircraft = fleet.enrol(&name.text()?, "aircraft", || name.place())?;
+            // With nothing else to say what an aircraft has flown, a bare name would pass for a new aircraft.
+            if item.has("duration") || item.has("spectrum") || !input.has("log") && components.is_none() {
+                let duration = item.field("duration")?.number()?;
+                usage.push(Usage { aircraft, duration, spectrum: Spectrum::read(&item.field("spectrum")?)? });
+            }
+        }
+        let log = input.has("log").then(|| Log::read(input, &missions, as_of, &mut fleet)).transpose()?;
+        refuse_idle_keys(input, log.as_ref(), components.as_deref())?;
+        let reader =
+            log.as_ref().filter(|log| !log.recordings.is_empty()).map(|_| read_stresses(input, locations.len()));
+
+        enrol_column(components.as_deref(), "aircraft", &mut fleet)?;
+        if fleet.list.is_empty() {
+            return Err(input.error(format!("`{}` has no aircraft", input.key()), "give `aircraft`, or a `log`"));
+        }
+        if fleet.list.len() * locations.len() > MOST_PLACES {
+            return Err(
+                input.error(format!("aircraft times locations pass the limit of {MOST_PLACES}"), "split the fleet")
+            );
+        }
+        let parts = Parts::read(components.as_deref(), &location_names, as_of, &mut fleet)?;
+        if components.is_some() {
+            let require = |aircraft: usize, day| parts.require(aircraft, day, &fleet, &location_names);
+            for usage in usage.iter().filter(|usage| usage.duration > 0.0) {
+                require(usage.aircraft, None).map_err(|error| error.at(given_usage[usage.aircraft].place()))?;
+            }
+            for (log, flight) in log.iter().flat_map(|log| log.flights.iter().map(move |flight| (log, flight))) {
+                require(flight.aircraft as usize, flight.day)
+                    .map_err(|error| error.at(log.rows.place(flight.row as usize)))?;
+            }
+        }
+        let (reader, stale_after) = (reader.transpose()?, input.field("stale_after")?.count()? as Day);
+        Ok(Self { location_names, locations, fleet, usage, missions, log, reader, parts, as_of, stale_after })
+    }
+}
+
+fn enrol_column(rows: Option<&Rows>, column: &'static str, names: &mut Names) -> Result<()> {
+    let Some(rows) = rows else { return Ok(()) };
+    let mut cells = rows.texts(column).iter().enumerate();
+    cells.try_for_each(|(row, name)| names.enrol(name, column, || rows.place(row)).map(drop))
+}
+
+fn read_locations(input: &Input<'_>, components: Option<&Rows>) -> Result<(Names, Vec<TrackedLocation>)> {
+    let lacking =
+        || input.error(format!("`{}` has no S-N curve", input.key()), "give `curve = \"@name\"`, or `locations`");
+    let given = input.one_of(&["curve", "locations"])?.ok_or_else(lacking)?;
+    if given.key() == "curve" {
+        let mut names = Names::default();
+        enrol_column(components, "location", &mut names)?;
+        if names.list.is_empty() {
+            names.number(ONLY_LOCATION);
+        }
+        let location = |_| Ok(TrackedLocation { curve: given.link()?, stress_factor: 1.0, has_own_stress: false });
+        let locations = names.list.iter().map(location).collect::<Result<_>>()?;
+        return Ok((names, locations));
+    }
+    let (mut names, mut locations) = (Names::default(), Vec::new());
+    for item in given.items()? {
+        names.number(&item.field("name")?.text()?);
+        let (curve, stress_factor) = (item.field("curve")?.link()?, item.field("stress_factor")?.number()?);
+        locations.push(TrackedLocation { curve, stress_factor, has_own_stress: item.has("stress") });
+    }
+    if locations.is_empty() { Err(lacking()) } else { Ok((names, locations)) }
+}
+
+/// Each location has its own `stress`, or the analysis's.
+fn read_stresses(input: &Input<'_>, locations: usize) -> Result<RecordingReader> {
+    let items = input.optional("locations", Input::items)?.unwrap_or_default();
+    if !items.is_empty() && items.iter().all(|item| item.has("stress")) {
+        input.refuse("stress", "when every location has its own")?;
+    }
+    let stress = |at: usize| items.get(at).filter(|item| item.has("stress")).unwrap_or(input).field("stress");
+    RecordingReader::read(input, &(0..locations).map(stress).collect::<Result<Vec<_>>>()?)
+}
+
+fn refuse_idle_keys(input: &Input<'_>, log: Option<&Log>, components: Option<&Rows>) -> Result<()> {
+    if !log.is_some_and(Log::has_recordings) {
+        let because = "without a `log` that has the column `recording`";
+        ["stress", "gate", "valid_range", "recordings", "fill"]
+            .iter()
+            .try_for_each(|key| input.refuse(key, because))?;
+        input
+            .optional("locations", Input::items)?
+            .iter()
+            .flatten()
+            .try_for_each(|item| item.refuse("stress", because))?;
+    }
+    if !input.has("fill") {
+        input.refuse("fill_factor", "without `fill`")?;
+    }
+    let has_dates = log.map_or_else(|| components.is_some_and(|rows| rows.has("fitted")), |log| log.days.is_some());
+    if !has_dates {
+        input.refuse("as_of", "without a `log` that has the column `date`")?;
+    }
+    if !has_dates || log.is_none() {
+        input.refuse("stale_after", "without a `log` that has the column `date`")?;
+    }
+    Ok(())
+}
