@@ -45,7 +45,7 @@ fn aircraft_that_look_alike_are_a_doubt_until_both_are_listed() {
         let log = format!("log = {{ aircraft = ['{one}', '{other}'], mission = 'patrol' }}\n");
         assert_doubted(&fleet(&log), &[one, other, "aircraft = ["]);
         assert_doubted(&fleet(&format!("{log}aircraft = [{{ name = '{one}' }}]")), &[other]);
-        assert_settled(&fleet(&format!("{log}aircraft = [{{ name = '{one}' }}, {{ name = '{other}' }}]")));
+        assert_settled(&fleet(&format!("{log}aircraft = [{{ name = '{one}' }}, '{other}']")));
         assert_settled(&fleet(&format!(
             "{log}components = {{ serial = ['V', 'W'], aircraft = ['{one}', '{other}'] }}"
         )));
@@ -72,7 +72,8 @@ fn a_slip_in_a_fitting_is_a_doubt() {
 
 #[test]
 fn a_bare_name_needs_a_log_or_components() {
-    assert_refused(&fleet("aircraft = [{ name = 'A' }]"), &["needs `duration`"]);
+    assert_refused(&fleet("aircraft = [{ name = 'A' }]"), &["what `A` has flown"]);
+    assert_refused(&fleet("aircraft = ['A', 'A']\nlog = { aircraft = 'A', mission = 'patrol' }"), &["two of"]);
     let log = "log = { aircraft = 'A', mission = 'patrol' }";
     assert_refused(&fleet(&format!("{log}\naircraft = [{{ name = 'A', duration = 9 }}]")), &["needs `spectrum`"]);
 }

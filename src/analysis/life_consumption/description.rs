@@ -208,7 +208,7 @@ pub const DESCRIPTION: Description = Description {
         Field::optional("locations", Shape::List(&LOCATION), "the tracked locations, in place of `curve`"),
         Field::optional(
             "aircraft",
-            Shape::List(&USAGE),
+            Shape::List(&Shape::Either(&[USAGE, Shape::Text])),
             "the aircraft by name, each with any flying known by its spectrum, which adds to the `log`",
         ),
         Field::optional("missions", Shape::List(&MISSION), "the kinds of flight"),

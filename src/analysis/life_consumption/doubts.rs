@@ -38,11 +38,7 @@ fn doubt_aircraft(tracking: &Tracking, input: &Input<'_>) -> Result<()> {
     }
     for pair in fleet.lookalikes().into_iter().filter(|pair| pair.iter().any(|aircraft| !is_listed[*aircraft])) {
         let [one, other] = pair.map(|aircraft| &fleet.list[aircraft]);
-        input.doubt(fleet.doubt(
-            "aircraft",
-            pair,
-            &format!("aircraft = [{{ name = {one:?} }}, {{ name = {other:?} }}]"),
-        ));
+        input.doubt(fleet.doubt("aircraft", pair, &format!("aircraft = [{one:?}, {other:?}]")));
     }
     Ok(())
 }

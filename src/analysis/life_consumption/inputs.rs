@@ -9,7 +9,7 @@ use crate::analysis::psn_curve::ReliableCurve;
 use crate::analysis::spectrum::Spectrum;
 use crate::error::Result;
 use crate::fatigue::ledger::Day;
-use crate::study::{Input, Link, Rows};
+use crate::study::{Input, Link, Rows, Shape};
 
 /// The location of a single `curve`, unless `components` names it.
 const ONLY_LOCATION: &str = "structure";
@@ -49,16 +49,7 @@ impl Tracking {
         let as_of = input.optional("as_of", Input::date)?.map(day_of);
         let (mut fleet, missions) = (Names::default(), Mission::read_all(input)?);
         let given_usage = input.optional("aircraft", Input::items)?.unwrap_or_default();
-        let mut usage = Vec::new();
-        for item in &given_usage {
-            let name = item.field("name")?;
-            let aircraft = fleet.enrol(&name.text()?, "aircraft", || name.place())?;
-            // With nothing else to say what an aircraft has flown, a bare name would pass for a new aircraft.
-            if item.has("duration") || item.has("spectrum") || !input.has("log") && components.is_none() {
-                let duration = item.field("duration")?.number()?;
-                usage.push(Usage { aircraft, duration, spectrum: Spectrum::read(&item.field("spectrum")?)? });
-            }
-        }
+        let usage = read_usage(&given_usage, input.has("log") || components.is_some(), &mut fleet)?;
         let log = input.has("log").then(|| Log::read(input, &missions, as_of, &mut fleet)).transpose()?;
         refuse_idle_keys(input, log.as_ref(), components.as_deref())?;
         let reader =
@@ -87,6 +78,26 @@ impl Tracking {
         let (reader, stale_after) = (reader.transpose()?, input.field("stale_after")?.count()? as Day);
         Ok(Self { location_names, locations, fleet, usage, missions, log, reader, parts, as_of, stale_after })
     }
+}
+
+/// Numbers the items of `aircraft` in their order. Unless a log or components tell of it, an aircraft with only a
+/// name would pass for a new one.
+fn read_usage(items: &[Input<'_>], allows_bare_names: bool, fleet: &mut Names) -> Result<Vec<Usage>> {
+    let mut usage = Vec::new();
+    for (aircraft, item) in items.iter().enumerate() {
+        let given = if let Shape::Text = item.shape() { *item } else { item.field("name")? };
+        let name = given.text()?;
+        if fleet.enrol(&name, "aircraft", || given.place())? < aircraft {
+            return Err(given.error(format!("two of `aircraft` are named `{name}`"), "give each its own name"));
+        } else if item.has("duration") || item.has("spectrum") {
+            let duration = item.field("duration")?.number()?;
+            usage.push(Usage { aircraft, duration, spectrum: Spectrum::read(&item.field("spectrum")?)? });
+        } else if !allows_bare_names {
+            let cause = format!("nothing says what `{name}` has flown");
+            return Err(item.error(cause, "give it a `duration` and a `spectrum`, or add a `log`"));
+        }
+    }
+    Ok(usage)
 }
 
 fn enrol_column(rows: Option<&Rows>, column: &'static str, names: &mut Names) -> Result<()> {
