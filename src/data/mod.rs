@@ -43,7 +43,7 @@ pub use encoding::decode_text;
 pub use lookalike::lookalike;
 pub use read::read_table;
 pub use request::{Content, DataFile, Filter, Purpose, ReadOptions, Wanted};
-pub use stream::{sample_place, stream_numbers};
+pub use stream::{Streamed, sample_place, stream_numbers};
 pub use table::{Table, Values};
 pub use units::conversion_factor;
 

@@ -115,6 +115,18 @@ fn a_sample_outside_the_valid_range_is_refused_or_filled() {
 }
 
 #[test]
+fn a_doubt_about_a_recording_reaches_the_study() {
+    let scratch = Scratch::new();
+    scratch.write("a.csv", "load\n20.223\n16.050\n22.651\n");
+    for study in [
+        rainflow("history = { file = 'a.csv' }"),
+        fleet("stress = 'load'\nlog = { aircraft = 'A', recording = 'a.csv' }"),
+    ] {
+        scratch.run(&in_format_2(&study)).exits(2).says(&["a.csv", "decimal"]);
+    }
+}
+
+#[test]
 fn warns_of_a_flight_that_is_logged_twice() {
     let scratch = Scratch::new();
     scratch.write("a.csv", "load\n0\n100\n0\n");

@@ -8,7 +8,7 @@ use super::names::few;
 use crate::analysis::Run;
 use crate::analysis::psn_curve;
 use crate::analysis::screening::{SPIKE, ValidRange, describe_spike};
-use crate::data::{self, DataFile, ReadOptions, Wanted};
+use crate::data::{self, DataFile, ReadOptions, Streamed, Wanted};
 use crate::error::{Error, Place, Result};
 use crate::fatigue::damage::{Severity, Weigher};
 use crate::fatigue::ledger::Loading;
@@ -40,6 +40,7 @@ struct Weighed {
     severities: Vec<Severity>,
     /// The first column that has one, and its spike.
     spike: Option<(usize, Spike)>,
+    doubts: Vec<Error>,
 }
 
 /// A recording's loading at each site, or why it cannot be used.
@@ -111,11 +112,14 @@ impl RecordingReader {
             let place = Place::File(file.shown.clone());
             let located = |error: Error| error.at(place.clone()).note(format!("row {} of the log names it", row + 1));
             recorded.push(match read {
-                Ok(Weighed { severities, .. }) => Ok(sites
-                    .iter_mut()
-                    .zip(severities)
-                    .map(|(site, one)| site.admit(one, &place))
-                    .collect::<Result<_>>()?),
+                Ok(Weighed { severities, doubts, .. }) => {
+                    doubts.into_iter().for_each(|doubt| run.doubt(doubt));
+                    Ok(sites
+                        .iter_mut()
+                        .zip(severities)
+                        .map(|(site, one)| site.admit(one, &place))
+                        .collect::<Result<_>>()?)
+                }
                 Err(RecordingFault::Fatal(error)) => return Err(located(error)),
                 Err(RecordingFault::Unusable(error)) if log.fill.is_none() => {
                     return Err(located(error).note("`fill` lets something else stand in for an unusable recording"));
@@ -168,7 +172,7 @@ impl RecordingReader {
         let mut counts: Vec<(Counter, Weigher<'_>)> = sites.iter().map(start).collect();
         let (mut stresses, mut is_fatal) = (Vec::new(), false);
         let (mut spikes, mut seen) = (vec![SpikeFinder::default(); self.columns.len()], 0);
-        let reading = data::stream_numbers(file, &self.columns, &self.options, &mut |block| {
+        let streamed = data::stream_numbers(file, &self.columns, &self.options, &mut |block| {
             spikes.iter_mut().zip(block).for_each(|(finder, column)| finder.push(column));
             for ((equation, site), (counter, weigher)) in self.equations.iter().zip(sites).zip(&mut counts) {
                 let samples = equation.apply(block, &mut stresses);
@@ -177,12 +181,14 @@ impl RecordingReader {
                     let cause = format!("on line {line}, at `{}`, {}", site.name, error.one_line());
                     return Err(Place::Line { file: file.shown.clone(), line, text: None }.error(cause, ""));
                 }
-                counter.push(samples, &mut |cycles| weigher.add(cycles).map_err(psn_curve::explain).inspect_err(|_| is_fatal = true))?;
+                counter.push(samples, &mut |cycles| {
+                    weigher.add(cycles).map_err(psn_curve::explain).inspect_err(|_| is_fatal = true)
+                })?;
             }
             seen += block[0].len() as u64;
             Ok(())
         });
-        let reading = reading.map_err(|error| {
+        let Streamed { reading, doubts } = streamed.map_err(|error| {
             if is_fatal || !error.is_bad_input() {
                 RecordingFault::Fatal(error)
             } else {
@@ -193,7 +199,7 @@ impl RecordingReader {
             let cause = format!("the stress at `{}` never changes in this recording", site.name);
             return Err(RecordingFault::Unusable(Error::bad_input(cause, "check the sensor")));
         }
-        files.note_reading(reading.reading);
+        files.note_reading(reading);
         let finish = |(counter, mut weigher): (Counter, Weigher<'_>)| {
             counter
                 .finish(true, &mut |cycles| weigher.add(cycles).map_err(psn_curve::explain))
@@ -201,7 +207,7 @@ impl RecordingReader {
             Ok(weigher.finish())
         };
         let spike = spikes.iter().enumerate().find_map(|(column, finder)| Some((column, finder.spike()?)));
-        Ok(Weighed { severities: counts.into_iter().map(finish).collect::<Result<_, _>>()?, spike })
+        Ok(Weighed { severities: counts.into_iter().map(finish).collect::<Result<_, _>>()?, spike, doubts })
     }
 }
 

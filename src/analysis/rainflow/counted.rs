@@ -2,8 +2,9 @@
 
 use foldhash::HashMap;
 
+use crate::analysis::Run;
 use crate::analysis::screening::{ValidRange, describe_spike};
-use crate::error::{Place, Result};
+use crate::error::{Error, Place, Result};
 use crate::fatigue::rainflow::{Counter, Cycle, Sink};
 use crate::fatigue::screening::SpikeFinder;
 use crate::study::{Files, History};
@@ -25,25 +26,25 @@ pub struct Counting {
 }
 
 impl Counting {
-    /// `watch` sees the samples as they were read, and then scaled.
+    /// `watch` sees the samples as they were read, and then scaled. Returns the doubts about the file.
     fn stream(
         &self,
         files: &Files,
         mut watch: impl FnMut(&[f64], &[f64]) -> Result<()>,
         sink: &mut Sink<'_>,
-    ) -> Result<()> {
+    ) -> Result<Vec<Error>> {
         let (mut counter, mut scaled) = (Counter::new(self.gate), Vec::new());
-        self.history.stream(files, |samples| {
+        let doubts = self.history.stream(files, |samples| {
             scaled.clear();
             // Adding 0 turns −0 into 0, so that equal stresses have equal bits.
             scaled.extend(samples.iter().map(|sample| sample * self.scale + 0.0));
             watch(samples, &scaled)?;
             counter.push(&scaled, sink)
         })?;
-        counter.finish(self.is_repeating, sink)
+        counter.finish(self.is_repeating, sink).map(|()| doubts)
     }
 
-    pub fn count(self, files: &Files) -> Result<Counted> {
+    pub fn count(self, run: &Run<'_>) -> Result<Counted> {
         // The standard hasher would cost more than the counting.
         let mut pairs = Some(HashMap::<(u64, u64), f64>::default());
         let mut whole = Cycle { max: f64::NEG_INFINITY, min: f64::INFINITY, count: 0.0 };
@@ -57,7 +58,7 @@ impl Counting {
             opening.extend(stresses.iter().take(OPENING - opening.len()));
             Ok(())
         };
-        let counted = self.stream(files, watch, &mut |batch| {
+        let counted = self.stream(run.files(), watch, &mut |batch| {
             for cycle in batch {
                 (whole.max, whole.min) = (whole.max.max(cycle.max), whole.min.min(cycle.min));
                 whole.count += cycle.count;
@@ -70,7 +71,7 @@ impl Counting {
             pairs.take_if(|pairs| pairs.len() > MOST_PAIRS);
             Ok(())
         });
-        counted.map_err(|error| error.at(self.place.clone()))?;
+        counted.map_err(|error| error.at(self.place.clone()))?.into_iter().for_each(|doubt| run.doubt(doubt));
         let closing = first_closing(opening, self.gate);
         let spike = spikes.spike().map(|spike| self.name_sample(spike.index).map(|name| describe_spike(&name, &spike)));
         let spike = spike.transpose()?;
@@ -133,7 +134,7 @@ impl Counted {
     pub fn stream(&self, files: &Files, sink: &mut Sink<'_>) -> Result<()> {
         match &self.merged {
             Some(cycles) => cycles.chunks(4096).try_for_each(sink),
-            None => self.counting.stream(files, |_, _| Ok(()), sink),
+            None => self.counting.stream(files, |_, _| Ok(()), sink).map(drop),
         }
     }
 }

@@ -101,7 +101,7 @@ impl Analysis for Rainflow {
     }
 
     fn run(self, run: &mut Run<'_>) -> Result<()> {
-        let counted = self.0.count(run.files())?;
+        let counted = self.0.count(run)?;
         run.set("cycle_count", counted.whole.map_or(0.0, |whole| whole.count));
         run.set("max_range", counted.whole.map_or(0.0, |whole| whole.range()));
         if let Some(message) = &counted.spike {

@@ -1,7 +1,7 @@
 //! The expected values are Miner's sums that can be done by hand.
 
 use super::*;
-use crate::fatigue::damage::{SnCurve, MeanStress, Weigher, Weighting};
+use crate::fatigue::damage::{MeanStress, SnCurve, Weigher, Weighting};
 use crate::fatigue::rainflow::Cycle;
 use crate::fatigue::slopes::Slopes;
 use crate::math::random::Streams;
