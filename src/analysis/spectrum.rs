@@ -29,29 +29,29 @@ pub const SPECTRUM: Shape = Shape::Either(&[
 #[derive(Debug)]
 pub struct Spectrum {
     pub place: Place,
-    source: Source,
+    supply: Supply,
 }
 
 #[derive(Debug)]
-enum Source {
+enum Supply {
     Table(Vec<Cycle>),
     Counted { link: Link<Counted>, duration: f64 },
 }
 
 impl Spectrum {
     pub fn read(input: &Input<'_>) -> Result<Self> {
-        let source = match input.shape() {
+        let supply = match input.shape() {
             Shape::Table(_) => {
-                Source::Counted { link: input.field("counted")?.link()?, duration: input.field("duration")?.number()? }
+                Supply::Counted { link: input.field("counted")?.link()?, duration: input.field("duration")?.number()? }
             }
-            _ => Source::Table(read_table(input)?),
+            _ => Supply::Table(read_table(input)?),
         };
-        Ok(Self { place: input.place(), source })
+        Ok(Self { place: input.place(), supply })
     }
 
     /// The rows of a table, which are known before the run. Rows of no cycles are left out.
     pub fn table(&self) -> Option<&[Cycle]> {
-        if let Source::Table(cycles) = &self.source { Some(cycles) } else { None }
+        if let Supply::Table(cycles) = &self.supply { Some(cycles) } else { None }
     }
 
     /// The cycles of one life unit. There may be none; in each, `min` ≤ `max` and `count` > 0.
@@ -70,15 +70,15 @@ impl Spectrum {
 
     /// The same cycles in batches, however many there are.
     pub fn stream(&self, run: &Run<'_>, sink: &mut Sink<'_>) -> Result<()> {
-        let streamed = match &self.source {
-            Source::Table(cycles) => sink(cycles),
-            Source::Counted { link, duration } => stream_per_unit(&*run.product(link)?, *duration, run.files(), sink),
+        let streamed = match &self.supply {
+            Supply::Table(cycles) => sink(cycles),
+            Supply::Counted { link, duration } => stream_per_unit(&*run.product(link)?, *duration, run.files(), sink),
         };
         streamed.map_err(|error| error.at(self.place.clone()))
     }
 
     fn counted(&self, run: &Run<'_>) -> Result<Option<Arc<Counted>>> {
-        if let Source::Counted { link, .. } = &self.source { run.product(link).map(Some) } else { Ok(None) }
+        if let Supply::Counted { link, .. } = &self.supply { run.product(link).map(Some) } else { Ok(None) }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::analysis::{Run, Warning};
 use crate::data::conversion_factor;
-use crate::fatigue::crack::{Cause, Crack, End, Ending, Form, Growth, Law, Level};
+use crate::fatigue::crack::{Cause, Crack, End, Ending, Growth, Load};
 use crate::record::{Rounding, show_number};
 use crate::study::Quantity;
 
@@ -20,7 +20,7 @@ pub const LEAVES_LAW_TABLE: Warning = Warning {
     about: "a cycle's ΔK is outside the law's table, whose end is then extended",
 };
 pub const UNSTABLE: Warning =
-    Warning { name: "unstable-growth", about: "the Forman law's `kc` is reached before the stated end" };
+    Warning { name: "unstable-growth", about: "the law's `kc` is reached before the stated end" };
 pub const LIMIT_UNDER_PEAK: Warning =
     Warning { name: "limit-under-peak", about: "`limit_stress` is under the load's own peak, which takes its place" };
 pub const IMPLAUSIBLE_RATE: Warning = Warning {
@@ -51,9 +51,9 @@ impl Concern {
     ];
 
     /// Those of a crack that starts at `from` and reaches `end` after `life`.
-    pub fn of(law: &Law, growth: &Growth, from: f64, end: End, life: f64) -> impl Iterator<Item = Self> + use<> {
+    pub fn of(growth: &Growth, from: f64, end: End, life: f64) -> impl Iterator<Item = Self> + use<> {
         let grows = life > 0.0 && life.is_finite();
-        let [below_table, beyond_table] = if grows { leaves_table(law, growth, from, end.size) } else { [false; 2] };
+        let [below_table, beyond_table] = if grows { growth.leaves_table(from, end.size) } else { [false; 2] };
         let holds = move |concern: &Self, least_size: f64| match concern {
             Self::NoGrowth => life.is_infinite(),
             Self::AlreadyCritical => end.size <= from && end.cause != Cause::GeometryRange,
@@ -108,24 +108,10 @@ impl Concern {
     }
 }
 
-/// Whether a cycle that adds growth is below, and beyond, a tabulated law's points.
-fn leaves_table(law: &Law, growth: &Growth, from: f64, to: f64) -> [bool; 2] {
-    let (Form::Table(points) | Form::ShiftedTable { points, .. }) = &law.form else { return [false; 2] };
-    let intensities = growth.geometry().stretches(from, to).into_iter().map(|size| growth.intensity(size));
-    let (least, greatest) = intensities.fold((f64::INFINITY, 0.0_f64), |(low, high), k| (low.min(k), high.max(k)));
-    let (levels, threshold) = (growth.levels(), law.threshold.unwrap_or(0.0));
-    let first_growing =
-        levels.get(levels.partition_point(|level| level.range == 0.0 || level.range * greatest < threshold));
-    [
-        first_growing.is_some_and(|level| (level.range * least).max(threshold) * SLACK < points[0][0]),
-        levels.last().is_some_and(|level| level.range * greatest > points[points.len() - 1][0] * SLACK),
-    ]
-}
-
 /// Warns if the stated limit stress has no effect.
 pub fn check_limit_stress(run: &mut Run<'_>, crack: &Crack) {
     let Ending::Failure { limit_stress: Some(limit), .. } = crack.ending else { return };
-    let peak = crack.load.levels().iter().map(|level| level.peak).fold(0.0, f64::max);
+    let peak = crack.load.peak();
     if limit * SLACK < peak {
         let (limit, peak, unit) = (shown(limit), shown(peak), run.unit(Quantity::Stress));
         let message = format!(
@@ -139,16 +125,15 @@ pub fn check_limit_stress(run: &mut Run<'_>, crack: &Crack) {
 /// Warns if the largest cycle grows the crack by less than an atom's width, by more than a tenth of a millimetre, or
 /// far faster or slower than a metal does at its ΔK.
 pub fn check_first_rate(run: &mut Run<'_>, crack: &Crack, size: f64, metres: f64) {
-    let Some(&largest) = crack.load.levels().last().filter(|_| !crack.law.is_power()) else { return };
-    let one_cycle = [Level { cycles: 1.0, ..largest }].into();
-    let growth = Growth::new(&crack.law, crack.geometry.clone(), one_cycle, crack.scales);
+    let Some(&largest) = crack.load.levels().last() else { return };
+    let growth = Crack { load: Load::cycle(largest.peak, 1.0 - largest.range_share()), ..crack.clone() }.growth();
     let rate = growth.rate(size) * metres;
     let delta_k = largest.range * growth.intensity(size);
     // In metres and MPa·√m, steels are near 1e-11·ΔK³ and aluminium alloys near 1e-10·ΔK³.
     let suits_delta_k = conversion_factor(run.unit(Quantity::Intensity), "MPa*sqrt(m)")
         .map(|factor| factor * delta_k)
         .is_none_or(|k| (2e-13..=5e-9).contains(&(rate / (k * k * k))));
-    if rate > 0.0 && rate.is_finite() && !(suits_delta_k && (1e-10..=1e-4).contains(&rate)) {
+    if !growth.ignores_load() && rate > 0.0 && rate.is_finite() && !(suits_delta_k && (1e-10..=1e-4).contains(&rate)) {
         let message = format!(
             "The first growth rate, {} m a cycle at a ΔK of {} {}, is implausible: metals grow from about 1e-10 to 1e-4, \
              and by about 1e-8 to 1e-7 at 10 MPa*sqrt(m). Check that the law's constants are for {} and {}, and the units of size and stress.",

@@ -1,10 +1,11 @@
 //! The `load` input.
 
+use super::catalogue::{Constants, built};
 use super::variables::Variables;
 use crate::analysis::Run;
 use crate::analysis::spectrum::{SPECTRUM, Spectrum};
 use crate::error::Result;
-use crate::fatigue::crack::{Form, Law, Load, Value};
+use crate::fatigue::crack::{Load, Uncertain};
 use crate::fatigue::rainflow::Cycle;
 use crate::study::{Field, Input, Quantity, Range, Shape};
 
@@ -37,60 +38,46 @@ pub const RATIOS: Range = Range::open(f64::NEG_INFINITY, 1.0);
 pub const LOAD: Field = load_field!(Shape::Number);
 pub const RANDOM_LOAD: Field = load_field!(Shape::Random);
 
-/// The work of a life grows as the square of the levels when each has its own kinks and its own term in the rate.
-const MOST_FORMAN_LEVELS: usize = 20_000;
-/// Of a spectrum's levels times a tabulated law's segments.
-const MOST_KINKS: usize = 5_000_000;
-
 /// A load whose spectrum, if it has one, may still wait for a linked count.
-#[derive(Debug)]
-pub enum StatedLoad {
-    Known(Load<Value>),
-    Spectrum(Spectrum),
+pub struct StatedLoad {
+    pub constants: Constants,
+    spectrum: Option<Spectrum>,
+    /// None while it waits.
+    pub known: Option<Uncertain<Load>>,
 }
 
 impl StatedLoad {
     pub fn read(input: &Input<'_>, variables: &mut Variables) -> Result<Self> {
         if input.has("spectrum") {
-            return Spectrum::read(&input.field("spectrum")?).map(Self::Spectrum);
+            let spectrum = Spectrum::read(&input.field("spectrum")?)?;
+            return Ok(Self {
+                constants: Constants::default(),
+                known: spectrum.table().map(load_of),
+                spectrum: Some(spectrum),
+            });
         }
-        let mut value = |key| variables.read(input, "load.", key);
-        Ok(Self::Known(if input.has("pressure") {
-            Load::Pressure { pressure: value("pressure")?, radius: value("radius")?, thickness: value("thickness")? }
-        } else {
-            Load::Cycle { max_stress: value("max_stress")?, ratio: value("ratio")? }
-        }))
+        let fields = if let Shape::Table(fields) = input.shape() { *fields } else { &[] };
+        let constants = Constants::read(input, fields, "load.", variables)?;
+        let load = constants.build(built(|given| match given.optional("pressure") {
+            Some(pressure) => Load::cycle(pressure * given.get("radius") / given.get("thickness"), 0.0),
+            None => Load::cycle(given.get("max_stress"), given.get("ratio")),
+        })?);
+        Ok(Self { constants, spectrum: None, known: Some(load) })
     }
 
-    /// The load, unless it waits for a linked count.
-    pub fn known(&self) -> Option<Load<Value>> {
-        match self {
-            Self::Known(load) => Some(load.clone()),
-            Self::Spectrum(spectrum) => spectrum.table().map(levels),
-        }
-    }
-
-    /// The load, for use with `law`.
-    pub fn resolve(&self, law: &Law<Value>, run: &Run<'_>) -> Result<Load<Value>> {
-        let spectrum = match self {
-            Self::Known(load) => return Ok(load.clone()),
-            Self::Spectrum(spectrum) => spectrum,
-        };
+    /// The load, for use with a law that takes so many different cycles.
+    pub fn resolve(&self, most: usize, run: &Run<'_>) -> Result<Uncertain<Load>> {
+        let Some(spectrum) = &self.spectrum else { return Ok(self.known.clone().unwrap_or_else(|| load_of(&[]))) };
         let cycles = spectrum.cycles(run)?;
-        let most = match &law.form {
-            Form::Forman { .. } | Form::ShiftedTable { .. } if law.threshold.is_some() => MOST_FORMAN_LEVELS,
-            Form::Table(points) => MOST_KINKS / points.len(),
-            _ => MOST_KINKS,
-        };
         if cycles.len() > most {
             let cause =
                 format!("the spectrum has {} different cycles, and this law takes at most {most}", cycles.len());
             return Err(spectrum.place.error(cause, "leave out the least cycles with a `gate`, or round the stresses"));
         }
-        Ok(levels(&cycles))
+        Ok(self.known.clone().unwrap_or_else(|| load_of(&cycles)))
     }
 }
 
-fn levels(cycles: &[Cycle]) -> Load<Value> {
-    Load::spectrum(cycles.iter().map(|cycle| [cycle.max, cycle.min, cycle.count]))
+pub fn load_of(cycles: &[Cycle]) -> Uncertain<Load> {
+    Uncertain::Known(Load::spectrum(cycles.iter().map(|cycle| [cycle.max, cycle.min, cycle.count])))
 }

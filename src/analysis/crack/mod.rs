@@ -1,5 +1,6 @@
 //! The inputs and warnings that every analysis of a growing crack shares.
 
+mod catalogue;
 mod concerns;
 mod geometry;
 mod law;
@@ -9,14 +10,14 @@ mod stated;
 mod units;
 mod variables;
 
+pub use catalogue::{equation, list_equations};
 pub use concerns::{
     ALREADY_CRITICAL, Concern, IMPLAUSIBLE_RATE, LEAVES_GEOMETRY, LEAVES_LAW_TABLE, LIMIT_UNDER_PEAK, NO_GROWTH,
     UNSTABLE, check_first_rate, check_limit_stress, shown,
 };
-pub use geometry::{GEOMETRY, RANDOM_GEOMETRY, read_geometry};
-pub use law::{LAW, read_law};
+pub use geometry::{GEOMETRIES, GEOMETRY, RANDOM_GEOMETRY, read_geometry};
+pub use law::{LAW, LAWS, StatedLaw};
 pub use load::{LOAD, RANDOM_LOAD, StatedLoad};
-pub use one_curve::OneCurve;
 pub use stated::{LIMIT_STRESS, RANDOM_LIMIT_STRESS, StatedCrack, final_size, toughness, yield_strength};
 pub use units::intensity_scale;
 pub use variables::{CORRELATIONS, Correlation, Variables};

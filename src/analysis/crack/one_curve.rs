@@ -1,7 +1,7 @@
 //! The doubt of a growth table that has one curve, and must serve cycles of other stress ratios.
 
 use crate::error::{Error, Place, Result};
-use crate::fatigue::crack::{Load, Value};
+use crate::fatigue::crack::{Load, Uncertain};
 use crate::record::{Rounding, show_number};
 use crate::study::Input;
 
@@ -17,16 +17,17 @@ pub struct OneCurve {
 }
 
 impl OneCurve {
-    pub fn of(law: &Input<'_>) -> Result<Option<Self>> {
-        if law.variant()? != "table" || law.has("exponent") {
-            return Ok(None);
-        }
-        Ok(Some(Self { ratio: law.rows()?.numbers("ratio").first().copied(), place: law.place() }))
+    pub fn new(law: &Input<'_>) -> Result<Self> {
+        Ok(Self { ratio: law.rows()?.numbers("ratio").first().copied(), place: law.place() })
     }
 
     /// The doubt, unless the curve and the tensile parts of all these loads' cycles have one ratio.
-    pub fn doubt<'a>(&self, loads: impl IntoIterator<Item = &'a Load<Value>>) -> Option<Error> {
-        let ratios = loads.into_iter().flat_map(tensile_ratios).chain(self.ratio.map(|ratio| ratio.max(0.0)));
+    pub fn doubt<'a>(&self, loads: impl IntoIterator<Item = &'a Uncertain<Load>>) -> Option<Error> {
+        // Two values of each random input show whether one of them moves the ratio.
+        let loads: Vec<Load> =
+            loads.into_iter().flat_map(|load| [0.1, 0.9].map(|drawn| load.given(&|_| drawn))).collect();
+        let cycles = loads.iter().flat_map(Load::cycles).filter(|([valley, peak], _)| *peak > valley.max(0.0));
+        let ratios = cycles.map(|([valley, peak], _)| valley / peak).chain(self.ratio).map(|ratio| ratio.max(0.0));
         let (low, high) = ratios.fold((1.0_f64, 0.0_f64), |(low, high), ratio| (low.min(ratio), high.max(ratio)));
         (high - low > SAME_RATIO).then(|| {
             let [low, high] = [low, high].map(|ratio| show_number(ratio, Rounding::Nearest));
@@ -40,17 +41,5 @@ impl OneCurve {
             );
             self.place.error(cause, remedy)
         })
-    }
-}
-
-/// A random ratio may be any.
-fn tensile_ratios(load: &Load<Value>) -> Vec<f64> {
-    match load {
-        Load::Cycle { ratio: Value::Fixed(ratio), .. } => vec![ratio.max(0.0)],
-        Load::Cycle { ratio: Value::Drawn(_), .. } => vec![0.0, 1.0],
-        Load::Pressure { .. } => vec![0.0],
-        Load::Spectrum(levels) => {
-            levels.iter().filter(|level| level.range > 0.0).map(|level| 1.0 - level.range_share()).collect()
-        }
     }
 }

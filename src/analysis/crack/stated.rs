@@ -1,14 +1,15 @@
 //! Reads a whole crack: its law, geometry, load and end, and the units that they need.
 
-use super::geometry::read_geometry_with;
-use super::law::read_law;
-use super::load::StatedLoad;
-use super::one_curve::OneCurve;
+use super::catalogue::Chosen;
+use super::geometry::GEOMETRIES;
+use super::law::StatedLaw;
+use super::load::{StatedLoad, load_of};
 use super::units::{intensity_scale, metres, rate_scale};
 use super::variables::Variables;
 use crate::analysis::Run;
 use crate::error::{Error, Result};
-use crate::fatigue::crack::{Crack, Ending, Geometry, Load, Scales, Value};
+use crate::fatigue::crack::geometries::plates::centre_crack;
+use crate::fatigue::crack::{Ending, Geometry, RandomCrack, Scales, Uncertain, Value};
 use crate::study::{Field, Input, Quantity, Range, Shape};
 
 pub const fn final_size(shape: Shape) -> Field {
@@ -33,12 +34,13 @@ pub const LIMIT_STRESS: Field = Field::optional(
 pub const RANDOM_LIMIT_STRESS: Field =
     Field { shape: Shape::Either(&[Shape::Random(Range::POSITIVE), PEAK]), ..LIMIT_STRESS };
 
-#[derive(Debug)]
 pub struct StatedCrack {
-    /// With no load yet.
-    pub unloaded: Crack<Value>,
+    pub law: StatedLaw,
+    /// None where it would have no effect.
+    pub geometry: Option<Chosen<Geometry>>,
     pub load: Option<StatedLoad>,
-    pub one_curve: Option<OneCurve>,
+    ending: Ending<Value>,
+    scales: Scales,
     /// The study's unit of length.
     pub metres: f64,
 }
@@ -46,36 +48,34 @@ pub struct StatedCrack {
 impl StatedCrack {
     pub fn read(input: &Input<'_>, variables: &mut Variables) -> Result<Self> {
         let metres = metres(input)?;
-        let law = read_law(&input.field("law")?, "law.", variables)?;
+        let law = StatedLaw::read(&input.field("law")?, "law.", variables)?;
+        let is_power = law.law.is_power;
         let ending = read_ending(input, variables)?;
-        let needs_intensity = !law.is_power() || matches!(ending, Ending::Failure { .. });
+        let needs_intensity = !is_power || matches!(ending, Ending::Failure { .. });
         if !needs_intensity {
             input.refuse("geometry", "with a `power` law and a `final_size`")?;
             input.refuse("load", "with a `power` law and a `final_size`")?;
         }
         let scales = Scales {
             intensity: if needs_intensity { intensity_scale(input)? } else { 1.0 },
-            rate: if law.is_power() { 1.0 } else { rate_scale(input)? },
+            rate: if is_power { 1.0 } else { rate_scale(input)? },
         };
-        let geometry = match needs_intensity {
-            true => {
-                let table = input.field("geometry")?;
-                read_geometry_with(&table, |key| variables.read(&table, "geometry.", key))?
-            }
-            false => Geometry::WIDE_PLATE,
-        };
-        if matches!(geometry, Geometry::Table(_)) {
+        let geometry =
+            needs_intensity.then(|| Chosen::read(GEOMETRIES, &input.field("geometry")?, "geometry.", variables));
+        let geometry = geometry.transpose()?;
+        let median = geometry.as_ref().map(|chosen| chosen.built.given(&|index| variables.median(index)));
+        if median.as_ref().is_some_and(|median| median.table_end().is_some()) {
             input.refuse("yield_strength", "with a table of β, whose net section is not known")?;
-        } else if geometry.map(&|_| 1.0).severed_at().is_none() && input.has("yield_strength") {
+        } else if median.is_some_and(|median| median.section().is_none()) && input.has("yield_strength") {
             input.field("yield_strength")?.doubt(Error::bad_input(
                 "`yield_strength` is given for a geometry with no width: either the part is so wide that its net \
                  section never yields, or it is not, and the life may end much sooner",
                 "add `width = …` to `geometry`, or take `yield_strength` out",
             ));
         }
-        let needs_load = !law.is_power() || matches!(ending, Ending::Failure { limit_stress: None, .. });
+        let needs_load = !is_power || matches!(ending, Ending::Failure { limit_stress: None, .. });
         let load = if needs_load { Some(input.field("load")?) } else { input.get("load")? };
-        if let Some(load) = load.filter(|load| law.is_power() && (!needs_load || load.has("ratio"))) {
+        if let Some(load) = load.filter(|load| is_power && (!needs_load || load.has("ratio"))) {
             let (key, remedy) = match needs_load {
                 true => ("ratio", "take `ratio` out"),
                 false => ("load", "take `load` out, and give the highest stress as `limit_stress`"),
@@ -87,23 +87,21 @@ impl StatedCrack {
             load.doubt(Error::bad_input(cause, format!("{remedy}; or choose a law of ΔK, such as `walker`")));
         }
         let load = load.map(|load| StatedLoad::read(&load, variables)).transpose()?;
-        let one_curve = OneCurve::of(&input.field("law")?)?;
-        if let Some(doubt) = one_curve.as_ref().and_then(|curve| curve.doubt(&load.as_ref()?.known())) {
+        if let Some(doubt) = law.one_curve.as_ref().and_then(|curve| curve.doubt(&load.as_ref()?.known)) {
             input.doubt(doubt);
         }
-        let unloaded = Crack { law, geometry, load: Load::spectrum([]), ending, scales };
-        Ok(Self { unloaded, load, one_curve, metres })
+        Ok(Self { law, geometry, load, ending, scales, metres })
     }
 
-    pub fn resolve(&self, run: &Run<'_>) -> Result<Crack<Value>> {
-        let mut crack = self.unloaded.clone();
-        if let Some(load) = &self.load {
-            crack.load = load.resolve(&crack.law, run)?;
-        }
-        if let Some(doubt) = self.one_curve.as_ref().and_then(|curve| curve.doubt([&crack.load])) {
+    pub fn resolve(&self, run: &Run<'_>) -> Result<RandomCrack> {
+        let load =
+            self.load.as_ref().map_or_else(|| Ok(load_of(&[])), |load| load.resolve(self.law.most_cycles, run))?;
+        if let Some(doubt) = self.law.one_curve.as_ref().and_then(|curve| curve.doubt([&load])) {
             run.doubt(doubt);
         }
-        Ok(crack)
+        let geometry =
+            self.geometry.as_ref().map_or_else(|| Uncertain::Known(centre_crack(None)), |chosen| chosen.built.clone());
+        Ok(RandomCrack { law: self.law.law.clone(), geometry, load, ending: self.ending, scales: self.scales })
     }
 }
 

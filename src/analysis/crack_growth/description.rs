@@ -1,8 +1,9 @@
 //! What `crack-growth` says about itself.
 
 use crate::analysis::crack::{
-    ALREADY_CRITICAL, CORRELATIONS, IMPLAUSIBLE_RATE, LAW, LEAVES_GEOMETRY, LEAVES_LAW_TABLE, LIMIT_UNDER_PEAK,
-    NO_GROWTH, RANDOM_GEOMETRY, RANDOM_LIMIT_STRESS, RANDOM_LOAD, UNSTABLE, final_size, toughness, yield_strength,
+    ALREADY_CRITICAL, CORRELATIONS, GEOMETRIES, IMPLAUSIBLE_RATE, LAW, LAWS, LEAVES_GEOMETRY, LEAVES_LAW_TABLE,
+    LIMIT_UNDER_PEAK, NO_GROWTH, RANDOM_GEOMETRY, RANDOM_LIMIT_STRESS, RANDOM_LOAD, UNSTABLE, equation, final_size,
+    list_equations, toughness, yield_strength,
 };
 use crate::analysis::references::COPPE_AND_OTHERS;
 use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
@@ -77,24 +78,7 @@ pub const DESCRIPTION: Description = Description {
     ],
     tables: &[CURVE],
     demands: &[],
-    equations: &[
-        HOOP_STRESS,
-        INTENSITY,
-        CENTRE_CRACK,
-        EDGE_CRACK,
-        HOLE,
-        PARIS,
-        WALKER,
-        FORMAN,
-        POWER,
-        FRACTURE,
-        NET_SECTION,
-        LIFE,
-        CLOSED_LIFE,
-        FIRST_INSPECTION,
-        REPEAT_INTERVAL,
-        SAFE_LIFE,
-    ],
+    equations: &EQUATIONS,
     assumptions: &[
         "Linear elastic fracture mechanics holds, for a through crack under uniform tension.",
         "A spectrum's rates add, with no retardation after high loads and no effect of the order of cycles.",
@@ -134,9 +118,15 @@ pub const LATE_INSPECTION: Warning = Warning {
     about: "the first inspection, which is that of the median crack, comes after the safe life",
 };
 
-const fn equation(title: &'static str, latex: &'static str, plain: &'static str) -> Equation {
-    Equation { title, latex, plain, source: "" }
-}
+const OWN_EQUATIONS: &[Equation] =
+    &[HOOP_STRESS, INTENSITY, FRACTURE, NET_SECTION, LIFE, CLOSED_LIFE, FIRST_INSPECTION, REPEAT_INTERVAL, SAFE_LIFE];
+const EQUATIONS: [Equation; GEOMETRIES.len() + LAWS.len() + OWN_EQUATIONS.len()] = {
+    let mut all = [LIFE; _];
+    list_equations(GEOMETRIES, &mut all, 0);
+    list_equations(LAWS, &mut all, GEOMETRIES.len());
+    all.split_at_mut(GEOMETRIES.len() + LAWS.len()).1.copy_from_slice(OWN_EQUATIONS);
+    all
+};
 
 pub const HOOP_STRESS: Equation =
     Equation { source: "Coppe et al., Eq. 3", ..equation("Hoop stress", r"\sigma = \frac{p\,R}{t}", "σ = p·R/t") };
@@ -145,33 +135,6 @@ pub const INTENSITY: Equation = equation(
     r"\Delta K = u\,\beta\,\Delta\sigma\sqrt{\pi a}",
     "ΔK = u·β·Δσ·√(πa), where u converts to the unit of stress intensity",
 );
-pub const CENTRE_CRACK: Equation =
-    equation("Geometry factor of a centre crack", r"\beta = \sqrt{\sec(\pi a / W)}", "β = √sec(πa/W)");
-pub const EDGE_CRACK: Equation = equation(
-    "Geometry factor of an edge crack (Tada)",
-    r"\beta = \sqrt{\frac{\tan\theta}{\theta}}\;\frac{0.752 + 2.02\,a/W + 0.37(1 - \sin\theta)^3}{\cos\theta},\quad \theta = \frac{\pi a}{2W}",
-    "β = √(tan θ/θ)·(0.752 + 2.02·a/W + 0.37·(1 − sin θ)³)/cos θ, θ = πa/2W",
-);
-pub const HOLE: Equation = equation(
-    "Geometry factor of cracks at a hole (a fit to Bowie's solution)",
-    r"\beta_1 = 0.6762 + \frac{0.8734}{0.3246 + a/R},\quad \beta_2 = 0.9439 + \frac{0.6865}{0.2772 + a/R}",
-    "one crack: β = 0.6762 + 0.8734/(0.3246 + a/R); two: β = 0.9439 + 0.6865/(0.2772 + a/R)",
-);
-pub const PARIS: Equation = Equation {
-    source: "Coppe et al., Eq. 1",
-    ..equation("Growth in one cycle (Paris)", r"\frac{da}{dN} = c\,\Delta K^m", "da/dN = c·ΔK^m")
-};
-pub const WALKER: Equation = equation(
-    "Growth in one cycle (Walker)",
-    r"\frac{da}{dN} = c\left(\frac{\Delta K}{(1 - r)^{1 - g}}\right)^m",
-    "da/dN = c·(ΔK/(1 − r)^(1 − g))^m",
-);
-pub const FORMAN: Equation = equation(
-    "Growth in one cycle (Forman)",
-    r"\frac{da}{dN} = \frac{c\,\Delta K^m}{(1 - r)\,k_c - \Delta K}",
-    "da/dN = c·ΔK^m/((1 − r)·kc − ΔK)",
-);
-pub const POWER: Equation = equation("Growth in one life unit (power law)", r"\frac{da}{dt} = q\,a^b", "da/dt = q·a^b");
 pub const FRACTURE: Equation = equation(
     "Critical size at fracture",
     r"a_c = \frac{1}{\pi}\left(\frac{K_c}{u\,\beta(a_c)\,\sigma}\right)^2",

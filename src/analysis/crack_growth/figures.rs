@@ -1,16 +1,16 @@
 //! Size against life with its scatter band, and the distribution of life.
 
+use super::central::Central;
 use super::lives::Lives;
-use super::{Central, Repeat};
 use crate::analysis::Run;
 use crate::error::Result;
-use crate::fatigue::crack::{Cause, Curve};
+use crate::fatigue::crack::{Cause, GrowthCurve};
 use crate::math::random::{Block, Blocks};
 use crate::math::{exp, ln};
 use crate::record::{Axis, Bar, Direction, Figure, Layer};
 use crate::study::Quantity;
 
-pub fn growth(run: &Run<'_>, central: &Central, band: Vec<[f64; 3]>, repeat: Option<Repeat>) -> Figure {
+pub fn growth(run: &Run<'_>, central: &Central, band: Vec<[f64; 3]>, detectable: Option<f64>) -> Figure {
     let is_random = !band.is_empty();
     let end = match central.end.cause {
         Cause::FinalSize => "Final size",
@@ -22,7 +22,7 @@ pub fn growth(run: &Run<'_>, central: &Central, band: Vec<[f64; 3]>, repeat: Opt
         Layer::line(if is_random { "Median inputs" } else { "Crack size" }, central.curve.clone()),
         Layer::horizontal_rule(end, central.end.size),
     ];
-    layers.extend(repeat.map(|repeat| Layer::horizontal_rule("Detectable size", repeat.detectable_size)));
+    layers.extend(detectable.map(|size| Layer::horizontal_rule("Detectable size", size)));
     let caption = match is_random {
         true => {
             "The band holds nine in ten of the first sampled cracks. One that has failed is drawn at the upper line."
@@ -52,7 +52,7 @@ pub fn scatter_band(lives: &Lives<'_>, blocks: Blocks, central: &Central) -> Res
         let (crack, from) = (lives.crack.given(drawn), lives.initial_size.given(drawn));
         let growth = crack.growth();
         let end = crack.ending.end(&growth, from)?.size.clamp(from, 1e6 * from);
-        let curve = Curve::new(&growth, [from, end], 0.2, 1)?;
+        let curve = GrowthCurve::new(&growth, [from, end], 0.2, 1)?;
         Ok((curve.life(from, end), from, curve))
     };
     let mut cracks = (0..block.len).map(follow).collect::<Result<Vec<_>>>()?;
@@ -61,7 +61,7 @@ pub fn scatter_band(lives: &Lives<'_>, blocks: Blocks, central: &Central) -> Res
     let last_life = cracks[high].0.clamp(central.life, 4.0 * central.life);
     let sizes_at = |step: u32| {
         let life = last_life * f64::from(step) / f64::from(STEPS);
-        let size = |(own_life, from, curve): &(f64, f64, Curve)| match life < *own_life {
+        let size = |(own_life, from, curve): &(f64, f64, GrowthCurve)| match life < *own_life {
             true => curve.size_after(*from, life).min(central.end.size),
             false => central.end.size,
         };

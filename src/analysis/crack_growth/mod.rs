@@ -1,12 +1,14 @@
 //! The `crack-growth` kind.
 
+mod central;
 mod description;
 mod figures;
 mod lives;
 mod sampled;
 mod steps;
 
-use description::{CURVE, DESCRIPTION, LATE_INSPECTION, UNDETECTABLE};
+use central::Central;
+use description::{DESCRIPTION, LATE_INSPECTION, UNDETECTABLE};
 use lives::Lives;
 use sampled::Sampling;
 
@@ -15,8 +17,7 @@ use super::crack::{
 };
 use super::{Analysis, Description, Run};
 use crate::error::Result;
-use crate::fatigue::crack::{Cause, Crack, End, Ending, Growth, Value};
-use crate::math::{exp, ln};
+use crate::fatigue::crack::{Ending, Role, Value};
 use crate::record::{Rounding, show_number};
 use crate::study::{Input, Quantity};
 
@@ -34,17 +35,6 @@ pub struct CrackGrowth {
 struct Repeat {
     detectable_size: f64,
     factor: f64,
-}
-
-/// The growth of the one crack that has every random input at its median.
-struct Central {
-    crack: Crack,
-    growth: Growth,
-    initial_size: f64,
-    end: End,
-    life: f64,
-    /// Points of life and size.
-    curve: Vec<[f64; 2]>,
 }
 
 impl Analysis for CrackGrowth {
@@ -81,35 +71,41 @@ impl Analysis for CrackGrowth {
         check_first_rate(run, &central.crack, central.initial_size, self.crack.metres);
         check_limit_stress(run, &central.crack);
         central.report(run);
+        if run.wants_detail() {
+            steps::growth(run, &self.crack, &median, &central);
+        }
         self.plan_inspections(run, &central)?;
         if let Some(sampling) = &self.sampling {
             let sampler = self.variables.sampler(&sampling.streams, |_| true)?;
             let lives = Lives::new(&crack, self.initial_size, &self.variables, sampler, &central)?;
             if run.wants_detail() {
                 let band = figures::scatter_band(&lives, sampling.blocks(), &central)?;
-                run.figure(figures::growth(run, &central, band, self.repeat));
+                run.figure(figures::growth(run, &central, band, self.repeat.map(|repeat| repeat.detectable_size)));
             }
             let safe_life = sampling.run(run, &lives)?;
             self.check_first_inspection(run, &central, safe_life);
         } else {
-            let Central { crack, growth, initial_size, end, life, .. } = &central;
-            for concern in Concern::of(&crack.law, growth, *initial_size, *end, *life) {
+            let Central { growth, initial_size, end, life, .. } = &central;
+            for concern in Concern::of(growth, *initial_size, *end, *life) {
                 concern.raise(run, "The crack");
             }
             if run.wants_detail() {
-                run.figure(figures::growth(run, &central, Vec::new(), self.repeat));
+                run.figure(figures::growth(
+                    run,
+                    &central,
+                    Vec::new(),
+                    self.repeat.map(|repeat| repeat.detectable_size),
+                ));
             }
         }
-        let shaping: &[&str] = if crack.law.is_power() { &["law."] } else { &["law.", "geometry.", "load."] };
-        let random = self.variables.list.iter().find(|input| shaping.iter().any(|table| input.key.starts_with(table)));
+        let random = crack.roles().find(|(_, role)| !crack.law.is_power || *role != Role::Intensity);
         let growth = match random {
-            Some(input) => LinkedGrowth::Random { key: input.key.clone() },
+            Some((index, _)) => LinkedGrowth::Random { key: self.variables.list[index].key.clone() },
             None => LinkedGrowth::Fixed(central.growth),
         };
-        let (has_geometry, yield_strength) = match crack.ending {
-            Ending::Size(_) => (!crack.law.is_power(), None),
-            Ending::Failure { yield_strength, .. } => (true, yield_strength),
-        };
+        let yield_strength =
+            if let Ending::Failure { yield_strength, .. } = crack.ending { yield_strength } else { None };
+        let has_geometry = self.crack.geometry.is_some();
         run.offer(LinkedCrack { growth, geometry: has_geometry.then_some(central.crack.geometry), yield_strength });
         Ok(())
     }
@@ -146,55 +142,5 @@ impl CrackGrowth {
             run.warn(&UNDETECTABLE, message);
         }
         Ok(())
-    }
-}
-
-impl Central {
-    fn new(crack: Crack, initial_size: f64) -> Result<Self> {
-        /// Steps of the `curve` table, at equal ratios of size.
-        const STEPS: u32 = 40;
-        let growth = crack.growth();
-        let end = crack.ending.end(&growth, initial_size)?;
-        let life = growth.life(initial_size, end.size)?;
-        let last_size = growth.arrest(initial_size, end.size)?.unwrap_or(end.size);
-        let mut curve = vec![[0.0, initial_size]];
-        if last_size > initial_size && last_size.is_finite() {
-            let span = ln(last_size / initial_size);
-            for step in 1..STEPS {
-                let [before, from] = curve[curve.len() - 1];
-                let size = initial_size * exp(span * f64::from(step) / f64::from(STEPS));
-                curve.push([(before + growth.life(from, size)?).min(life), size]);
-            }
-            curve.push([life, last_size]);
-        }
-        Ok(Self { crack, growth, initial_size, end, life, curve })
-    }
-
-    fn report(&self, run: &mut Run<'_>) {
-        run.set("life", self.life);
-        let ended_by = match self.end.cause {
-            _ if self.life.is_infinite() => "no-growth",
-            Cause::GeometryRange => "geometry-range",
-            _ if self.end.size <= self.initial_size => "already-critical",
-            Cause::FinalSize => "final-size",
-            Cause::Fracture => "fracture",
-            Cause::NetSection => "net-section",
-            Cause::Unstable => "unstable",
-        };
-        run.set("ended_by", ended_by);
-        match self.end.cause {
-            Cause::FinalSize => {}
-            Cause::GeometryRange => {
-                let (size, unit) = (shown(self.end.size), run.unit(Quantity::Length));
-                run.note("critical_size", format!("the geometry's range ends first, at {size} {unit}"));
-            }
-            _ => run.set("critical_size", self.end.size),
-        }
-        for &[life, size] in &self.curve {
-            run.row(&CURVE, [life.into(), size.into()]);
-        }
-        if run.wants_detail() {
-            steps::growth(run, self);
-        }
     }
 }

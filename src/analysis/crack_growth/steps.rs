@@ -1,72 +1,47 @@
 //! The worked steps of one crack.
 
-use super::Central;
+use super::central::Central;
 use super::description::{
-    CENTRE_CRACK, CLOSED_LIFE, EDGE_CRACK, FIRST_INSPECTION, FORMAN, FRACTURE, HOLE, HOOP_STRESS, INTENSITY, LIFE,
-    NET_SECTION, PARIS, POWER, REPEAT_INTERVAL, WALKER,
+    CLOSED_LIFE, FIRST_INSPECTION, FRACTURE, HOOP_STRESS, INTENSITY, LIFE, NET_SECTION, REPEAT_INTERVAL,
 };
-use crate::analysis::crack::worked_life;
+use crate::analysis::crack::{StatedCrack, worked_life};
 use crate::analysis::{Run, tex};
-use crate::fatigue::crack::{Cause, Ending, Form, Geometry, Load};
-use crate::math::pow;
+use crate::fatigue::crack::{Cause, Ending};
 use crate::record::Rounding::{Down, Nearest};
 use crate::study::Quantity;
 
-pub fn growth(run: &mut Run<'_>, central: &Central) {
-    if let Load::Pressure { pressure, radius, thickness } = central.crack.load {
-        let worked = format!(r"\sigma = \frac{{{} \times {}}}{{{}}}", tex(pressure), tex(radius), tex(thickness));
-        run.step(&HOOP_STRESS, worked, central.growth.peak(), Quantity::Stress, Nearest);
+/// `median` gives the value of each random input.
+pub fn growth(run: &mut Run<'_>, stated: &StatedCrack, median: &dyn Fn(usize) -> f64, central: &Central) {
+    let Central { crack, growth, initial_size: size, .. } = central;
+    let hoop = r"\sigma = \frac{<pressure> \times <radius>}{<thickness>}";
+    if let Some(worked) = stated.load.as_ref().and_then(|load| load.constants.worked(hoop, median, &[])) {
+        run.step(&HOOP_STRESS, worked, crack.load.peak(), Quantity::Stress, Nearest);
     }
-    geometry_factor(run, central);
-    first_rate(run, central);
+    if let Some(chosen) = &stated.geometry
+        && let Some(worked) = chosen.constants.worked(chosen.entry.worked, median, &[("size", *size)])
+    {
+        run.step(&chosen.entry.equation, worked, crack.geometry.beta(*size), Quantity::Pure, Nearest);
+    }
+    let law = &stated.law.chosen;
+    let first_rate = |run: &mut Run<'_>, numbers: &[(&str, f64)], rate: f64, quantity| {
+        if let Some(worked) = law.constants.worked(law.entry.worked, median, numbers).filter(|_| rate.is_finite()) {
+            run.step(&law.entry.equation, worked, rate, quantity, Nearest);
+        }
+    };
+    if stated.law.law.is_power {
+        first_rate(run, &[("size", *size)], growth.rate(*size), Quantity::Length);
+    } else if let Some(largest) = crack.load.levels().last() {
+        let (delta_k, k_max) = (largest.range * growth.intensity(*size), largest.peak * growth.intensity(*size));
+        let factors = [crack.scales.intensity, crack.geometry.beta(*size), largest.range].map(tex).join(r" \times ");
+        let worked = format!(r"\Delta K = {factors} \times \sqrt{{\pi \times {}}}", tex(*size));
+        run.step(&INTENSITY, worked, delta_k, Quantity::Intensity, Nearest);
+        if delta_k >= crack.law.threshold {
+            let rate = crack.law.formula.rate(k_max - delta_k, k_max, *size);
+            first_rate(run, &[("delta_k", delta_k), ("share", largest.range_share())], rate, Quantity::GrowthRate);
+        }
+    }
     critical_size(run, central);
     life(run, central);
-}
-
-fn geometry_factor(run: &mut Run<'_>, central: &Central) {
-    let (geometry, size) = (&central.crack.geometry, tex(central.initial_size));
-    let (equation, worked) = match *geometry {
-        Geometry::Centre { width: None } | Geometry::Table(_) => return,
-        Geometry::Centre { width: Some(width) } => {
-            (&CENTRE_CRACK, format!(r"\beta = \sqrt{{\sec(\pi \times {size} / {})}}", tex(width)))
-        }
-        Geometry::Edge { width } => (&EDGE_CRACK, format!(r"\beta(a/W = {size} / {})", tex(width))),
-        Geometry::Hole { radius, both_sides } => {
-            (&HOLE, format!(r"\beta_{}(a/R = {size} / {})", 1 + u8::from(both_sides), tex(radius)))
-        }
-    };
-    run.step(equation, worked, geometry.beta(central.initial_size), Quantity::Pure, Nearest);
-}
-
-fn first_rate(run: &mut Run<'_>, central: &Central) {
-    let Central { crack, growth, initial_size, .. } = central;
-    if let Form::Power { q, b } = crack.law.form {
-        let worked = format!(r"\frac{{da}}{{dt}} = {} \times {}^{{{}}}", tex(q), tex(*initial_size), tex(b));
-        return run.step(&POWER, worked, growth.rate(*initial_size), Quantity::Length, Nearest);
-    }
-    let Some(largest) = growth.levels().last() else { return };
-    let (delta_k, share) = (largest.range * growth.intensity(*initial_size), largest.range_share());
-    let factors =
-        [crack.scales.intensity, crack.geometry.beta(*initial_size), largest.range].map(tex).join(r" \times ");
-    let worked = format!(r"\Delta K = {factors} \times \sqrt{{\pi \times {}}}", tex(*initial_size));
-    run.step(&INTENSITY, worked, delta_k, Quantity::Intensity, Nearest);
-    let (k, s) = (tex(delta_k), tex(share));
-    let (equation, worked, rate) = match crack.law.form {
-        _ if delta_k < crack.law.threshold.unwrap_or(0.0) => return,
-        Form::Paris { c, m } => (&PARIS, format!(r"{} \times {k}^{{{}}}", tex(c), tex(m)), c * pow(delta_k, m)),
-        Form::Walker { c, m, exponent } => (
-            &WALKER,
-            format!(r"{} \left(\frac{{{k}}}{{{s}^{{1 - {}}}}}\right)^{{{}}}", tex(c), tex(exponent), tex(m)),
-            c * pow(delta_k / pow(share, 1.0 - exponent), m),
-        ),
-        Form::Forman { c, m, kc } if share * kc > delta_k => (
-            &FORMAN,
-            format!(r"\frac{{{} \times {k}^{{{}}}}}{{{s} \times {} - {k}}}", tex(c), tex(m), tex(kc)),
-            c * pow(delta_k, m) / (share * kc - delta_k),
-        ),
-        _ => return,
-    };
-    run.step(equation, format!(r"\frac{{da}}{{dN}} = {worked}"), rate, Quantity::GrowthRate, Nearest);
 }
 
 fn critical_size(run: &mut Run<'_>, central: &Central) {

@@ -17,7 +17,7 @@ use simulate::Simulation;
 use super::crack::{StatedCrack, StatedLoad, Variables, shown};
 use super::{Analysis, Description, Run};
 use crate::error::{Error, Place, Result};
-use crate::fatigue::crack::{Load, Value};
+use crate::fatigue::crack::Value;
 use crate::fatigue::prognosis::{Likelihood, Measurements, Model, Noise, Unknown};
 use crate::math::Distribution;
 use crate::record::show_exact;
@@ -53,7 +53,7 @@ impl Analysis for Prognosis {
     fn prepare(input: &Input<'_>) -> Result<Self> {
         let mut variables = Variables::default();
         let crack = StatedCrack::read(input, &mut variables)?;
-        if crack.unloaded.law.is_power() {
+        if crack.law.law.is_power {
             input.refuse("future_load", "with a `power` law, whose rate takes no account of the load")?;
         }
         let future_load = input.optional("future_load", |load| StatedLoad::read(load, &mut variables))?;
@@ -86,7 +86,7 @@ impl Analysis for Prognosis {
             return Err(rows.place(row).error(cause, "check `bias`: measured = true + bias + noise"));
         }
         variables.read_correlations(input)?;
-        let prior = prior::read(&mut variables, unknowns, &crack.unloaded.law, bias)?;
+        let prior = prior::read(&mut variables, unknowns, &crack.law.law, bias)?;
         let stated = input.field("reliability")?;
         let reliability = stated.number()?;
         if reliability.min(1.0 - reliability) < 0.99 * LEAST_RISK {
@@ -127,19 +127,21 @@ impl Analysis for Prognosis {
 impl Prognosis {
     fn model(&self, run: &Run<'_>) -> Result<Model> {
         let crack = self.crack.resolve(run)?;
-        let future_load = self.future_load.as_ref().map(|load| load.resolve(&crack.law, run)).transpose()?;
-        let true_curve =
-            if let Observations::Simulated(simulation) = &self.observations { &simulation.one_curve } else { &None };
-        for curve in self.crack.one_curve.iter().chain(true_curve) {
-            curve.doubt([&crack.load].into_iter().chain(&future_load)).into_iter().for_each(|doubt| run.doubt(doubt));
+        let future_load =
+            self.future_load.as_ref().map(|load| load.resolve(self.crack.law.most_cycles, run)).transpose()?;
+        let true_law =
+            if let Observations::Simulated(simulation) = &self.observations { Some(&simulation.law) } else { None };
+        let loads = || self.crack.load.as_ref().map(|_| &crack.load).into_iter().chain(&future_load);
+        for law in [&self.crack.law].into_iter().chain(true_law) {
+            law.one_curve.iter().filter_map(|curve| curve.doubt(loads())).for_each(|doubt| run.doubt(doubt));
         }
-        let is_idle = |load: &Load<Value>| matches!(load, Load::Spectrum(levels) if levels.iter().all(|level| level.range == 0.0));
-        if self.crack.load.is_some() && is_idle(&crack.load) || future_load.as_ref().is_some_and(is_idle) {
+        let median = |index| self.variables.median(index);
+        if loads().any(|load| load.given(&median).levels().iter().all(|level| level.range == 0.0)) {
             return Err(self.place.error("a load has no cycle in tension, so no crack grows", "check its `spectrum`"));
         }
         Ok(Model {
             crack,
-            future_load: future_load.map(|load| load.map(&|value| value.given(|index| self.variables.median(index)))),
+            future_load: future_load.map(|load| load.given(&median)),
             bias: self.bias,
             noise: self.noise,
             prior: self.prior.clone(),

@@ -4,7 +4,7 @@ use super::description::TRUNCATED_PRIOR;
 use crate::analysis::Run;
 use crate::analysis::crack::{Correlation, Variables, shown};
 use crate::error::Result;
-use crate::fatigue::crack::{Law, Value};
+use crate::fatigue::crack::{RandomLaw, Value};
 use crate::fatigue::prognosis::{Likelihood, MOST_UNKNOWNS, Unknown};
 use crate::math::normal;
 
@@ -31,10 +31,10 @@ pub fn check_count(variables: &Variables, bias: Value, likelihood: Likelihood) -
 }
 
 /// The first `count` variables, in the order of search.
-pub fn read(variables: &mut Variables, count: usize, law: &Law<Value>, bias: Value) -> Result<Vec<Unknown>> {
+pub fn read(variables: &mut Variables, count: usize, law: &RandomLaw, bias: Value) -> Result<Vec<Unknown>> {
     pass_correlations_to_truth(variables, count)?;
     let mut order: Vec<usize> = (0..count).collect();
-    order.sort_by_key(|&index| (law.coefficient() == Some(Value::Drawn(index)), bias == Value::Drawn(index)));
+    order.sort_by_key(|&index| (law.coefficient == Some(Value::Drawn(index)), bias == Value::Drawn(index)));
     let unknown = |(&index, mix): (&usize, Vec<f64>)| {
         let variable = &variables.list[index];
         if mix[mix.len() - 1] < 1e-4 {

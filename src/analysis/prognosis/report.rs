@@ -113,7 +113,7 @@ fn check_central_crack(run: &mut Run<'_>, model: &Model, variables: &Variables, 
     if !matches!(end.cause, Cause::FinalSize | Cause::GeometryRange) {
         run.set("critical_size", end.size);
     }
-    for concern in Concern::of(&crack.law, &growth, size, end, life) {
+    for concern in Concern::of(&growth, size, end, life) {
         concern.raise(run, "At its last measured size and the posterior's central constants, the crack");
     }
     if remaining.bound == 0.0 && life > 0.0 {

@@ -4,9 +4,9 @@ use super::description::{COVERAGE, LOW_COVERAGE, UNEXPLAINED_PANELS};
 use super::history::{History, Truth};
 use super::report::report;
 use crate::analysis::Run;
-use crate::analysis::crack::{OneCurve, StatedCrack, StatedLoad, Variables, read_law, shown};
+use crate::analysis::crack::{StatedCrack, StatedLaw, Variables, shown};
 use crate::error::{Place, Result};
-use crate::fatigue::crack::{Crack, Law, Load, Value};
+use crate::fatigue::crack::{RandomCrack, Value};
 use crate::fatigue::prognosis::{Inference, Likelihood, Model, Panel, Schedule};
 use crate::math::beta::proportion_interval;
 use crate::math::order::quantile_ranks;
@@ -16,8 +16,7 @@ use crate::record::{Rounding, Sampled, show_exact};
 use crate::study::{Input, Quantity};
 
 pub struct Simulation {
-    law: Law<Value>,
-    pub one_curve: Option<OneCurve>,
+    pub law: StatedLaw,
     initial_size: Value,
     bias: Value,
     /// A flight's pressure, and the load's own.
@@ -43,8 +42,8 @@ impl Simulation {
     ) -> Result<Self> {
         let input = analysis.field("simulate")?;
         let true_law = input.field("law")?;
-        let law = read_law(&true_law, "simulate.law.", variables)?;
-        if law.is_power() != crack.unloaded.law.is_power() {
+        let law = StatedLaw::read(&true_law, "simulate.law.", variables)?;
+        if law.law.is_power != crack.law.law.is_power {
             return Err(true_law.error("only one of the two laws is `power`", "make both `power`, or neither"));
         }
         let initial_size = variables.read(&input, "simulate.", "initial_size")?;
@@ -58,9 +57,9 @@ impl Simulation {
         // The allowance keeps the measurement at 0.3 when they are 0.1 apart. One too many shows that a panel has too many.
         let count = ((until / every * (1.0 + 1e-12)) as usize).min(most_measurements) + 1;
         let panels = input.field("panels")?.count()?;
-        let pressure = match &crack.load {
-            Some(StatedLoad::Known(Load::Pressure { pressure: Value::Fixed(own), .. })) if !law.is_power() => {
-                variables.read_optional(&input, "simulate.", "pressure")?.map(|pressure| (pressure, *own))
+        let pressure = match crack.load.as_ref().and_then(|load| load.constants.get("pressure")) {
+            Some(Value::Fixed(own)) if !law.law.is_power => {
+                variables.read_optional(&input, "simulate.", "pressure")?.map(|pressure| (pressure, own))
             }
             _ => input.refuse("pressure", "unless a cabin pressure in `load` drives the crack").map(|()| None)?,
         };
@@ -75,7 +74,6 @@ impl Simulation {
         let (schedule, streams) = (Schedule { every, count }, Streams::new(analysis.seed()?, analysis.key()));
         Ok(Self {
             law,
-            one_curve: OneCurve::of(&true_law)?,
             initial_size,
             bias,
             pressure,
@@ -146,7 +144,7 @@ impl Simulation {
 
     fn panel(&self, model: &Model, variables: &Variables, draws: &Draws, block: Block, offset: usize) -> Result<Truth> {
         let (number, drawn) = (block.start + offset as u64, |index: usize| draws[index][offset]);
-        let crack = Crack { law: self.law.clone(), ..model.crack.clone() }.given(drawn);
+        let crack = RandomCrack { law: self.law.law.clone(), ..model.crack.clone() }.given(drawn);
         let initial_size = self.initial_size.given(drawn);
         let panel = match self.pressure {
             None => Panel::steady(model, &crack, initial_size, self.schedule)?,
@@ -185,8 +183,12 @@ impl Simulation {
         measured.iter_mut().zip(&panel.true_sizes).for_each(|(measured, size)| *measured += size + bias);
         let true_value = |index: usize| match Value::Drawn(index) {
             unknown if unknown == model.bias => Some(bias),
-            unknown if Some(unknown) == model.crack.law.coefficient() => crack.law.coefficient(),
-            unknown if Some(unknown) == model.crack.law.exponent() => crack.law.exponent(),
+            unknown if Some(unknown) == model.crack.law.coefficient => {
+                self.law.law.coefficient.map(|value| value.given(drawn))
+            }
+            unknown if Some(unknown) == model.crack.law.exponent => {
+                self.law.law.exponent.map(|value| value.given(drawn))
+            }
             _ => None,
         };
         Ok(Truth { panel, measured, values: (0..model.prior.len()).map(true_value).collect() })

@@ -4,7 +4,6 @@ use super::description::{BELOW_CURVE, BELOW_ZERO, CURVE_END, GEOMETRY_ENDS, INAC
 use super::inputs::{Risk, StatedGrowth};
 use crate::analysis::Run;
 use crate::error::Result;
-use crate::fatigue::crack::Geometry;
 use crate::fatigue::risk::{ACCURACY, Assessment, Inspections, MOST_INSPECTIONS, Shortfall, Timeline};
 use crate::math::Random;
 use crate::record::{Rounding, show_exact, show_number};
@@ -75,8 +74,7 @@ impl Risk {
             );
             run.warn(&CURVE_END, message);
         }
-        if let Geometry::Table(_) = self.location.geometry {
-            let known = self.location.geometry.range()[1];
+        if let Some(known) = self.location.geometry.table_end() {
             let (needed, what) = match self.last_size() {
                 Some(last) => (last, "the growth curve ends"),
                 None => (self.location.critical_size()?, "a typical crack breaks"),

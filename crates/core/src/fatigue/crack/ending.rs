@@ -1,6 +1,7 @@
 //! The size at which a crack's life ends, and why.
 
-use super::Growth;
+use super::growth::Growth;
+use super::value::Value;
 use crate::Result;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -19,7 +20,7 @@ pub enum Cause {
     FinalSize,
     Fracture,
     NetSection,
-    /// The load's peak reaches the Forman law's own `kc`.
+    /// The load's peak reaches the law's own `kc`.
     Unstable,
     /// β is not known any further.
     GeometryRange,
@@ -31,14 +32,15 @@ pub struct End {
     pub cause: Cause,
 }
 
-impl<T: Copy> Ending<T> {
-    pub fn map<U>(&self, value: &impl Fn(T) -> U) -> Ending<U> {
+impl Ending<Value> {
+    pub fn given(&self, drawn: &impl Fn(usize) -> f64) -> Ending {
+        let number = |value: Value| value.given(drawn);
         match *self {
-            Self::Size(size) => Ending::Size(value(size)),
+            Self::Size(size) => Ending::Size(number(size)),
             Self::Failure { toughness, limit_stress, yield_strength } => Ending::Failure {
-                toughness: value(toughness),
-                limit_stress: limit_stress.map(value),
-                yield_strength: yield_strength.map(value),
+                toughness: number(toughness),
+                limit_stress: limit_stress.map(number),
+                yield_strength: yield_strength.map(number),
             },
         }
     }
@@ -48,8 +50,8 @@ impl Ending {
     /// The stress that the cracked part must bear.
     pub fn stress(&self, growth: &Growth) -> f64 {
         match *self {
-            Self::Failure { limit_stress: Some(limit), .. } => limit.max(growth.peak()),
-            _ => growth.peak(),
+            Self::Failure { limit_stress: Some(limit), .. } => limit.max(growth.load().peak()),
+            _ => growth.load().peak(),
         }
     }
 
@@ -74,13 +76,10 @@ impl Ending {
             }
         };
         if let Self::Failure { yield_strength: Some(strength), .. } = *self {
-            // The net section of a plate with no width is the whole of it, so it yields at once or never.
-            let severed = geometry.severed_at().unwrap_or(f64::INFINITY);
-            let spare = 1.0 - stress / strength;
-            unless_sooner(if spare > 0.0 { severed * spare } else { 0.0 }, Cause::NetSection);
+            unless_sooner(geometry.size_yielding(stress / strength), Cause::NetSection);
         }
-        if let Some(kc) = growth.unstable_at() {
-            unless_sooner(reaching(kc, growth.peak())?, Cause::Unstable);
+        if let Some(kc) = growth.law().formula.unstable_at() {
+            unless_sooner(reaching(kc, growth.load().peak())?, Cause::Unstable);
         }
         unless_sooner(geometry.range()[1], Cause::GeometryRange);
         Ok(end)

@@ -1,72 +1,91 @@
-//! The geometry factor β in K = β·σ·√(πa).
+//! What every geometry has in common: K = β·σ·√(πa), and the sizes at which it takes a given value.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::any::Any;
+use std::f64::consts::PI;
+use std::fmt::Debug;
 use std::sync::Arc;
 
 use crate::Result;
 use crate::math::roots::root;
-use crate::math::{cos, sin};
 
-#[derive(Debug, Clone, PartialEq)]
-pub enum Geometry<T = f64> {
-    /// The size is the half length. With no width the plate is infinite.
-    Centre {
-        width: Option<T>,
-    },
-    Edge {
-        width: T,
-    },
-    /// Through cracks from the edge of an open hole in a wide plate: one, or one on each side.
-    Hole {
-        radius: T,
-        both_sides: bool,
-    },
-    /// Points of size and β, with rising sizes. β is linear between them and level beyond their ends.
-    Table(Arc<[[f64; 2]]>),
-}
+/// β of one cracked part.
+pub trait Solution: Comparable + Debug + Send + Sync {
+    /// For a size short of [`Self::severed_at`].
+    fn beta(&self, size: f64) -> f64;
 
-impl<T: Copy> Geometry<T> {
-    /// β is 1 at every size.
-    pub const WIDE_PLATE: Self = Self::Centre { width: None };
+    /// A floor under β between two sizes with no turn between them. It bounds the search for a size.
+    fn least_beta(&self, low: f64, high: f64) -> f64;
 
-    pub fn map<U>(&self, value: &impl Fn(T) -> U) -> Geometry<U> {
-        match *self {
-            Self::Centre { width } => Geometry::Centre { width: width.map(value) },
-            Self::Edge { width } => Geometry::Edge { width: value(width) },
-            Self::Hole { radius, both_sides } => Geometry::Hole { radius: value(radius), both_sides },
-            Self::Table(ref points) => Geometry::Table(points.clone()),
-        }
+    /// Whether β is the same at every size.
+    fn is_level(&self) -> bool {
+        false
     }
 
-    pub fn is_wide_plate(&self) -> bool {
-        matches!(self, Self::Centre { width: None })
+    /// The rising sizes at which K bends, or turns from rising to falling or back. With none, it only rises.
+    fn turns(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// The least and greatest sizes for which β is known. It is level beyond them.
+    fn range(&self) -> [f64; 2] {
+        [0.0, f64::INFINITY]
+    }
+
+    /// The size at which the crack reaches an edge.
+    fn severed_at(&self) -> Option<f64> {
+        None
+    }
+
+    /// None if the part has no width.
+    fn section(&self) -> Option<Section> {
+        None
+    }
+}
+
+/// `PartialEq` between solutions of any two types.
+pub trait Comparable: Any {
+    fn equals(&self, other: &dyn Any) -> bool;
+}
+
+impl<T: Any + PartialEq> Comparable for T {
+    fn equals(&self, other: &dyn Any) -> bool {
+        other.downcast_ref() == Some(self)
+    }
+}
+
+/// The section through the crack. It has lost the size once for each tip.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Section {
+    pub width: f64,
+    pub tips: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Geometry {
+    solution: Arc<dyn Solution>,
+    turns: Vec<f64>,
+    severed_at: Option<f64>,
+}
+
+impl PartialEq for Geometry {
+    fn eq(&self, other: &Self) -> bool {
+        Comparable::equals(&*self.solution, &*other.solution)
     }
 }
 
 impl Geometry {
+    pub fn new(solution: impl Solution) -> Self {
+        Self { turns: solution.turns(), severed_at: solution.severed_at(), solution: Arc::new(solution) }
+    }
+
     /// Infinite once the crack has cut through the plate.
     pub fn beta(&self, size: f64) -> f64 {
-        match *self {
-            Self::Centre { width: None } => 1.0,
-            _ if self.severed_at().is_some_and(|severed| size >= severed) => f64::INFINITY,
-            Self::Centre { width: Some(width) } => 1.0 / cos(PI * (size / width)).sqrt(),
-            Self::Edge { width } => {
-                let angle = (FRAC_PI_2 * (size / width)).max(f64::MIN_POSITIVE);
-                let (sine, cosine) = (sin(angle), cos(angle));
-                let rest = 1.0 - sine;
-                (sine / (cosine * angle)).sqrt() * (0.752 + 2.02 * size / width + 0.37 * rest * rest * rest) / cosine
-            }
-            Self::Hole { radius, both_sides: false } => 0.6762 + 0.8734 / (0.3246 + size / radius),
-            Self::Hole { radius, both_sides: true } => 0.9439 + 0.6865 / (0.2772 + size / radius),
-            Self::Table(ref points) => match points.partition_point(|point| point[0] <= size) {
-                0 => points[0][1],
-                after if after == points.len() => points[after - 1][1],
-                after => {
-                    let ([left, from], [right, to]) = (points[after - 1], points[after]);
-                    from + (to - from) * ((size - left) / (right - left))
-                }
-            },
-        }
+        if self.severed_at.is_some_and(|severed| size >= severed) { f64::INFINITY } else { self.solution.beta(size) }
+    }
+
+    /// β, if it is the same at every size.
+    pub fn level_beta(&self) -> Option<f64> {
+        self.solution.is_level().then(|| self.beta(1.0))
     }
 
     /// β·√(πa): the stress intensity of a unit stress, before any change of units.
@@ -74,49 +93,57 @@ impl Geometry {
         self.beta(size) * (PI * size).sqrt()
     }
 
-    /// The size at which no section is left, if the plate has a width.
     pub fn severed_at(&self) -> Option<f64> {
-        match *self {
-            Self::Centre { width } => width.map(|width| 0.5 * width),
-            Self::Edge { width } => Some(width),
-            Self::Hole { .. } | Self::Table(_) => None,
-        }
+        self.severed_at
+    }
+
+    pub fn section(&self) -> Option<Section> {
+        self.solution.section()
+    }
+
+    /// The size at which the net section yields, under this share of the yield strength. With no width that is at
+    /// once or never.
+    pub fn size_yielding(&self, share: f64) -> f64 {
+        let Section { width, tips } = self.section().unwrap_or(Section { width: f64::INFINITY, tips: 1.0 });
+        if share < 1.0 { width * (1.0 - share) / tips } else { 0.0 }
     }
 
     /// The least and greatest sizes for which β is known.
     pub fn range(&self) -> [f64; 2] {
-        match self {
-            Self::Table(points) => [points[0][0], points[points.len() - 1][0]],
-            _ => [0.0, self.severed_at().unwrap_or(f64::INFINITY)],
-        }
+        let [least, greatest] = self.solution.range();
+        [least, self.severed_at.unwrap_or(greatest)]
+    }
+
+    /// The last size of a table of β, beyond which it is held level.
+    pub fn table_end(&self) -> Option<f64> {
+        Some(self.solution.range()[1]).filter(|end| end.is_finite())
+    }
+
+    /// See [`Solution::turns`].
+    pub fn turns(&self) -> &[f64] {
+        &self.turns
+    }
+
+    /// Whether K may fall as the crack grows.
+    pub fn can_fall(&self) -> bool {
+        !self.turns.is_empty()
     }
 
     /// Rising sizes that cut `from..to`, whose ends are among them, into stretches on which the intensity is smooth
-    /// and only rises or only falls. Only a table has more than one stretch.
+    /// and only rises or only falls.
     pub fn stretches(&self, from: f64, to: f64) -> Vec<f64> {
-        let mut sizes = vec![from];
-        if let Self::Table(points) = self {
-            let turns = points.windows(2).flat_map(|pair| {
-                let ([left, from], [right, to]) = (pair[0], pair[1]);
-                let summit = (left - from * (right - left) / (to - from)) / 3.0;
-                (left < summit && summit < right).then_some(summit).into_iter().chain([right])
-            });
-            sizes.extend([points[0][0]].into_iter().chain(turns).filter(|&size| from < size && size < to));
-        }
-        sizes.push(to);
-        sizes
+        let turns = self.turns.iter().copied().filter(|&size| from < size && size < to);
+        [from].into_iter().chain(turns).chain([to]).collect()
     }
 
     /// The size with this [`Self::unit_intensity`], on one of the [`Self::stretches`] that is known to hold it.
     pub fn size_on_stretch(&self, intensity: f64, low: f64, high: f64) -> Result<f64> {
         let size_at = |beta: f64| (intensity / beta) * (intensity / beta) / PI;
-        let least_beta = match self {
-            Self::Centre { width: None } => return Ok(size_at(1.0).clamp(low, high)),
-            Self::Table(_) => self.beta(low).min(self.beta(high)),
-            Self::Centre { .. } | Self::Edge { .. } => 1.0,
-            Self::Hole { .. } => 0.6,
-        };
-        let high = high.min(self.severed_at().unwrap_or(f64::INFINITY)).min(size_at(least_beta)).max(low);
+        if let Some(beta) = self.level_beta() {
+            return Ok(size_at(beta).clamp(low, high));
+        }
+        let least_beta = self.solution.least_beta(low, high);
+        let high = high.min(self.severed_at.unwrap_or(f64::INFINITY)).min(size_at(least_beta)).max(low);
         // Unlike the intensity itself, this stays finite and nearly straight where the section runs out.
         let excess = |size: f64| size - size_at(self.beta(size));
         let (at_low, at_high) = (excess(low), excess(high));
@@ -131,9 +158,13 @@ impl Geometry {
         if self.unit_intensity(from) >= intensity {
             return Ok(from);
         }
-        let Self::Table(_) = self else { return self.size_on_stretch(intensity, from, f64::INFINITY) };
-        let sizes = self.stretches(from, f64::INFINITY);
-        let stretch = sizes.windows(2).find(|stretch| self.unit_intensity(stretch[1]) >= intensity);
-        stretch.map_or(Ok(f64::INFINITY), |stretch| self.size_on_stretch(intensity, stretch[0], stretch[1]))
+        let mut low = from;
+        for &turn in self.turns.iter().filter(|&&turn| turn > from) {
+            if self.unit_intensity(turn) >= intensity {
+                return self.size_on_stretch(intensity, low, turn);
+            }
+            low = turn;
+        }
+        self.size_on_stretch(intensity, low, f64::INFINITY)
     }
 }

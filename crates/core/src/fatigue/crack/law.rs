@@ -1,81 +1,80 @@
-//! Crack-growth laws, as a study states them.
+//! What every crack-growth law has in common.
 
+use std::fmt::Debug;
 use std::sync::Arc;
 
-#[derive(Debug, Clone, PartialEq)]
-pub struct Law<T = f64> {
-    pub form: Form<T>,
-    /// A cycle whose ΔK is under this adds nothing.
-    pub threshold: Option<T>,
-}
+use super::load::Load;
+use super::shortcut::Shortcut;
+use super::value::{Uncertain, Value};
+use crate::math::vector;
 
-#[derive(Debug, Clone, PartialEq)]
-pub enum Form<T = f64> {
-    Paris {
-        c: T,
-        m: T,
-    },
-    Walker {
-        c: T,
-        m: T,
-        exponent: T,
-    },
-    Forman {
-        c: T,
-        m: T,
-        kc: T,
-    },
-    /// Two or more rising points of ΔK and rate, joined by straight lines on log axes that go on beyond the ends.
-    Table(Arc<[[f64; 2]]>),
-    /// Such a table, measured at `ratio` and moved to other ratios by Walker's rule.
-    ShiftedTable {
-        points: Arc<[[f64; 2]]>,
-        ratio: f64,
-        exponent: T,
-    },
-    /// The growth in one life unit is q·a^b, whatever the geometry and load.
-    Power {
-        q: T,
-        b: T,
-    },
-}
+/// The growth in one cycle.
+pub trait Formula: Debug + Send + Sync {
+    /// For a cycle with some tension, at a tip of this size. If it has no branch and is `#[inline(always)]`, then
+    /// [`Self::rates`] runs on vectors.
+    fn rate(&self, k_min: f64, k_max: f64, size: f64) -> f64;
 
-impl<T: Copy> Law<T> {
-    pub fn map<U>(&self, value: &impl Fn(T) -> U) -> Law<U> {
-        let form = match self.form {
-            Form::Paris { c, m } => Form::Paris { c: value(c), m: value(m) },
-            Form::Walker { c, m, exponent } => Form::Walker { c: value(c), m: value(m), exponent: value(exponent) },
-            Form::Forman { c, m, kc } => Form::Forman { c: value(c), m: value(m), kc: value(kc) },
-            Form::Table(ref points) => Form::Table(points.clone()),
-            Form::ShiftedTable { ref points, ratio, exponent } => {
-                Form::ShiftedTable { points: points.clone(), ratio, exponent: value(exponent) }
-            }
-            Form::Power { q, b } => Form::Power { q: value(q), b: value(b) },
-        };
-        Law { form, threshold: self.threshold.map(value) }
+    /// Replaces each cycle's K_min by its growth. That is 0 if the ΔK of its tensile part is 0, or under `threshold`.
+    fn rates(&self, cycles: [&mut [f64]; 2], size: f64, threshold: f64) {
+        let least = threshold.max(f64::MIN_POSITIVE);
+        vector::update(
+            cycles,
+            #[inline(always)]
+            |[k_min, k_max]| {
+                let rate = self.rate(k_min, k_max, size);
+                [if tensile_range(k_min, k_max) >= least { rate } else { 0.0 }, k_max]
+            },
+        );
     }
 
+    /// The K_max at which the rate becomes infinite.
+    fn unstable_at(&self) -> Option<f64> {
+        None
+    }
+
+    /// The least and greatest ΔK that a table lists, for the cycles of this stress ratio.
+    fn tabulated(&self, _ratio: f64) -> Option<[f64; 2]> {
+        None
+    }
+
+    /// A quicker way to `scale` × the sum of a load's rates, where the formula allows one.
+    fn shortcut(&self, _load: &Load, _threshold: f64, _scale: f64) -> Option<Shortcut> {
+        None
+    }
+}
+
+/// ΔK of the part of a cycle that is above zero.
+#[inline(always)]
+pub fn tensile_range(k_min: f64, k_max: f64) -> f64 {
+    k_max - if k_min > 0.0 { k_min } else { 0.0 }
+}
+
+#[derive(Debug, Clone)]
+pub struct Law {
+    pub formula: Arc<dyn Formula>,
+    /// A cycle whose tensile ΔK is under this adds nothing.
+    pub threshold: f64,
+}
+
+/// A [`Law`] whose constants may be random.
+#[derive(Clone)]
+pub struct RandomLaw {
+    pub formula: Uncertain<Arc<dyn Formula>>,
+    pub threshold: Value,
     /// The constant to which the rate is proportional.
-    pub fn coefficient(&self) -> Option<T> {
-        match self.form {
-            Form::Paris { c, .. } | Form::Walker { c, .. } | Form::Forman { c, .. } | Form::Power { q: c, .. } => {
-                Some(c)
-            }
-            Form::Table(_) | Form::ShiftedTable { .. } => None,
-        }
-    }
-
+    pub coefficient: Option<Value>,
     /// The power of ΔK, or of the size.
-    pub fn exponent(&self) -> Option<T> {
-        match self.form {
-            Form::Paris { m, .. } | Form::Walker { m, .. } | Form::Forman { m, .. } | Form::Power { b: m, .. } => {
-                Some(m)
-            }
-            Form::Table(_) | Form::ShiftedTable { .. } => None,
-        }
+    pub exponent: Option<Value>,
+    /// Whether the rate is a power of the size, whatever the geometry and load.
+    pub is_power: bool,
+}
+
+impl RandomLaw {
+    pub fn given(&self, drawn: &dyn Fn(usize) -> f64) -> Law {
+        Law { formula: self.formula.given(drawn), threshold: self.threshold.given(drawn) }
     }
 
-    pub fn is_power(&self) -> bool {
-        matches!(self.form, Form::Power { .. })
+    pub fn inputs(&self) -> impl Iterator<Item = usize> {
+        self.formula.inputs().iter().copied().chain(self.threshold.index())
     }
 }

@@ -1,5 +1,12 @@
 use std::f64::consts::PI;
+use std::sync::Arc;
 
+use super::geometries::open_hole::open_hole;
+use super::geometries::plates::{centre_crack, edge_crack};
+use super::geometries::table::beta_table;
+use super::laws::forman::forman;
+use super::laws::table::rate_table;
+use super::laws::walker::walker;
 use super::*;
 use crate::math::random::Streams;
 use crate::math::{assert_close, ln, pow};
@@ -7,33 +14,33 @@ use crate::math::{assert_close, ln, pow};
 /// Millimetres, MPa, MPa√m and metres a cycle.
 const SCALES: Scales = Scales { intensity: 0.03162277660168379, rate: 1000.0 };
 const TO_FRACTURE: Ending = Ending::Failure { toughness: 35.0, limit_stress: None, yield_strength: None };
-const PARIS: Form = Form::Paris { c: 1e-10, m: 3.0 };
-const CYCLE: Load = Load::Cycle { max_stress: 100.0, ratio: 0.0 };
 
-fn growth(form: Form, threshold: Option<f64>, geometry: Geometry, load: &Load) -> Growth {
-    Growth::new(&Law { form, threshold }, geometry, load.levels(), SCALES)
+fn paris() -> Arc<dyn Formula> {
+    walker(1e-10, 3.0, 1.0)
+}
+
+fn cycle() -> Load {
+    Load::cycle(100.0, 0.0)
+}
+
+fn growth(formula: Arc<dyn Formula>, threshold: Option<f64>, geometry: Geometry, load: &Load) -> Growth {
+    Growth::new(&Law { formula, threshold: threshold.unwrap_or(0.0) }, geometry, load.clone(), SCALES)
 }
 
 /// β falls steeply enough that the intensity has a hump at 3 mm and a trough at 9 mm.
 fn stiffened() -> Geometry {
-    Geometry::Table([[0.0, 2.5], [3.0, 2.0], [9.0, 0.6], [15.0, 1.1], [100.0, 1.4]].into())
+    beta_table(&[[0.0, 2.5], [3.0, 2.0], [9.0, 0.6], [15.0, 1.1], [100.0, 1.4]])
 }
 
 fn every_growth() -> Vec<Growth> {
     let forms = [
-        PARIS,
-        Form::Walker { c: 1e-10, m: 2.0, exponent: 0.5 },
-        Form::Forman { c: 7e-9, m: 2.7, kc: 35.0 },
-        Form::Table([[2.0, 1e-11], [3.0, 2e-9], [8.0, 6e-8], [20.0, 7e-7]].into()),
+        paris(),
+        walker(1e-10, 2.0, 0.5),
+        forman(7e-9, 2.7, 35.0),
+        rate_table(&[[2.0, 1e-11], [3.0, 2e-9], [8.0, 6e-8], [20.0, 7e-7]], 0.0, 1.0),
     ];
-    let geometries = [
-        Geometry::WIDE_PLATE,
-        Geometry::Centre { width: Some(40.0) },
-        Geometry::Edge { width: 20.0 },
-        Geometry::Hole { radius: 2.5, both_sides: false },
-        stiffened(),
-    ];
-    let loads = [CYCLE, Load::spectrum([[120.0, 12.0, 0.5], [80.0, -40.0, 10.0], [30.0, 15.0, 300.0]])];
+    let geometries = [centre_crack(None), centre_crack(Some(40.0)), edge_crack(20.0), open_hole(2.5, 1.0), stiffened()];
+    let loads = [cycle(), Load::spectrum([[120.0, 12.0, 0.5], [80.0, -40.0, 10.0], [30.0, 15.0, 300.0]])];
     let mut all = Vec::new();
     for (form, geometry) in forms.iter().flat_map(|form| geometries.iter().map(move |geometry| (form, geometry))) {
         for (load, threshold) in loads.iter().flat_map(|load| [(load, None), (load, Some(3.0))]) {
@@ -56,11 +63,11 @@ fn the_closed_form_keeps_its_digits_near_an_exponent_of_one() {
 
 #[test]
 fn quadrature_gives_the_closed_form_when_beta_is_level() {
-    let level = growth(PARIS, None, Geometry::Table([[0.0, 1.0], [99.0, 1.0]].into()), &CYCLE);
+    let level = growth(paris(), None, beta_table(&[[0.0, 1.0], [99.0, 1.0]]), &cycle());
     // Paris's law integrated in metres.
     let expected = 2.0 * (1.0 / 0.001_f64.sqrt() - 1.0 / 0.03_f64.sqrt()) / (1e-10 * pow(100.0 * PI.sqrt(), 3.0));
     assert_close(level.life(1.0, 30.0).unwrap(), expected, 1e-12);
-    assert_close(growth(PARIS, None, Geometry::WIDE_PLATE, &CYCLE).life(1.0, 30.0).unwrap(), expected, 1e-13);
+    assert_close(growth(paris(), None, centre_crack(None), &cycle()).life(1.0, 30.0).unwrap(), expected, 1e-13);
 }
 
 #[test]
@@ -69,10 +76,10 @@ fn a_long_spectrum_grows_a_crack_as_its_cycles_do_one_by_one() {
     let cycles: Vec<[f64; 3]> = (0..300)
         .map(|_| [60.0 + 90.0 * stream.uniform(), 100.0 * stream.uniform() - 40.0, 9.0 * stream.uniform()])
         .collect();
-    let steep = Form::Table([[2.0, 1e-14], [2.1, 1e-9], [8.0, 6e-8], [20.0, 7e-7]].into());
-    for form in [steep, Form::Walker { c: 1e-10, m: 3.4, exponent: 0.3 }, Form::Forman { c: 7e-9, m: 2.7, kc: 70.0 }] {
+    let steep = rate_table(&[[2.0, 1e-14], [2.1, 1e-9], [8.0, 6e-8], [20.0, 7e-7]], 0.0, 1.0);
+    for form in [steep, walker(1e-10, 3.4, 0.3), forman(7e-9, 2.7, 70.0)] {
         let rate = |cycles: &[[f64; 3]], size| {
-            growth(form.clone(), Some(1.9), Geometry::WIDE_PLATE, &Load::spectrum(cycles.iter().copied())).rate(size)
+            growth(form.clone(), Some(1.9), centre_crack(None), &Load::spectrum(cycles.iter().copied())).rate(size)
         };
         for size in [0.1, 1.0, 25.0] {
             assert_close(rate(&cycles, size), cycles.iter().map(|&cycle| rate(&[cycle], size)).sum(), 1e-11);
@@ -81,30 +88,35 @@ fn a_long_spectrum_grows_a_crack_as_its_cycles_do_one_by_one() {
 }
 
 #[test]
+fn each_shortcut_gives_the_sum_of_its_formula() {
+    for (growth, size) in every_growth().iter().flat_map(|growth| [0.1, 1.0, 7.0].map(|size| (growth, size))) {
+        assert_close(growth.rate(size), growth.sum_of_cycles(growth.intensity(size), size), 1e-12);
+    }
+}
+
+#[test]
 fn compression_adds_nothing() {
-    let rate = |load: &Load| {
-        growth(Form::Walker { c: 1e-10, m: 3.0, exponent: 0.5 }, None, Geometry::WIDE_PLATE, load).rate(2.0)
-    };
-    assert_eq!(rate(&Load::Cycle { max_stress: 100.0, ratio: -2.0 }), rate(&CYCLE));
-    assert_eq!(rate(&Load::spectrum([[100.0, -50.0, 1.0], [-5.0, -90.0, 1e6], [40.0, 40.0, 1e6]])), rate(&CYCLE));
+    let rate = |load: &Load| growth(walker(1e-10, 3.0, 0.5), None, centre_crack(None), load).rate(2.0);
+    assert_eq!(rate(&Load::cycle(100.0, -2.0)), rate(&cycle()));
+    assert_eq!(rate(&Load::spectrum([[100.0, -50.0, 1.0], [-5.0, -90.0, 1e6], [40.0, 40.0, 1e6]])), rate(&cycle()));
 }
 
 #[test]
 fn a_crack_stops_where_a_falling_beta_takes_it_under_the_threshold() {
-    let growth = growth(PARIS, Some(12.0), stiffened(), &CYCLE);
+    let growth = growth(paris(), Some(12.0), stiffened(), &cycle());
     let stop = growth.arrest(2.0, 50.0).unwrap().unwrap();
     assert!(3.0 < stop && stop < 9.0);
     assert_close(100.0 * growth.intensity(stop), 12.0, 1e-13);
     assert_eq!(growth.life(2.0, 50.0).unwrap(), f64::INFINITY);
     assert!(growth.life(15.0, 50.0).unwrap().is_finite());
-    let curve = Curve::new(&growth, [0.1, 50.0], 0.05, 1).unwrap();
+    let curve = GrowthCurve::new(&growth, [0.1, 50.0], 0.05, 1).unwrap();
     assert_close(curve.size_after(2.0, 1e12), stop, 1e-12);
     assert_eq!((curve.size_after(0.2, 1e12), curve.life(2.0, 50.0)), (0.2, f64::INFINITY));
 }
 
 #[test]
 fn the_end_is_the_first_that_lies_ahead() {
-    let growth = growth(PARIS, None, stiffened(), &CYCLE);
+    let growth = growth(paris(), None, stiffened(), &cycle());
     let ending = Ending::Failure { toughness: 19.0, limit_stress: Some(50.0), yield_strength: None };
     let [before_hump, on_hump, in_trough] = [1.0, 3.2, 9.0].map(|from| ending.end(&growth, from).unwrap().size);
     assert!(1.0 < before_hump && before_hump < 3.0 && 9.0 < in_trough);
@@ -120,7 +132,7 @@ fn lives_add_and_the_quick_curve_follows_them() {
         let (life, middle) = (|from, to| growth.life(from, to).unwrap(), 0.37 * end);
         assert_close(life(1.0, middle) + life(middle, end), life(1.0, end), 1e-9);
         for (step, accuracy) in [(0.001, 1e-8), (0.05, 2e-4)] {
-            let curve = Curve::new(&growth, [0.5, 2.0 * end], step, usize::MAX).unwrap();
+            let curve = GrowthCurve::new(&growth, [0.5, 2.0 * end], step, usize::MAX).unwrap();
             assert_close(curve.life(middle, end), life(middle, end), accuracy);
             assert_close(curve.size_after(1.0, life(1.0, middle)), middle, 10.0 * accuracy);
             assert_close(curve.size_after(middle, -life(1.0, middle)), 1.0, 10.0 * accuracy);

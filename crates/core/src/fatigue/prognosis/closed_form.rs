@@ -2,7 +2,7 @@
 
 use super::model::{Measurements, Model, Values};
 use crate::Result;
-use crate::fatigue::crack::{Crack, PowerRate, PowerRates, Value};
+use crate::fatigue::crack::{PowerRate, PowerRates, RandomCrack, Uncertain};
 use crate::math::pack::{Real, WIDEST, each_pack};
 use crate::math::vector::{self, exp, ln};
 
@@ -22,12 +22,12 @@ impl ClosedForm {
     pub fn of(model: &Model) -> Result<[Option<Self>; 2]> {
         let past = Self::new(&model.crack)?;
         let Some(load) = &model.future_load else { return Ok([past; 2]) };
-        Ok([past, Self::new(&Crack { load: load.map(&Value::Fixed), ..model.crack.clone() })?])
+        Ok([past, Self::new(&RandomCrack { load: Uncertain::Known(load.clone()), ..model.crack.clone() })?])
     }
 
-    fn new(crack: &Crack<Value>) -> Result<Option<Self>> {
+    fn new(crack: &RandomCrack) -> Result<Option<Self>> {
         let Some(rates) = PowerRates::of(crack) else { return Ok(None) };
-        let [coefficient, exponent] = [crack.law.coefficient(), crack.law.exponent()].map(|value| value?.index());
+        let [coefficient, exponent] = [crack.law.coefficient, crack.law.exponent].map(|value| value?.index());
         let any = crack.given(|_| 1.0);
         Ok(Some(Self { rates, coefficient, exponent, end: any.ending.end(&any.growth(), 0.0)?.size }))
     }

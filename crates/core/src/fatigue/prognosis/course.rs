@@ -3,11 +3,11 @@
 use super::closed_form::ClosedForm;
 use super::model::{Model, Values};
 use crate::Result;
-use crate::fatigue::crack::{Crack, Curve, Law, Value};
+use crate::fatigue::crack::{Crack, GrowthCurve, Value};
 
 /// A crack's course under one load.
 pub struct Course {
-    pub curve: Curve,
+    pub curve: GrowthCurve,
     /// The size that ends its life.
     pub end: f64,
 }
@@ -22,14 +22,14 @@ impl Course {
         let growth = crack.growth();
         let end = crack.ending.end(&growth, from)?.size;
         let top = if end.is_finite() { high.max(end) } else { high };
-        Ok(Self { curve: Curve::new(&growth, [low, top], STEP, KINKED_LEVELS)?, end })
+        Ok(Self { curve: GrowthCurve::new(&growth, [low, top], STEP, KINKED_LEVELS)?, end })
     }
 }
 
 /// One trial of the unknowns.
 #[derive(Clone, Copy)]
 pub struct Trial<'a> {
-    pub curve: &'a Curve,
+    pub curve: &'a GrowthCurve,
     pub pace: f64,
     /// Measured less true size, but for the symmetric error.
     pub offset: f64,
@@ -43,14 +43,14 @@ pub struct Courses<'a> {
     from: f64,
     /// The coefficient's index, and the value for which the courses are built.
     coefficient: Option<(usize, f64)>,
-    past: Option<(Law, Course)>,
-    future: Option<(Law, Course)>,
+    past: Option<(Values, Course)>,
+    future: Option<(Values, Course)>,
 }
 
 impl<'a> Courses<'a> {
     pub fn new(model: &'a Model, closed_forms: [Option<ClosedForm>; 2], measured: &[f64]) -> Self {
         let (sizes, medians) = (model.plausible_sizes(measured), model.medians());
-        let coefficient = model.crack.law.coefficient().and_then(Value::index).map(|index| (index, medians[index]));
+        let coefficient = model.crack.law.coefficient.and_then(Value::index).map(|index| (index, medians[index]));
         let from = (measured[0] - model.offset(&medians)).max(sizes[0]);
         Self { model, closed_forms, sizes, from, coefficient, past: None, future: None }
     }
@@ -78,15 +78,17 @@ impl<'a> Courses<'a> {
         if let Some((index, built_for)) = self.coefficient {
             values[index] = built_for;
         }
-        let law = self.model.crack.law.map(&|value| value.given(|index| values[index]));
+        // The bias has no part in a course.
+        self.model.bias.index().into_iter().for_each(|index| values[index] = 0.0);
         let slot = if is_future { &mut self.future } else { &mut self.past };
-        let kept = match (slot.take().filter(|(known, _)| *known == law), self.closed_forms[usize::from(is_future)]) {
+        let kept = match (slot.take().filter(|(known, _)| *known == values), self.closed_forms[usize::from(is_future)])
+        {
             (Some(kept), _) => kept,
-            (None, Some(form)) => (law, Course { curve: Curve::Power(form.rate(&values)), end: form.end }),
+            (None, Some(form)) => (values, Course { curve: GrowthCurve::Power(form.rate(&values)), end: form.end }),
             (None, None) => {
                 let crack = self.model.crack.given(|index| values[index]);
                 let crack = if is_future { self.model.in_future(crack) } else { crack };
-                (law, Course::new(&crack, self.sizes, self.from)?)
+                (values, Course::new(&crack, self.sizes, self.from)?)
             }
         };
         Ok(&slot.insert(kept).1)

@@ -1,6 +1,6 @@
 //! What is known of a monitored crack: its measurements (Eq. 1), and the priors of its unknowns.
 
-use crate::fatigue::crack::{Crack, Load, Value};
+use crate::fatigue::crack::{Crack, Load, RandomCrack, Value};
 use crate::math::random::Stream;
 use crate::math::{Distribution, normal, vector};
 
@@ -75,10 +75,10 @@ impl Noise {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Model {
     /// Only its law may have unknowns.
-    pub crack: Crack<Value>,
+    pub crack: RandomCrack,
     /// From now on, if it differs.
     pub future_load: Option<Load>,
     pub bias: Value,

@@ -1,6 +1,8 @@
 use super::posterior::{Evidence, Resolution};
 use super::*;
-use crate::fatigue::crack::{Crack, Ending, Form, Geometry, Law, Load, Scales, Value};
+use crate::fatigue::crack::geometries::{plates::centre_crack, table::beta_table};
+use crate::fatigue::crack::laws::walker::walker;
+use crate::fatigue::crack::{Ending, Load, RandomCrack, RandomLaw, Scales, Uncertain, Value};
 use crate::math::density::grid::{Grid, Scores};
 use crate::math::density::window::Fit;
 use crate::math::random::Streams;
@@ -18,12 +20,18 @@ fn independent(distributions: impl IntoIterator<Item = Distribution>) -> Vec<Unk
     distributions.into_iter().enumerate().map(unknown).collect()
 }
 
+fn paris(c: Value, m: Value) -> RandomLaw {
+    let inputs = [c, m].into_iter().filter_map(Value::index).collect();
+    let formula = Uncertain::new(inputs, move |drawn| walker(c.given(drawn), m.given(drawn), 1.0));
+    RandomLaw { formula, threshold: Value::Fixed(0.0), coefficient: Some(c), exponent: Some(m), is_power: false }
+}
+
 /// A fuselage panel whose Paris exponent is unknown.
 fn fuselage(noise: Noise) -> Model {
-    let crack = Crack {
-        law: Law { form: Form::Paris { c: Value::Fixed(3.8e-11), m: Value::Drawn(0) }, threshold: None },
-        geometry: Geometry::WIDE_PLATE,
-        load: Load::Cycle { max_stress: Value::Fixed(78.0), ratio: Value::Fixed(0.0) },
+    let crack = RandomCrack {
+        law: paris(Value::Fixed(3.8e-11), Value::Drawn(0)),
+        geometry: Uncertain::Known(centre_crack(None)),
+        load: Uncertain::Known(Load::cycle(78.0, 0.0)),
         ending: Ending::Size(Value::Fixed(70.0)),
         scales: Scales { intensity: 0.001_f64.sqrt(), rate: 1000.0 },
     };
@@ -84,7 +92,7 @@ fn a_peak_beside_a_plateau_is_found_under_a_vague_prior() {
     // Both priors are all but level in ln c over what the data allow.
     let bound = |sigma_ln| {
         let mut model = fuselage(NORMAL_NOISE);
-        model.crack.law.form = Form::Paris { c: Value::Drawn(0), m: Value::Fixed(3.8) };
+        model.crack.law = paris(Value::Drawn(0), Value::Fixed(3.8));
         model.prior = independent([Distribution::Lognormal { ln_median: -24.0, sigma_ln }]);
         remaining(&model, Likelihood::Trajectory, DATA, 2000.0).bound
     };
@@ -121,8 +129,8 @@ fn time_bias_and_load_move_the_forecast_as_they_must() {
             let twice = Model { future_load: Some(Load::spectrum([[78.0, 0.0, 2.0]])), ..model.clone() };
             assert_close(remaining(&twice, likelihood, DATA, 2300.0).median, (base.median - 300.0) / 2.0, 1e-4);
 
-            let level = Geometry::Table([[0.0, 1.0], [500.0, 1.0]].into());
-            let tabulated = Model { crack: Crack { geometry: level, ..model.crack.clone() }, ..model.clone() };
+            let level = Uncertain::Known(beta_table(&[[0.0, 1.0], [500.0, 1.0]]));
+            let tabulated = Model { crack: RandomCrack { geometry: level, ..model.crack.clone() }, ..model.clone() };
             assert_close(remaining(&tabulated, likelihood, DATA, 2000.0).bound, base.bound, 1e-5);
         }
     }
@@ -135,10 +143,10 @@ fn the_closed_form_agrees_with_pieces_where_its_power_is_zero_and_a_bar_reaches_
     let data = Measurements { lives: &[0.0, 1e5, 2e5, 3e5], sizes: &[1.7, 2.6, 6.9, 13.5] };
     for m in [1.5, 2.0, 2.5] {
         let mut model = Model { bias: Value::Drawn(0), ..fuselage(UNIFORM_NOISE) };
-        model.crack.law.form = Form::Paris { c: Value::Drawn(1), m: Value::Fixed(m) };
+        model.crack.law = paris(Value::Drawn(1), Value::Fixed(m));
         model.prior = independent([bias.clone(), Distribution::Lognormal { ln_median: -21.5, sigma_ln: 1.0 }]);
-        let level = Geometry::Table([[0.0, 1.0], [500.0, 1.0]].into());
-        let tabulated = Model { crack: Crack { geometry: level, ..model.crack.clone() }, ..model.clone() };
+        let level = Uncertain::Known(beta_table(&[[0.0, 1.0], [500.0, 1.0]]));
+        let tabulated = Model { crack: RandomCrack { geometry: level, ..model.crack.clone() }, ..model.clone() };
         let [closed, pieces] = [model, tabulated].map(|model| remaining(&model, Likelihood::Trajectory, data, 3e5));
         assert_close(closed.bound, pieces.bound, 5e-4);
         assert_close(closed.median, pieces.median, 5e-4);
@@ -148,9 +156,9 @@ fn the_closed_form_agrees_with_pieces_where_its_power_is_zero_and_a_bar_reaches_
 #[test]
 fn every_level_gives_the_same_bits() {
     let forecasts = || {
-        let finite = Geometry::Centre { width: Some(Value::Fixed(400.0)) };
+        let finite = Uncertain::Known(centre_crack(Some(400.0)));
         let models = [UNIFORM_NOISE, NORMAL_NOISE].map(fuselage).into_iter().flat_map(|model| {
-            [Model { crack: Crack { geometry: finite.clone(), ..model.crack.clone() }, ..model.clone() }, model]
+            [Model { crack: RandomCrack { geometry: finite.clone(), ..model.crack.clone() }, ..model.clone() }, model]
         });
         models.map(|model| remaining(&model, Likelihood::Trajectory, DATA, 2100.0)).collect::<Vec<_>>()
     };

@@ -94,7 +94,7 @@ impl<'a> Model<'a> {
     /// Integrates a law from the least crack to a size at which failure and detection are both as good as certain.
     pub fn from_law(location: &'a Location, growth: &Growth, life_per_flight: f64, horizon: f64) -> Result<Self> {
         let [_, certain] = critical_intensities(&location.toughness, &location.stress);
-        let last_turn = if let Geometry::Table(_) = location.geometry { location.geometry.range()[1] } else { 0.0 };
+        let last_turn = location.geometry.turns().last().copied().unwrap_or(0.0);
         let seen = location.detection.as_ref().map_or(0.0, |detection| detection.size_at(HARMLESS_SCORE));
         let greatest =
             (1.01 * location.size_reaching(certain, last_turn)?).max(seen).clamp(1.0 / GREATEST_SIZE, GREATEST_SIZE);

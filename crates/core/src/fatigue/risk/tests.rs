@@ -2,7 +2,9 @@ use std::f64::consts::{LN_10, PI};
 
 use super::accuracy::SMALLEST_JUDGED;
 use super::*;
-use crate::fatigue::crack::{Form, Geometry, Growth, Law, Load, Scales};
+use crate::fatigue::crack::geometries::{plates::centre_crack, table::beta_table};
+use crate::fatigue::crack::laws::walker::walker;
+use crate::fatigue::crack::{Growth, Law, Load, Scales};
 use crate::math::random::Streams;
 use crate::math::{Distribution, Random, assert_close, exp, ln, normal, pow};
 
@@ -20,7 +22,7 @@ fn plate() -> Location {
         initial_size: lognormal(0.01, 0.6),
         toughness: Random::Varied(Distribution::Normal { mean: 40.0, sd: 5.0 }),
         stress: Random::Varied(Distribution::Gumbel { location: 30.0, scale: 2.5 }),
-        geometry: Geometry::WIDE_PLATE,
+        geometry: centre_crack(None),
         intensity_scale: 1.0,
         detection: Some(Detection { median: 0.12, sigma_ln: 0.7, poi: 0.8, repair_size: lognormal(0.04, 0.5) }),
     }
@@ -141,7 +143,7 @@ fn agrees_with_simulation_for_bounded_inputs_and_a_falling_intensity() {
         initial_size: Random::Varied(Distribution::Triangular { low: 0.0, mode: 0.01, high: 0.15 }),
         toughness: uniform(30.0, 50.0),
         stress: uniform(20.0, 36.0),
-        geometry: Geometry::Table([[0.05, 1.0], [0.1, 2.2], [0.2, 1.0]].into()),
+        geometry: beta_table(&[[0.05, 1.0], [0.1, 2.2], [0.2, 1.0]]),
         detection: repaired_to(Random::Varied(Distribution::Normal { mean: 0.02, sd: 0.02 })),
         ..plate()
     });
@@ -185,9 +187,10 @@ fn a_linked_law_holds_at_all_sizes_and_stops_under_its_threshold() {
     let location = Location { toughness: Random::Fixed(40.0), stress: Random::Fixed(40.0), detection: None, ..plate() };
     let speed = 1e-8 * pow(20.0 * PI.sqrt(), 3.0) / 2.0;
     for (threshold, flight) in [(None, 3000.0), (None, 1e4), (None, 1e5), (Some(5.0), 1e4), (Some(5.0), 1e7)] {
-        let law = Law { form: Form::Paris { c: 1e-8, m: 3.0 }, threshold };
-        let levels = Load::Cycle { max_stress: 20.0, ratio: 0.0 }.levels();
-        let growth = Growth::new(&law, Geometry::WIDE_PLATE, levels, Scales { intensity: 1.0, rate: 1.0 });
+        let law = Law { formula: walker(1e-8, 3.0, 1.0), threshold: threshold.unwrap_or(0.0) };
+
+        let growth =
+            Growth::new(&law, centre_crack(None), Load::cycle(20.0, 0.0), Scales { intensity: 1.0, rate: 1.0 });
         let model = Model::from_law(&location, &growth, 2.0, flight).unwrap();
         let row = assess(&model, &plan(flight, &[], &[]), false).unwrap().rows[0];
         let least = pow(PI.sqrt() + 2.0 * flight * speed, -2.0).max(pow(threshold.unwrap_or(0.0) / 20.0, 2.0) / PI);
@@ -263,7 +266,7 @@ fn says_when_no_schedule_can_hold_the_limit() {
 /// One crack goes over a spike in β that is a few flights wide, where the risk is the Gumbel tail at that size.
 #[test]
 fn finds_a_peak_between_inspections() {
-    let spike = Geometry::Table([[0.0499, 1.0], [0.05, 2.0], [0.0501, 1.0]].into());
+    let spike = beta_table(&[[0.0499, 1.0], [0.05, 2.0], [0.0501, 1.0]]);
     let fixed = Location {
         initial_size: Random::Fixed(0.01),
         toughness: Random::Fixed(40.0),

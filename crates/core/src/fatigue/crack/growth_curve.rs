@@ -1,13 +1,14 @@
 //! A growth curve that is quick to follow forwards and backwards, for work that follows it very many times.
 
-use super::{Growth, PowerRate};
+use super::growth::Growth;
+use super::shortcut::PowerRate;
 use crate::Result;
 use crate::math::pack::{Real, WIDEST, each_pack};
 use crate::math::vector::{exp, ln};
 
 /// The rate as a power of the size: one for all sizes where that is exact, and otherwise one for each short piece.
 #[derive(Debug, Clone)]
-pub enum Curve {
+pub enum GrowthCurve {
     Power(PowerRate),
     /// The first and last go on beyond their ends.
     Pieces(Vec<Piece>),
@@ -31,15 +32,14 @@ pub struct Piece {
 /// Stands for a rate that is infinite: quick enough to take no time, yet finite in every formula.
 const RUNAWAY: PowerRate = PowerRate { ln_q: 200.0, b: 2.0 };
 
-impl Curve {
+impl GrowthCurve {
     /// Follows `growth` between two sizes, in pieces no longer than `step` in the logarithm of the size. Of a spectrum,
     /// only the `kinked_levels` largest levels get a piece's end at their kinks.
     pub fn new(growth: &Growth, [from, to]: [f64; 2], step: f64, kinked_levels: usize) -> Result<Self> {
         if let Some(rate) = growth.power_rate(0.0) {
             return Ok(Self::Power(rate));
         }
-        let levels = growth.levels();
-        let sizes = growth.pieces_of(&levels[levels.len().saturating_sub(kinked_levels)..], from, to)?;
+        let sizes = growth.pieces_with(kinked_levels, from, to)?;
         let mut pieces = Vec::new();
         for pair in sizes.windows(2) {
             let (low, high) = (ln(pair[0]), ln(pair[1]));

@@ -1,0 +1,68 @@
+//! All that decides how a crack grows and where its life ends.
+
+use super::ending::Ending;
+use super::geometry::Geometry;
+use super::growth::{Growth, Scales};
+use super::law::{Law, RandomLaw};
+use super::load::Load;
+use super::value::{Uncertain, Value};
+
+#[derive(Debug, Clone)]
+pub struct Crack {
+    pub law: Law,
+    pub geometry: Geometry,
+    pub load: Load,
+    pub ending: Ending,
+    pub scales: Scales,
+}
+
+impl Crack {
+    pub fn growth(&self) -> Growth {
+        Growth::new(&self.law, self.geometry.clone(), self.load.clone(), self.scales)
+    }
+}
+
+/// A [`Crack`] whose constants may be random.
+#[derive(Clone)]
+pub struct RandomCrack {
+    pub law: RandomLaw,
+    pub geometry: Uncertain<Geometry>,
+    pub load: Uncertain<Load>,
+    pub ending: Ending<Value>,
+    pub scales: Scales,
+}
+
+/// What a random input does to the growth rate.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// The rate is proportional to it.
+    Coefficient,
+    /// The rate has it as a power.
+    Exponent,
+    OtherOfLaw,
+    /// It is of the geometry or the load.
+    Intensity,
+}
+
+impl RandomCrack {
+    pub fn given(&self, drawn: impl Fn(usize) -> f64) -> Crack {
+        Crack {
+            law: self.law.given(&drawn),
+            geometry: self.geometry.given(&drawn),
+            load: self.load.given(&drawn),
+            ending: self.ending.given(&drawn),
+            scales: self.scales,
+        }
+    }
+
+    /// The random inputs of the law, geometry and load. Any others only say where the life starts and ends.
+    pub fn roles(&self) -> impl Iterator<Item = (usize, Role)> {
+        let in_law = |index| match Some(Value::Drawn(index)) {
+            value if value == self.law.coefficient => (index, Role::Coefficient),
+            value if value == self.law.exponent => (index, Role::Exponent),
+            _ => (index, Role::OtherOfLaw),
+        };
+        let in_intensity = self.geometry.inputs().iter().chain(self.load.inputs());
+        self.law.inputs().map(in_law).chain(in_intensity.map(|&index| (index, Role::Intensity)))
+    }
+}

@@ -1,0 +1,106 @@
+//! Quick sums of a load's rates, for the laws that allow them. Tests hold them to the sums cycle by cycle.
+
+use super::load::Level;
+use crate::math::pack::Real;
+use crate::math::{exp, ln, pow, vector};
+
+/// A growth rate of q·a^b, which has a life in closed form.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct PowerRate<R = f64> {
+    pub ln_q: R,
+    pub b: R,
+}
+
+impl<R: Real> PowerRate<R> {
+    /// The life between two sizes, given as logarithms; negative if they fall.
+    #[inline(always)]
+    pub fn life(self, ln_from: R, ln_to: R) -> R {
+        let (power, span) = (-self.b + 1.0, ln_to - ln_from);
+        // Start from the end where a/rate is greater, so that x is negative and nothing overflows on the way.
+        let x = -(power * span).abs();
+        let series = x * (x * (x * (x * (1.0 / 120.0) + 1.0 / 24.0) + 1.0 / 6.0) + 1.0 / 2.0) + 1.0;
+        let mean = series.only_if(x.is_above(-4e-3), (vector::exp(x) - 1.0) / x);
+        let slower = ln_to.only_if((power * span).is_above(0.0), ln_from);
+        vector::exp(power * slower - self.ln_q) * (span * mean)
+    }
+}
+
+/// A stretch of ΔK over which one cycle's rate is a power of ΔK.
+#[derive(Debug, Clone)]
+pub struct Band {
+    pub from: f64,
+    to: f64,
+    ln_c: f64,
+    m: f64,
+    /// For each level: the logarithm of its range, and how many of its cycles grow a crack as much as it and all
+    /// lesser levels do. A long spectrum's rate then costs two look-ups.
+    totals: Vec<[f64; 2]>,
+}
+
+impl Band {
+    pub fn new(ends: [f64; 2], ln_c: f64, m: f64, levels: &[Level], weight: impl Fn(&Level) -> f64) -> Self {
+        let mut totals: Vec<[f64; 2]> = Vec::with_capacity(levels.len());
+        for level in levels {
+            let ln_range = ln(level.range);
+            let lesser = totals.last().filter(|last| last[0].is_finite());
+            let carried = lesser.map_or(0.0, |[before, total]| total * exp(m * (before - ln_range)));
+            totals.push([ln_range, if level.range > 0.0 { carried + level.cycles * weight(level) } else { 0.0 }]);
+        }
+        Self { from: ends[0], to: ends[1], ln_c, m, totals }
+    }
+
+    /// The rate that the `count` least levels would have if all were in this band.
+    fn rate_of_least(&self, count: usize, ln_intensity: f64) -> f64 {
+        let Some(last) = count.checked_sub(1) else { return 0.0 };
+        let [ln_range, total] = self.totals[last];
+        if total > 0.0 { total * exp(self.ln_c + self.m * (ln_range + ln_intensity)) } else { 0.0 }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub enum Shortcut {
+    Power(PowerRate),
+    Bands(Vec<Band>),
+    /// The rate is K^m·Σ weight/(kc − K_max) over the levels, for the K of a unit stress.
+    Pole {
+        m: f64,
+        kc: f64,
+        threshold: f64,
+        weights: Vec<f64>,
+    },
+}
+
+impl Shortcut {
+    /// The growth in one life unit, where a unit stress has this `intensity`.
+    pub fn rate(&self, levels: &[Level], intensity: f64, size: f64) -> f64 {
+        let under = |delta_k: f64| levels.partition_point(|level| level.range * intensity < delta_k);
+        match self {
+            Self::Power(PowerRate { b: 0.0, ln_q }) => exp(*ln_q),
+            Self::Power(PowerRate { ln_q, b }) => exp(ln_q + b * ln(size)),
+            Self::Bands(_) if intensity == 0.0 || intensity.is_infinite() => intensity,
+            Self::Bands(bands) => {
+                let ln_intensity = ln(intensity);
+                let rate_in = |band: &Band| {
+                    let (first, end) = (under(band.from), under(band.to));
+                    let lesser = || band.rate_of_least(first, ln_intensity);
+                    if first < end { band.rate_of_least(end, ln_intensity) - lesser() } else { 0.0 }
+                };
+                bands.iter().map(rate_in).fold(0.0, |sum, rate| sum + rate)
+            }
+            Self::Pole { m, kc, threshold, weights } => {
+                let growing = levels.iter().zip(weights).skip(under(*threshold));
+                pow(intensity, *m)
+                    * growing.fold(0.0, |sum, (level, weight)| sum + weight / (kc - level.peak * intensity))
+            }
+        }
+    }
+
+    /// The rate as q·a^b, if it is that wherever a unit stress has an intensity of `factor`·√a, and that is at least `least`.
+    pub fn power_rate(&self, levels: &[Level], factor: f64, least: f64) -> Option<PowerRate> {
+        let Self::Bands(bands) = self else { return None };
+        let [band] = &bands[..] else { return None };
+        let &[ln_range, total] = band.totals.last().filter(|last| last[1] > 0.0)?;
+        let ln_q = band.ln_c + ln(total) + band.m * (ln_range + ln(factor));
+        (levels[0].range * least >= band.from).then_some(PowerRate { ln_q, b: 0.5 * band.m })
+    }
+}

@@ -1,0 +1,38 @@
+//! Whether a load's cycles pass the ends of a tabulated law.
+
+use super::law::{Law, tensile_range};
+use super::load::Load;
+
+/// A table's end that is met but for rounding is not passed.
+const SLACK: f64 = 1.0 + 1e-9;
+
+/// Each intensity here is that of a unit stress.
+#[derive(Debug, Clone)]
+pub struct TableReach {
+    /// Rising intensities from which a further cycle grows the crack, each with the intensity under which that cycle
+    /// or an earlier one is below the table.
+    below: Vec<[f64; 2]>,
+    beyond: f64,
+}
+
+impl TableReach {
+    /// None if the law has no table.
+    pub fn new(law: &Law, load: &Load) -> Option<Self> {
+        law.formula.tabulated(0.0)?;
+        let (mut below, mut beyond) = (Vec::new(), f64::INFINITY);
+        for ([valley, peak], _) in load.cycles().filter(|([valley, peak], _)| tensile_range(*valley, *peak) > 0.0) {
+            let (range, [first, last]) = (tensile_range(valley, peak), law.formula.tabulated(valley / peak)?);
+            below.extend((law.threshold * SLACK < first).then(|| [law.threshold / range, first / (range * SLACK)]));
+            beyond = beyond.min(last * SLACK / range);
+        }
+        below.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        (1..below.len()).for_each(|at| below[at][1] = below[at][1].max(below[at - 1][1]));
+        Some(Self { below, beyond })
+    }
+
+    /// Whether a cycle that adds growth is below, and beyond, the table, between these intensities.
+    pub fn is_left(&self, [least, greatest]: [f64; 2]) -> [bool; 2] {
+        let growing = &self.below[..self.below.partition_point(|cycle| cycle[0] <= greatest)];
+        [growing.last().is_some_and(|cycle| least < cycle[1]), greatest > self.beyond]
+    }
+}
