@@ -116,7 +116,7 @@ impl<'a> Body<'a> {
             && self.shape.numeric().count() > 0
             && let Some(mention) = self.mention(&self.row)
         {
-            let cut_off = format!("if no data follow, set `last_row = {}`", self.row.line - 1);
+            let cut_off = format!("delete it or end the data with `last_row = {}`", self.row.line - 1);
             self.doubts.push(mention.error(
                 &self.row,
                 if self.met_data { &cut_off } else { "move it above the header and set `header_row`" },

@@ -4,6 +4,7 @@ mod api;
 mod archives;
 mod bad_input;
 mod cracks;
+mod data_files;
 mod docs;
 mod doubts;
 mod economic_life;
