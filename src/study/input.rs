@@ -327,8 +327,14 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// The place of the chosen variant in its shape, for a shape that is built from a list of more than variants.
+    pub fn variant_index(&self) -> Result<usize> {
+        let (Shape::Tagged(_, variants), name) = (self.shape, self.variant()?) else { return Err(self.mismatch()) };
+        Ok(variants.iter().take_while(|variant| variant.name != name).count())
+    }
+
     /// The name of the variant that a tagged table chose.
-    pub fn variant(&self) -> Result<&'static str> {
+    fn variant(&self) -> Result<&'static str> {
         self.chosen_variant().map(|variant| variant.name)
     }
 

@@ -103,8 +103,7 @@ impl<X: Clone> Chosen<X> {
         prefix: &str,
         variables: &mut Variables,
     ) -> Result<Self> {
-        let name = input.variant()?;
-        let entry = &entries[entries.iter().take_while(|entry| entry.variant.name != name).count()];
+        let entry = &entries[input.variant_index()?];
         let constants = Constants::read(input, entry.variant.fields, prefix, variables)?;
         Ok(Self { entry, built: constants.build((entry.read)(input)?), constants })
     }
