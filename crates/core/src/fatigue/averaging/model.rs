@@ -65,12 +65,8 @@ impl AnchoredCurves<'_> {
         -0.5 * self.observed.len() as f64 * ln(TAU * E * misfit)
     }
 
-    fn ln_joint_with(&self, score: f64, misfit: f64) -> f64 {
-        normal::ln_pdf(score) + self.ln_likelihood(misfit)
-    }
-
     fn ln_joint(&self, score: f64) -> f64 {
-        self.ln_joint_with(score, self.misfit(self.population.rate(score)))
+        normal::ln_pdf(score) + self.ln_likelihood(self.misfit(self.population.rate(score)))
     }
 
     /// The Q with the least misfit. It lies among those that pass through one of the points.
@@ -119,7 +115,7 @@ impl<'a> Model<'a> {
         let posterior = Posterior::new(|score| curves.ln_joint(score), population.score(best), accuracy)?;
         let weighted_misfit = |score| match curves.misfit(population.rate(score)) {
             f64::INFINITY => 0.0,
-            misfit => misfit * exp(curves.ln_joint_with(score, misfit) - posterior.ln_evidence),
+            misfit => misfit * exp(normal::ln_pdf(score) + curves.ln_likelihood(misfit) - posterior.ln_evidence),
         };
         let noise_variance = integrate(weighted_misfit, &posterior.edges, Tolerance::relative(accuracy))?.value;
         let fits_exactly = misfit < 100.0 * curves.least_misfit;

@@ -21,7 +21,9 @@ pub use model::{Bound, LifeModel, Method};
 pub use sample::Sample;
 
 use crate::{Error, Result};
+use conditional::Conditional;
 use likelihood::Likelihood;
+use model::BoundForm;
 
 /// What a method makes of a test.
 #[derive(Debug, Clone)]
@@ -55,11 +57,8 @@ impl Method {
                 let likelihood = Likelihood::new(self.family, sample, weight);
                 let peak = likelihood.peak()?;
                 let (location, spread) = likelihood.location_and_spread(&peak);
-                Ok(Fit {
-                    location: Some(location),
-                    spread,
-                    model: LifeModel::conditional(likelihood, peak, confidence),
-                })
+                let form = BoundForm::Conditional(Conditional::new(likelihood, peak, confidence).into());
+                Ok(Fit { location: Some(location), spread, model: LifeModel(form) })
             }
             (_, known_spread) => {
                 let spread = known_spread.unwrap_or_else(|| sample.deviation());
@@ -90,6 +89,10 @@ impl Method {
                 location::bound(&Likelihood::new(self.family, &sample.ended_by_failure(), 1.0), spread, confidence)?
             }
         };
-        Ok(Fit { location, spread, model: LifeModel::shifted(self.family, bound, spread) })
+        Ok(Fit {
+            location,
+            spread,
+            model: LifeModel(BoundForm::Shifted { family: self.family, location: bound, spread }),
+        })
     }
 }

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::conditional::Conditional;
 use super::family::Family;
-use super::likelihood::{Likelihood, Peak};
 use crate::math::{Tails, beta, exp, gamma, ln, noncentral_t, normal};
 use crate::{Error, Result};
 
@@ -27,10 +26,10 @@ pub struct Method {
 
 /// The safe life that a method gives at each reliability, before any specimen factor or FRF. Cheap to clone.
 #[derive(Debug, Clone)]
-pub struct LifeModel(BoundForm);
+pub struct LifeModel(pub(super) BoundForm);
 
 #[derive(Debug, Clone)]
-enum BoundForm {
+pub(super) enum BoundForm {
     /// The life distribution itself, moved down to the bound on its location.
     Shifted {
         family: Family,
@@ -107,14 +106,6 @@ impl LifeModel {
     fn known(family: Family, life: f64, spread: f64, specimens: u64, confidence: f64) -> Result<Self> {
         let method = Method { family, known_spread: Some(spread), bound: Bound::Tolerance { confidence } };
         method.model(ln(life), spread, specimens)
-    }
-
-    pub(super) fn shifted(family: Family, location: f64, spread: f64) -> Self {
-        Self(BoundForm::Shifted { family, location, spread })
-    }
-
-    pub(super) fn conditional(likelihood: Likelihood, peak: Peak, confidence: f64) -> Self {
-        Self(BoundForm::Conditional(Arc::new(Conditional::new(likelihood, peak, confidence))))
     }
 
     /// The family, location and spread of the log life, if the bound is itself a lognormal or Weibull distribution.

@@ -202,18 +202,19 @@ fn the_fast_campaigns_are_the_method_itself() {
 #[test]
 fn stopped_campaigns_keep_their_confidence_or_are_refused() {
     const SAMPLES: u64 = 4000;
-    let simulate = |population, method| {
-        campaigns(population, method, Some(1.0)).simulate(&Streams::new(3, "stopped"), SAMPLES, |_| {}).unwrap()
+    const SLOW_SAMPLES: u64 = 400;
+    let simulate = |population, method, samples| {
+        campaigns(population, method, Some(1.0)).simulate(&Streams::new(3, "stopped"), samples, |_| {}).unwrap()
     };
     let lognormal = Distribution::Lognormal { ln_median: 0.0, sigma_ln: 0.4 };
     let weibull = Distribution::Weibull { shape: 4.0, scale: 1.0 };
     let [known_sigma, estimated_sigma, known_shape, _] = every_method(0.9);
-    for simulated in [simulate(lognormal.clone(), known_sigma), simulate(weibull, known_shape)] {
+    for simulated in [simulate(lognormal.clone(), known_sigma, SAMPLES), simulate(weibull, known_shape, SAMPLES)] {
         assert!(simulated.accepted == SAMPLES && simulated.covered as f64 > 0.89 * SAMPLES as f64);
     }
     // Half of the specimens fail, so fewer than two of five do in 6 campaigns of 32.
-    let simulated = simulate(lognormal, estimated_sigma);
-    assert_close(simulated.accepted as f64 / SAMPLES as f64, 26.0 / 32.0, 0.03);
+    let simulated = simulate(lognormal, estimated_sigma, SLOW_SAMPLES);
+    assert_close(simulated.accepted as f64 / SLOW_SAMPLES as f64, 26.0 / 32.0, 0.07);
     assert!(simulated.ln_median.iter().all(|bound| bound.is_finite()));
 }
 

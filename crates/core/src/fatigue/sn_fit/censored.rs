@@ -17,7 +17,7 @@ pub struct Censored {
     /// The same for all coupons.
     pub design: Regression,
     /// For each distinct run-out, the gradient of its standard score, and how many there are.
-    runouts: Vec<(Point, f64)>,
+    pub runouts: Vec<(Point, f64)>,
     /// The failures' squared scores sum to Σ(row·point)².
     squares: [Point; 3],
 }
@@ -48,10 +48,6 @@ impl Censored {
     /// A constant and a straight line, orthonormal over the coupons, at lg S = x.
     pub fn basis(&self, x: f64) -> Point {
         [1.0 / self.design.count.sqrt(), (x - self.design.mean_x) / self.design.xx.sqrt(), 0.0]
-    }
-
-    pub fn distinct_runouts(&self) -> usize {
-        self.runouts.len()
     }
 
     /// The slope and lg C.

@@ -108,7 +108,7 @@ impl Walk<'_> {
     /// The logarithm of the weight, over that at the best point. The lattice is centred on the best line.
     fn ln_weight(&mut self, level: i64, tilt: i64, ratio: f64) -> Result<f64> {
         self.nodes += 1;
-        if self.nodes > MOST_NODES.min(MOST_TERMS / self.censored.distinct_runouts()) {
+        if self.nodes > MOST_NODES.min(MOST_TERMS / self.censored.runouts.len()) {
             let cause = "the run-outs are too many, for so few failures, to bound the S-N line";
             return Err(Error::bad_input(
                 cause,
