@@ -204,21 +204,23 @@ impl<'a> Input<'a> {
                 self.doubt(self.field(key)?.error(cause, "take it out"));
             }
         }
+        // Not every shape declares every key.
+        let refuse = |key, because| self.node(key).map_or(Ok(()), |_| self.refuse(key, because));
         if !has(Content::Life) {
             for key in ["runout_values", "failed_column", "runout_at", "count_column"] {
-                self.refuse(key, "where no test lives are read")?;
+                refuse(key, "where no test lives are read")?;
             }
             if columns.iter().all(|column| column.is_required) {
-                self.refuse("ignore", "here, where other columns are always passed over")?;
+                refuse("ignore", "here, where other columns are always passed over")?;
             }
         }
-        if self.has("runout_column") { Ok(()) } else { self.refuse("runout_values", "without `runout_column`") }
+        if self.has("runout_column") { Ok(()) } else { refuse("runout_values", "without `runout_column`") }
     }
 
     fn options_for(&self, columns: &[Column]) -> Result<ReadOptions> {
         self.refuse_idle_options(columns)?;
         // Not every shape declares every key.
-        let given = |key| self.has(key).then(|| self.field(key)).transpose();
+        let given = |key| self.node(key).map(|_| self.field(key)).transpose();
         let text = |key| given(key)?.map(|input| input.text().map(String::from)).transpose();
         let texts = |key| match given(key)?.map(|list| list.items()).transpose()? {
             Some(items) if items.is_empty() => {
