@@ -47,7 +47,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             assert_eq!(format!("{:?}", table.columns), format!("{streamed:?}"));
         }
     }
-    if let Ok(text) = data::decode_text(&bytes[..bytes.len().min(40)], None) {
+    if let Ok(text) = data::decode_text(&bytes[..bytes.len().min(40)]) {
         data::parse_date(&text);
         data::conversion_factor(&text, "mm");
     }

@@ -3,13 +3,13 @@
 use super::columns::{Column, Columns};
 use super::decimal::DecimalMark;
 use super::header::{self, declared_delimiter};
-use super::marks::{is_mark_column, is_numeral, marked_life};
-use super::notes::{Mention, mention};
+use super::mark_words::{is_mark_column, is_numeral, marked_life};
+use super::notes::mention;
 use super::number::{clock_hours, is_number, spelled};
 use super::request::{Content, DataFile, ReadOptions, Wanted};
 use super::row::{Delimiter, Kind, Row, comment};
-use super::shape::Shape;
-use super::source::Source;
+use super::row_form::RowForm;
+use super::row_reader::RowReader;
 use super::summary::{self, Label};
 use super::units::{conversion_factor, is_unit};
 use super::words::{folded, is_spreadsheet_error, quoted};
@@ -20,7 +20,7 @@ const UNCALCULATED_REMEDY: &str = "a formula's value is stored only when a sprea
                                    open the file in one, recalculate it and save it";
 
 /// What [`Body::advance`] came to.
-pub enum Step {
+pub enum Found {
     Data,
     /// A row whose label, in this column, suggests a summary. The caller decides, by its numbers.
     Labelled(Label, usize),
@@ -28,22 +28,21 @@ pub enum Step {
 }
 
 pub struct Body<'a> {
-    pub source: Source<'a>,
+    pub reader: RowReader<'a>,
     pub table: Columns,
-    /// In the order asked for.
-    pub columns: Vec<Option<Column>>,
+    pub columns: Vec<Column>,
     pub decimal: DecimalMark,
     pub row: Row,
     /// The first of the empty rows between the present row and the data before it.
     pub gap: Option<u64>,
-    pub wanted: &'a [Wanted],
     /// The rows that were read to find the header, and are yet to be given.
     pub queued: std::vec::IntoIter<Row>,
     /// The rows above the header that say something.
     pub titles: Vec<Row>,
     doubts: Vec<Error>,
-    shape: Shape,
-    unit_column: Option<usize>,
+    form: RowForm,
+    /// The column in which each row states its own unit, which must then be checked.
+    pub unit_column: Option<usize>,
     met_data: bool,
     /// The summary or footnote that ended the data.
     ended_by: Option<Row>,
@@ -51,20 +50,19 @@ pub struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    pub fn open(file: &'a DataFile, wanted: &'a [Wanted], options: &'a ReadOptions) -> Result<Self> {
-        let mut source = Source::open(file, wanted, options)?;
-        let mut above = header::top_rows(&mut source)?;
-        let header = header::find(&source, &above, wanted)?;
+    pub fn open(file: &'a DataFile, wanted: &[Wanted], options: &'a ReadOptions) -> Result<Self> {
+        let mut reader = RowReader::open(file, wanted, options)?;
+        let mut above = header::top_rows(&mut reader)?;
+        let header = header::find(&reader, &above, wanted)?;
         let below = header.below;
         let table = Columns::new(header, &above, wanted, options)?;
         let columns = table.locate(wanted, options)?;
         let queued = above.split_off(below);
-        let read = || wanted.iter().zip(&columns).filter_map(|(wanted, column)| Some((wanted, column.as_ref()?.index)));
-        let numeric: Vec<usize> = read().filter(|(wanted, _)| wanted.is_numeric()).map(|(_, index)| index).collect();
+        let numeric = columns.iter().filter(|column| column.wanted.is_numeric()).map(|column| column.index).collect();
         let first_line = table.top.line + u64::from(table.has_header);
         let mut body = Self {
-            decimal: DecimalMark::new(options.decimal, table.delimiter, first_line, numeric.clone()),
-            shape: Shape::new(&table, read().collect(), &queued, options.delimiter.is_some()),
+            decimal: DecimalMark::new(options.decimal, table.delimiter, first_line, numeric),
+            form: RowForm::new(&table, &columns, &queued, options.delimiter.is_some()),
             unit_column: table.unit_column(),
             row: Row::new(&file.shown),
             queued: queued.into_iter(),
@@ -74,10 +72,9 @@ impl<'a> Body<'a> {
             skipped: Vec::new(),
             titles: Vec::new(),
             doubts: Vec::new(),
-            source,
+            reader,
             table,
             columns,
-            wanted,
         };
         for row in above.into_iter().filter(|row| !row.is_blank() && declared_delimiter(row).is_none()) {
             if row.line != body.table.top.line {
@@ -89,15 +86,11 @@ impl<'a> Body<'a> {
         Ok(body)
     }
 
-    fn mention(&self, note: &Row) -> Option<Mention> {
-        let present =
-            self.wanted.iter().zip(&self.columns).filter_map(|(wanted, column)| Some((wanted, column.as_ref()?)));
-        mention(note.written(), &present.collect::<Vec<_>>())
-    }
-
     /// A title's scale or unit may or may not be that of a column.
     fn judge_title(&mut self, title: &Row) -> Result<()> {
-        let Some(mention) = self.mention(title).filter(|_| self.source.options.header_row.is_none()) else {
+        let Some(mention) =
+            mention(title.written(), &self.columns).filter(|_| self.reader.options.header_row.is_none())
+        else {
             return Ok(());
         };
         let header_row = if self.table.has_header { self.table.top.line } else { 0 };
@@ -113,14 +106,12 @@ impl<'a> Body<'a> {
     fn judge_note(&mut self) {
         const MOST_DOUBTS: usize = 5;
         if self.doubts.len() < MOST_DOUBTS
-            && self.shape.numeric().count() > 0
-            && let Some(mention) = self.mention(&self.row)
+            && self.form.numeric().count() > 0
+            && let Some(mention) = mention(self.row.written(), &self.columns)
         {
             let cut_off = format!("delete it or end the data with `last_row = {}`", self.row.line - 1);
-            self.doubts.push(mention.error(
-                &self.row,
-                if self.met_data { &cut_off } else { "move it above the header and set `header_row`" },
-            ));
+            let passing_over = if self.met_data { &cut_off } else { "move it above the header and set `header_row`" };
+            self.doubts.push(mention.error(&self.row, passing_over));
         }
     }
 
@@ -130,14 +121,14 @@ impl<'a> Body<'a> {
     }
 
     /// Moves to the next row that may be data.
-    pub fn advance(&mut self) -> Result<Step> {
+    pub fn advance(&mut self) -> Result<Found> {
         let mut blanks = 0..0;
         self.gap = None;
         loop {
             match self.queued.next() {
                 Some(row) => self.row = row,
-                None if self.source.next(&mut self.row)? => {}
-                None => return Ok(Step::End),
+                None if self.reader.next(&mut self.row)? => {}
+                None => return Ok(Found::End),
             }
             self.row.split(self.table.delimiter);
             // A program writes `""` for a value that it lacks, and never for an empty row.
@@ -155,7 +146,7 @@ impl<'a> Body<'a> {
                 self.skip("row of units");
             } else if self.table.notes.iter().any(|note| note.line == self.row.line) {
                 self.skip("note under the header");
-            } else if comment(self.row.written()).is_some() && self.shape.is_comment(&self.row)? {
+            } else if comment(self.row.written()).is_some() && self.form.is_comment(&self.row)? {
                 self.judge_note();
                 self.skip("comment");
             } else if !self.met_data && self.is_rule() {
@@ -166,8 +157,8 @@ impl<'a> Body<'a> {
             } else {
                 match self.label() {
                     Some((label, index)) if label == Label::Sure || self.ended_by.is_some() => self.skip_summary(index),
-                    Some((label, index)) => return Ok(Step::Labelled(label, index)),
-                    None => return Ok(Step::Data),
+                    Some((label, index)) => return Ok(Found::Labelled(label, index)),
+                    None => return Ok(Found::Data),
                 }
             }
         }
@@ -175,7 +166,7 @@ impl<'a> Body<'a> {
 
     /// Takes the present row as data, if its form allows.
     pub fn accept(&mut self) -> Result<()> {
-        self.shape.refuse_second_header(&self.table, &self.row)?;
+        self.form.refuse_second_header(&self.table, &self.row)?;
         if let Some(end) = &self.ended_by {
             let what = if self.met_data { "a summary or a footnote" } else { "a summary or a note under the header" };
             return Err(end.error(
@@ -184,7 +175,7 @@ impl<'a> Body<'a> {
             ));
         }
         self.met_data = true;
-        self.shape.check(&self.table, &self.row)
+        self.form.check(&self.table, &self.row)
     }
 
     /// Whether rows may still be data.
@@ -193,11 +184,8 @@ impl<'a> Body<'a> {
     }
 
     fn is_rule(&self) -> bool {
-        self.row.written().len() >= 3
-            && self
-                .row
-                .filled()
-                .all(|(_, cell)| cell.len() > 1 && cell.trim_matches(['-', '=', ':', '+', ' ']).is_empty())
+        let is_line = |cell: &str| cell.len() > 1 && cell.trim_matches(['-', '=', ':', '+', ' ']).is_empty();
+        self.row.written().len() >= 3 && self.row.filled().all(|(_, cell)| is_line(cell))
     }
 
     /// Marked as a note, or a sentence that stands apart; and in either case holding none of a row's values.
@@ -208,13 +196,13 @@ impl<'a> Body<'a> {
             let is_row = || row.width() == self.table.top.width() && row.cells().any(is_number);
             return summary::starts_footnote(row.written().trim()) && !is_row();
         }
-        if !text.bytes().any(|byte| b" :*".contains(&byte)) || self.shape.numeric().any(|at| is_numeral(row.cell(at))) {
+        if !text.bytes().any(|byte| b" :*".contains(&byte)) || self.form.numeric().any(|at| is_numeral(row.cell(at))) {
             return false;
         }
         let is_alone = row.filled().count() == 1;
         let stands_apart = is_alone && (self.gap.is_some() || !self.is_open());
-        let is_sentence = text.split(' ').count() >= 4 && self.shape.numeric().all(|at| at != first);
-        stands_apart && is_sentence || summary::starts_footnote(text) && (is_alone || self.shape.numeric().count() > 0)
+        let is_sentence = text.split(' ').count() >= 4 && self.form.numeric().all(|at| at != first);
+        stands_apart && is_sentence || summary::starts_footnote(text) && (is_alone || self.form.numeric().count() > 0)
     }
 
     /// The present row's first cell of words, if it suggests a summary.
@@ -224,15 +212,13 @@ impl<'a> Body<'a> {
         let (index, cell) = self.row.filled().find(|(_, cell)| is_words(cell))?;
         let label = summary::label(cell)?;
         let leads = self.row.filled().next().is_some_and(|(first, _)| first == index);
-        let read = || {
-            self.wanted.iter().zip(&self.columns).filter_map(|(wanted, column)| Some((wanted, column.as_ref()?.index)))
-        };
+        let read = || self.columns.iter().map(|column| (&column.wanted, column.index));
         let is_complete = read().all(|(wanted, at)| wanted.blanks || !self.row.cell(at).is_empty());
         let is_name = is_complete && read().any(|(wanted, at)| at == index && wanted.content == Content::Text);
         let has_other_name =
             read().any(|(wanted, at)| at != index && !wanted.is_numeric() && !self.row.cell(at).is_empty());
         let labels_other_cells =
-            self.shape.numeric().all(|at| at < index) && self.row.filled().any(|(at, _)| at > index);
+            self.form.numeric().all(|at| at < index) && self.row.filled().any(|(at, _)| at > index);
         let header = self.table.name(index);
         match label {
             // A mission may be called "average".
@@ -286,16 +272,16 @@ impl<'a> Body<'a> {
         }
     }
 
-    /// The present row's cell for the wanted column `which`, at `index`. It is empty only where that is allowed.
-    pub fn cell(&self, which: usize, index: usize) -> Result<&str> {
-        self.refuse_valueless(index)?;
-        let cell = self.row.cell(index);
-        if cell.is_empty() && !self.wanted[which].blanks {
-            let cause = format!("the cell in {} is empty", self.table.label(index));
+    /// The present row's cell in a wanted column. It is empty only where that is allowed.
+    pub fn cell(&self, column: &Column) -> Result<&str> {
+        self.refuse_valueless(column.index)?;
+        let cell = self.row.cell(column.index);
+        if cell.is_empty() && !column.wanted.blanks {
+            let cause = format!("the cell in {} is empty", column.label);
             return Err(self.row.error(cause, "fill it in, or delete the row if it is not data"));
         }
         if is_spreadsheet_error(cell) {
-            let cause = format!("{} in {} is a spreadsheet's error", quoted(cell), self.table.label(index));
+            let cause = format!("{} in {} is a spreadsheet's error", quoted(cell), column.label);
             return Err(self.row.error(cause, "mend the cell in the spreadsheet and save it again"));
         }
         Ok(cell)
@@ -313,31 +299,26 @@ impl<'a> Body<'a> {
             return Ok(cell.parse().ok().filter(|value: &f64| value.is_finite()));
         }
         let number = spelled(cell).or_else(|| spelled(marked_life(cell).filter(|_| may_be_marked)?));
-        number.map(|number| self.decimal.value(number, &self.row, index, &self.source)).transpose()
+        number.map(|number| self.decimal.value(number, &self.row, index, &self.reader)).transpose()
     }
 
-    /// The number in the wanted column `which`, in the file's unit. NaN for an empty cell where that is allowed.
-    pub fn number(&mut self, which: usize, column: &Column) -> Result<f64> {
-        if self.cell(which, column.index)?.is_empty() {
+    /// The number in a wanted column, in the file's unit. NaN for an empty cell where that is allowed.
+    pub fn number(&mut self, column: &Column) -> Result<f64> {
+        if self.cell(column)?.is_empty() {
             return Ok(f64::NAN);
         }
-        let number = self.read_number(column.index, self.wanted[which].content == Content::Life)?;
+        let number = self.read_number(column.index, column.wanted.content == Content::Life)?;
         let from_clock = || {
             let has_minutes = column.unit.as_ref().is_some_and(|unit| folded(unit).ends_with("hmm"));
             Some(clock_hours(self.row.cell(column.index), has_minutes)? * column.per_hour?)
         };
         let value = number.or_else(from_clock).filter(|value| (value * column.factor).is_finite());
-        self.refuse_other_unit(which, column)?;
+        self.refuse_other_unit(column)?;
         value.ok_or_else(|| self.not_a_number(column))
     }
 
-    /// Whether each row states its own unit, which must then be checked.
-    pub fn has_unit_column(&self) -> bool {
-        self.unit_column.is_some()
-    }
-
-    fn refuse_other_unit(&self, which: usize, column: &Column) -> Result<()> {
-        let (Some(index), Some(wanted), None) = (self.unit_column, &self.wanted[which].unit, &column.unit) else {
+    fn refuse_other_unit(&self, column: &Column) -> Result<()> {
+        let (Some(index), Some(wanted), None) = (self.unit_column, &column.wanted.unit, &column.unit) else {
             return Ok(());
         };
         let unit = self.row.cell(index);
@@ -385,31 +366,20 @@ impl<'a> Body<'a> {
         }
         remarks.extend((!unread.is_empty()).then(|| format!("not used: {}", unread.join(", "))));
         remarks.extend(self.table.ignored.iter().map(|&index| format!("{} ignored", self.table.label(index))));
-        let line = if self.source.is_text() { "line" } else { "row" };
-        let header = if self.table.has_header {
-            format!("header on {line} {}", self.table.top.line)
-        } else {
-            "no header".into()
-        };
-        let form =
-            [Some(self.source.described()), self.table.delimiter.described(), self.decimal.described(), Some(header)];
-        let form: Vec<String> = form
-            .into_iter()
-            .flatten()
-            .chain(self.columns.iter().flatten().map(Column::described))
-            .chain(remarks)
-            .collect();
-        self.skipped.extend(Some(self.source.below_last_row).filter(|below| below.count > 0));
-        Reading { file: self.source.file.name.clone(), form: form.join("; "), rows_used, skipped: self.skipped }
+        let line = if self.reader.is_text() { "line" } else { "row" };
+        let header = self.table.has_header.then(|| format!("header on {line} {}", self.table.top.line));
+        let mut form = vec![self.reader.described()];
+        form.extend(self.table.delimiter.described().into_iter().chain(self.decimal.described()));
+        form.push(header.unwrap_or_else(|| "no header".into()));
+        form.extend(self.columns.iter().map(Column::described).chain(remarks));
+        self.skipped.extend(Some(self.reader.below_last_row).filter(|below| below.count > 0));
+        Reading { file: self.reader.file.name.clone(), form: form.join("; "), rows_used, skipped: self.skipped }
     }
 
     /// The headers of the columns that are neither wanted nor among `also_read`.
     pub fn unread(&self, also_read: &[usize]) -> impl Iterator<Item = &str> {
-        let is_read = |index| also_read.contains(&index) || self.columns.iter().flatten().any(|c| c.index == index);
-        self.table
-            .top
-            .filled()
-            .filter(move |&(index, _)| self.table.has_header && !is_read(index) && !self.table.ignored.contains(&index))
-            .map(|(_, name)| name)
+        let is_read = |index| also_read.contains(&index) || self.columns.iter().any(|c| c.index == index);
+        let is_unread = move |index| self.table.has_header && !is_read(index) && !self.table.ignored.contains(&index);
+        self.table.top.filled().filter(move |&(index, _)| is_unread(index)).map(|(_, name)| name)
     }
 }

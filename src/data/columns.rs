@@ -1,9 +1,7 @@
 //! Where each wanted column is, and the factor that its unit brings.
 
-use super::header::{Header, SAMPLE_ROWS};
 use super::heading::{Likeness, bare_unit, factor, likeness_over, name_before, stated_unit};
-use super::marks::{flag, is_count, is_mark_column, is_numeral};
-use super::package::column_of;
+use super::mark_words::{flag, is_count, is_mark_column, is_numeral};
 use super::request::{Content, Purpose, ReadOptions, Wanted};
 use super::row::{COMMA, Delimiter, Row};
 use super::units::{conversion_factor, is_unit, without_scale};
@@ -11,8 +9,23 @@ use super::words::{folded, is_among, is_missing_value, quoted};
 use super::{encoding, limits};
 use crate::error::{Error, Result, suggest};
 
+/// So many rows under a header are taken to show its table's form.
+pub const SAMPLE_ROWS: usize = 12;
+
+pub struct Header {
+    pub delimiter: Delimiter,
+    /// None for a file that starts with its data.
+    pub names: Option<Row>,
+    /// The first of the top rows that lies under the header.
+    pub below: usize,
+}
+
+/// A wanted column that the file has.
 #[derive(Debug, Clone)]
 pub struct Column {
+    pub wanted: Wanted,
+    /// Its place in the request, and in the file.
+    pub slot: usize,
     pub index: usize,
     /// For messages: "column `life`".
     pub label: String,
@@ -187,10 +200,10 @@ impl Columns {
         }
     }
 
-    /// The wanted columns, in order. None for an optional one that the file lacks.
-    pub fn locate(&self, wanted: &[Wanted], options: &ReadOptions) -> Result<Vec<Option<Column>>> {
+    /// The wanted columns in order, but for the optional ones that the file lacks.
+    pub fn locate(&self, wanted: &[Wanted], options: &ReadOptions) -> Result<Vec<Column>> {
         let is_single = wanted.iter().filter(|wanted| wanted.required).count() == 1;
-        let locate = |wanted: &Wanted| {
+        let locate = |(slot, wanted): (usize, &Wanted)| {
             let is_bare = !self.has_header && is_single && wanted.required && wanted.is_numeric();
             let found = match self.find(wanted)? {
                 _ if wanted.header.is_empty() => (self.only_column(wanted, options)?, Likeness::BeforeUnit),
@@ -203,9 +216,9 @@ impl Columns {
                 None => return Ok(None),
             };
             self.refuse_ignored(found.0)?;
-            self.column(found, wanted).map(Some)
+            self.column(found, wanted, slot).map(Some)
         };
-        wanted.iter().map(locate).collect()
+        wanted.iter().enumerate().map(locate).filter_map(Result::transpose).collect()
     }
 
     fn only_column(&self, wanted: &Wanted, options: &ReadOptions) -> Result<usize> {
@@ -259,8 +272,16 @@ impl Columns {
         })
     }
 
-    fn column(&self, (index, likeness): (usize, Likeness), wanted: &Wanted) -> Result<Column> {
-        let mut column = Column { index, label: self.label(index), unit: None, factor: 1.0, per_hour: None };
+    fn column(&self, (index, likeness): (usize, Likeness), wanted: &Wanted, slot: usize) -> Result<Column> {
+        let mut column = Column {
+            wanted: wanted.clone(),
+            slot,
+            index,
+            label: self.label(index),
+            unit: None,
+            factor: 1.0,
+            per_hour: None,
+        };
         if !wanted.is_numeric() {
             return Ok(column);
         }
@@ -323,3 +344,10 @@ impl Columns {
 
 const HEADLESS_REMEDY: &str =
     "add a header, or set `header_row` to its line, or give the column's place in `column` or `columns`, such as \"2\"";
+
+/// The column, from 0, that a spreadsheet calls `letters`.
+fn column_of(letters: &str) -> Option<usize> {
+    let fits = (1..=3).contains(&letters.len()) && letters.bytes().all(|byte| byte.is_ascii_uppercase());
+    let column = fits.then(|| letters.bytes().fold(0, |sum, byte| sum * 26 + usize::from(byte - b'A') + 1) - 1)?;
+    (column < limits::COLUMNS).then_some(column)
+}

@@ -1,9 +1,9 @@
 //! Which mark a file uses for decimals: settled by its own numbers or by the study, and held to in every row.
 
-use super::marks::marked_life;
+use super::mark_words::marked_life;
 use super::number::{Spelled, other_mark, spelled};
 use super::row::{COMMA, Delimiter, Kind, Row};
-use super::source::Source;
+use super::row_reader::RowReader;
 use super::words::quoted;
 use crate::error::{Error, Result};
 
@@ -48,8 +48,8 @@ impl DecimalMark {
         Some(format!("decimal {}{groups}", name(mark)))
     }
 
-    /// The value of the number in `column` of `row`. It may look through `source` for a cell that settles the mark.
-    pub fn value(&mut self, number: Spelled, row: &Row, column: usize, source: &Source) -> Result<f64> {
+    /// The value of the number in `column` of `row`. It may look through `reader` for a cell that settles the mark.
+    pub fn value(&mut self, number: Spelled, row: &Row, column: usize, reader: &RowReader) -> Result<f64> {
         match number {
             Spelled::Plain(value) => Ok(value),
             Spelled::Marked { value, mark, grouped } => {
@@ -72,12 +72,12 @@ impl DecimalMark {
                         matches!(self.delimiter, COMMA | Delimiter::None) || self.delimiter.is_blank_space();
                     let mark = match self.mark {
                         None if separator == b'.' && from_program => {
-                            if self.delimiter == Delimiter::None && self.could_all_be_grouped(source)? {
+                            if self.delimiter == Delimiter::None && self.could_all_be_grouped(reader)? {
                                 self.doubt = Some(two_readings());
                             }
                             Some(b'.')
                         }
-                        _ => self.survey(source, column, separator)?,
+                        _ => self.survey(reader, column, separator)?,
                     };
                     let mark = mark.ok_or_else(two_readings)?;
                     self.adopt(mark, row, column)?;
@@ -114,9 +114,9 @@ impl DecimalMark {
     }
 
     /// Whether the points of a single column could all part thousands. A spreadsheet writes no delimiter there.
-    fn could_all_be_grouped(&self, source: &Source) -> Result<bool> {
-        let (mut source, mut row) = source.restarted()?;
-        while source.next(&mut row)? {
+    fn could_all_be_grouped(&self, reader: &RowReader) -> Result<bool> {
+        let (mut reader, mut row) = reader.restarted()?;
+        while reader.next(&mut row)? {
             row.split(self.delimiter);
             let cell = marked_life(row.cell(0)).unwrap_or(row.cell(0));
             match spelled(cell).filter(|_| row.line >= self.first_line) {
@@ -129,11 +129,11 @@ impl DecimalMark {
     }
 
     /// The mark that the rest of the file shows, for a cell of `column` that `separator` leaves in doubt.
-    fn survey(&self, source: &Source, column: usize, separator: u8) -> Result<Option<u8>> {
+    fn survey(&self, reader: &RowReader, column: usize, separator: u8) -> Result<Option<u8>> {
         const ENOUGH_ROWS: u64 = 1000;
-        let (mut source, mut row) = source.restarted()?;
+        let (mut reader, mut row) = reader.restarted()?;
         let (mut as_decimal, mut as_grouped, mut mixed) = (false, false, false);
-        while source.next(&mut row)? {
+        while reader.next(&mut row)? {
             if row.line < self.first_line || row.is_comment() {
                 continue;
             }

@@ -23,8 +23,8 @@ pub struct UnstatedEndings {
 
 impl UnstatedEndings {
     /// Notes the life of the present row. `is_stated` is whether anything says how its test ended.
-    pub fn push(&mut self, body: &mut Body, which: usize, column: &Column, is_stated: bool) -> Result<()> {
-        let life = body.number(which, column)? * column.factor;
+    pub fn push(&mut self, body: &mut Body, column: &Column, is_stated: bool) -> Result<()> {
+        let life = body.number(column)? * column.factor;
         if life > self.longest {
             (self.longest, self.tied) = (life, None);
         }
@@ -34,13 +34,13 @@ impl UnstatedEndings {
         if life == self.longest {
             self.tied.get_or_insert_with(|| (body.row.clone(), 0)).1 += 1;
         }
-        let is_own_unit = |mark: &str| match (&column.unit, &body.wanted[which].unit) {
+        let is_own_unit = |mark: &str| match (&column.unit, &column.wanted.unit) {
             (Some(_), _) => is_unit(mark),
             (None, Some(study_unit)) => conversion_factor(mark, study_unit) == Some(1.0),
             (None, None) => is_unit(mark) && without_scale(mark).0 == 1.0,
         };
         if self.formatted.is_none() {
-            let mark = body.source.format_mark(body.row.line, column.index).filter(|mark| !is_own_unit(mark));
+            let mark = body.reader.format_mark(body.row.line, column.index).filter(|mark| !is_own_unit(mark));
             self.formatted = mark.map(|mark| (body.row.clone(), mark.into()));
         }
         Ok(())

@@ -2,7 +2,8 @@
 
 use super::body::Body;
 use super::date::parse_date;
-use super::marks::{Marks, flag};
+use super::heading::likeness;
+use super::mark_words::flag;
 use super::number::spelled;
 use super::request::{Filter, Wanted};
 use super::words::{composed, quoted};
@@ -20,13 +21,13 @@ pub struct Selection<'a> {
 impl<'a> Selection<'a> {
     pub fn new(body: &Body<'a>, has_lives: bool) -> Result<Self> {
         let mut selection = Self { by_column: Vec::new(), runout: None, passed_over: Vec::new(), left_out_any: false };
-        for (name, filter) in &body.source.options.filters {
+        for (name, filter) in &body.reader.options.filters {
             let yes = match filter {
                 Filter::Number(number) => flag(&number.to_string()),
                 Filter::Text(text) => flag(text),
                 Filter::Flag(yes) => Some(*yes),
             };
-            if has_lives && yes.is_some() && Marks::answers_to(name) {
+            if has_lives && yes.is_some() && likeness(name, &Wanted::text("runout")).is_some() {
                 selection.runout = yes;
             } else {
                 let (index, _) = body.table.find(&Wanted::number(name))?.ok_or_else(|| body.table.lacks(name))?;
@@ -77,7 +78,7 @@ impl<'a> Selection<'a> {
     /// The error for a table that gave no row.
     pub fn nothing(&self, body: &Body) -> Error {
         match (self.left_out_any, self.passed_over.join(", ")) {
-            (false, _) if body.source.below_last_row.count > 0 => {
+            (false, _) if body.reader.below_last_row.count > 0 => {
                 body.table.top.error("`last_row` leaves no rows of data", "give the line of the last row of data")
             }
             (false, _) => {

@@ -1,37 +1,27 @@
 //! Finds a file's header and its delimiter, which settle each other.
 
+use super::columns::{Header, SAMPLE_ROWS, holds_only_units, looks_like_unit};
 use super::heading::{bare_unit, likeness, likeness_over};
-use super::marks::{is_mark_column, is_numeral, says_how_tests_ended};
+use super::limits;
+use super::mark_words::{is_mark_column, is_numeral, says_how_tests_ended};
 use super::number::is_number;
 use super::request::{ReadOptions, Wanted};
 use super::row::{COMMA, Delimiter, Kind, Row, USUAL_DELIMITERS, comment};
-use super::source::Source;
+use super::row_reader::RowReader;
 use super::units::is_unit;
 use super::words::{folded, has_word, is_among, is_missing_value, quoted, trim};
-use super::{columns, limits};
 use crate::error::{Error, Result};
-
-/// So many rows under a header are taken to show its table's form.
-pub const SAMPLE_ROWS: usize = 12;
 
 /// The most rows that one header is merged over.
 const MOST_STACKED: usize = 3;
 
-pub struct Header {
-    pub delimiter: Delimiter,
-    /// None for a file that starts with its data.
-    pub names: Option<Row>,
-    /// The first of the top rows that lies under the header.
-    pub below: usize,
-}
-
 /// The rows at the top of a file, among which the header stands.
-pub fn top_rows(source: &mut Source) -> Result<Vec<Row>> {
-    let header_row = source.options.header_row.unwrap_or(0);
+pub fn top_rows(reader: &mut RowReader) -> Result<Vec<Row>> {
+    let header_row = reader.options.header_row.unwrap_or(0);
     let (mut rows, mut bytes, mut wordless) = (Vec::<Row>::new(), 0, 0);
     while rows.len() < limits::HEAD_ROWS + SAMPLE_ROWS && bytes < limits::HEAD_BYTES && wordless < 2 * SAMPLE_ROWS {
-        let mut row = Row::new(&source.file.shown);
-        if !source.next(&mut row)? {
+        let mut row = Row::new(&reader.file.shown);
+        if !reader.next(&mut row)? {
             break;
         }
         bytes += row.written().len();
@@ -49,27 +39,27 @@ pub fn declared_delimiter(row: &Row) -> Option<Delimiter> {
     Delimiter::named(line.get(4..5)?)
 }
 
-pub fn find(source: &Source, rows: &[Row], wanted: &[Wanted]) -> Result<Header> {
-    let options = source.options;
+pub fn find(reader: &RowReader, rows: &[Row], wanted: &[Wanted]) -> Result<Header> {
+    let options = reader.options;
     let named = options.delimiter.as_deref().map(|name| {
         Delimiter::named(name).ok_or_else(|| {
             let remedy = "use one character such as \",\" or \";\", or \"tab\", \"whitespace\" or \"none\"";
-            source.place().error(format!("{} is not a `delimiter`", quoted(name)), remedy)
+            reader.place().error(format!("{} is not a `delimiter`", quoted(name)), remedy)
         })
     });
     let declared = rows.first().and_then(declared_delimiter);
-    let given = if source.is_text() { named.transpose()?.or(declared) } else { Some(Delimiter::Cells) };
+    let given = if reader.is_text() { named.transpose()?.or(declared) } else { Some(Delimiter::Cells) };
     let search = Search { rows, wanted, options, given };
     let Some(first) = search.contents(0).next() else {
         let cause = format!("the file holds no data, or none in its first {} rows", limits::HEAD_ROWS);
-        return Err(source.place().error(cause, "save it again with its rows"));
+        return Err(reader.place().error(cause, "save it again with its rows"));
     };
     let header = match options.header_row {
         Some(0) => search.headless(first)?,
         Some(line) => {
             let at = rows.iter().position(|row| row.line == line && !row.is_blank()).ok_or_else(|| {
                 let cause = format!("`header_row` is {line}, but the file has no header on that line");
-                source.place().error(cause, format!("count lines from 1, empty ones too, up to {}", limits::HEAD_ROWS))
+                reader.place().error(cause, format!("count lines from 1, empty ones too, up to {}", limits::HEAD_ROWS))
             })?;
             search.on_row(at)
         }
@@ -125,14 +115,8 @@ impl Search<'_> {
     fn delimiters(&self, text: &str, at: usize, spaced: bool) -> Vec<Delimiter> {
         match self.given {
             Some(Delimiter::Spaces) | None if spaced => vec![Delimiter::Spaces, Delimiter::Gaps],
-            Some(Delimiter::Spaces) => vec![],
-            Some(given) => {
-                if spaced {
-                    vec![]
-                } else {
-                    vec![given]
-                }
-            }
+            Some(given) if spaced || given == Delimiter::Spaces => vec![],
+            Some(given) => vec![given],
             None => {
                 let present = USUAL_DELIMITERS.into_iter().filter(|&byte| text.contains(byte as char));
                 let present: Vec<Delimiter> = present.map(Delimiter::Byte).collect();
@@ -216,7 +200,7 @@ impl Search<'_> {
                 || is_mark_column(name)
         };
         let reaches_down = upper.filled().any(|(index, name)| is_required(name) && lower.cell(index).is_empty());
-        let holds_names = !columns::holds_only_units(lower) && !lower.cells().any(is_numeral);
+        let holds_names = !holds_only_units(lower) && !lower.cells().any(is_numeral);
         if !(lower.cells().any(is_required) || reaches_down && holds_names) {
             return lower.clone();
         }
@@ -226,7 +210,7 @@ impl Search<'_> {
             let name = match (upper.cell(index), lower.cell(index)) {
                 (name, "") | ("", name) => name.into(),
                 (_, name) if is_asked(name) => name.into(),
-                (name, unit) if columns::looks_like_unit(unit) => format!("{name} ({})", bare_unit(unit)),
+                (name, unit) if looks_like_unit(unit) => format!("{name} ({})", bare_unit(unit)),
                 (name, _) if is_asked(name) => name.into(),
                 (_, name) => name.to_owned(),
             };
@@ -377,8 +361,7 @@ impl Search<'_> {
     fn above_numbers(&self, first: usize) -> Result<Header> {
         let Some(data) = self.contents(0).find(|&at| self.is_data(at)) else { return Ok(self.on_row(first)) };
         let mut above: Vec<usize> = self.contents(0).take_while(|&at| at < data).collect();
-        let is_units =
-            |at: usize| columns::holds_only_units(&self.rows[at].divided(self.own_delimiter(&self.rows[at])));
+        let is_units = |at: usize| holds_only_units(&self.rows[at].divided(self.own_delimiter(&self.rows[at])));
         if let [.., name, units] = above[..]
             && name + 1 == units
             && is_units(units)

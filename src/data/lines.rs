@@ -33,14 +33,15 @@ pub fn unreadable(file: &Arc<str>, error: std::io::Error) -> Error {
 impl Lines {
     pub fn open(file: &Arc<str>, mut bytes: BufReader<std::fs::File>, label: Option<&str>) -> Result<Self> {
         let start = bytes.fill_buf().map_err(|error| unreadable(file, error))?;
-        let (declared, mark) = encoding::identify(start, label).map_err(|cause| {
-            let remedy = "save it as UTF-8 CSV or as a workbook, or set `encoding` to a name such as \"windows-1251\"";
-            Place::File(file.clone()).error(cause, remedy)
-        })?;
-        bytes.consume(mark);
+        let named = label.map(|label| {
+            let cause = format!("`{label}` is not a known `encoding`");
+            encoding::named(label)
+                .ok_or_else(|| Place::File(file.clone()).error(cause, "give a name such as \"windows-1251\""))
+        });
+        let declared = encoding::declared(start, named.transpose()?);
         Ok(Self {
             file: file.clone(),
-            bytes: encoding::transcoded(bytes, declared),
+            bytes: encoding::decoded(bytes, declared),
             declared,
             met_western: false,
             buffer: vec![0; CHUNK_BYTES],
@@ -96,7 +97,9 @@ impl Lines {
     fn append_line(&mut self, row: &mut Row) -> Result<bool> {
         let Some((length, ending)) = self.measure_line()? else { return Ok(false) };
         let text = encoding::utf8_or_western(&self.buffer[self.start..][..length]);
-        if matches!(text, Cow::Owned(_)) {
+        // The decoder puts U+FFFD for what it cannot read. Only in Unicode can the file hold that sign itself.
+        let is_legacy = self.declared.is_some_and(|declared| !declared.name().starts_with("UTF"));
+        if matches!(text, Cow::Owned(_)) || is_legacy && text.contains(char::REPLACEMENT_CHARACTER) {
             if let Some(declared) = self.declared {
                 return Err(self.next_place().error(
                     format!("this line is not valid {} text", declared.name()),

@@ -1,112 +1,14 @@
-//! Run-outs and grouped rows, as people mark them.
+//! The columns that mark run-outs and count specimens.
 
 use super::body::Body;
-use super::heading::likeness;
 use super::limits;
-use super::number::{is_number, spelled};
-use super::request::Wanted;
+use super::mark_words::{Sense, flag, is_count, marked_life, outcome, says_runout, sense};
+use super::number::spelled;
 use super::row::Row;
 use super::words::{folded, is_among, is_misspelling, quoted, trim};
 use crate::error::{Error, Result};
 
-/// These say that a test ran out in whichever column they stand.
-const RUNOUT_WORDS: &str = "\
-    runout runouts ranout censored rightcensored suspended suspension survived survivor unfailed unbroken nofailure \
-    notfailed didnotfail nofracture notbroken dnf durchlaufer durchlaeufer nonrompu censure censurado";
-const RUNOUT_CODES: &str = "s c r ro rc susp cens right stopped intact";
-const FAILURE_WORDS: &str = "\
-    f fail failed failure broken broke fracture fractured cracked ruptured rupture bruch gebrochen ausfall rompu \
-    fallo uncensored exact";
-const COUNT_HEADERS: &str = "\
-    count counts quantity qty anzahl numberinstate numberofspecimens noofspecimens numberofunits noofunits";
-
-/// What a yes in a status column means, by its header.
-#[derive(Clone, Copy, PartialEq)]
-enum Sense {
-    Runout,
-    Failure,
-    /// Tools differ on whether 1 is a failure.
-    Unknown,
-}
-
-/// The sense of a header, and whether the column is surely a status. `failure` may as well say where a crack began.
-fn sense(header: &str) -> Option<(Sense, bool)> {
-    let whole = folded(header);
-    let name = folded(header.split(['(', '[']).next()?);
-    let name = ["flag", "yn", "yesno"].iter().find_map(|suffix| name.strip_suffix(suffix)).unwrap_or(&name);
-    let name = name.strip_prefix("is").unwrap_or(name);
-    let known = [
-        (RUNOUT_WORDS, Sense::Runout, true),
-        ("ro", Sense::Runout, false),
-        ("failed broken fractured", Sense::Failure, true),
-        ("failure fail fracture bruch event", Sense::Failure, false),
-        ("status teststatus censor cens censoring fs fors statefors", Sense::Unknown, true),
-        ("state result outcome ergebnis stopped intact broke cracked ruptured", Sense::Unknown, false),
-    ];
-    let Some((_, sense, sure)) = known.into_iter().find(|(names, ..)| is_among(name, names)) else {
-        let hints = ["runout", "censor", "fail", "suspen", "surviv", "status"].iter().any(|hint| whole.contains(hint));
-        let is_misspelt = ["runout", "censored", "status"].iter().any(|known| is_misspelling(header, known));
-        return (hints || is_misspelt).then_some((Sense::Unknown, false));
-    };
-    // A key such as `censored (0 = yes)` can turn the sense round.
-    let confirms =
-        ["1yes", "0no", &format!("1{}", name.get(..4).unwrap_or(name))].iter().any(|key| whole.contains(key));
-    Some((if header.contains('=') && !confirms { Sense::Unknown } else { sense }, sure))
-}
-
-pub fn is_count(header: &str) -> bool {
-    header.split(['(', '[']).next().is_some_and(|name| is_among(&folded(name), COUNT_HEADERS))
-}
-
-pub fn is_mark_column(header: &str) -> bool {
-    sense(header).is_some() || is_count(header)
-}
-
-/// A yes or a no.
-pub fn flag(cell: &str) -> Option<bool> {
-    match cell {
-        "1" | "1.0" | "1,0" | "1.00" | "✓" | "✔" => return Some(true),
-        "0" | "0.0" | "0,0" | "0.00" => return Some(false),
-        _ if !cell.starts_with(char::is_alphabetic) => return None,
-        _ => {}
-    }
-    let word = folded(cell);
-    let is_yes = is_among(&word, "yes y true t x ja j oui si wahr vrai");
-    (is_yes || is_among(&word, "no n false nein non falsch faux")).then_some(is_yes)
-}
-
-/// Whether a word says run-out (true) or failure (false).
-pub fn outcome(cell: &str) -> Option<bool> {
-    let word = folded(cell);
-    let ran_out = is_among(&word, RUNOUT_WORDS) || is_among(&word, RUNOUT_CODES);
-    (ran_out || is_among(&word, FAILURE_WORDS)).then_some(ran_out)
-}
-
-/// Whether a remark marks a run-out in whichever column it stands.
-pub fn says_runout(remark: &str) -> bool {
-    remark.len() >= 3 && is_among(&folded(remark), RUNOUT_WORDS)
-}
-
-pub fn says_how_tests_ended(cell: &str) -> bool {
-    cell.len() > 2 && outcome(cell).is_some()
-}
-
-/// The number in a life marked as a run-out: `>1e7`, `1e7+` or `1e7 (run-out)`.
-pub fn marked_life(cell: &str) -> Option<&str> {
-    let prefixed = || [">=", ">", "≥", "＞"].iter().find_map(|sign| cell.strip_prefix(sign));
-    let worded = || {
-        let (number, words) = cell.split_at(cell.rfind(|letter: char| letter.is_ascii_digit())? + 1);
-        let word = folded(words);
-        (is_among(&word, RUNOUT_WORDS) || word == "ro").then_some(number)
-    };
-    prefixed().or_else(|| cell.strip_suffix('+')).or_else(worded).map(trim)
-}
-
-/// Whether a cell holds a value of a number column, marked or not.
-pub fn is_numeral(cell: &str) -> bool {
-    is_number(cell) || marked_life(cell).is_some_and(is_number) || super::number::clock_hours(cell, true).is_some()
-}
-
+#[derive(Default)]
 struct Status {
     index: usize,
     sense: Sense,
@@ -122,10 +24,11 @@ struct Status {
 }
 
 /// The columns that qualify a table's lives.
+#[derive(Default)]
 pub struct Marks {
     life: usize,
     statuses: Vec<Status>,
-    count: Option<usize>,
+    pub count: Option<usize>,
     /// The columns that nothing reads, where a remark may tell of a run-out.
     remarks: Vec<usize>,
     /// Whether the file marks run-outs in any way.
@@ -138,8 +41,8 @@ pub struct Marks {
 impl Marks {
     pub fn new(body: &Body, life: usize, selecting: &[usize]) -> Result<Self> {
         let table = &body.table;
-        let options = body.source.options;
-        let mut taken: Vec<usize> = body.columns.iter().flatten().map(|column| column.index).collect();
+        let options = body.reader.options;
+        let mut taken: Vec<usize> = body.columns.iter().map(|column| column.index).collect();
         let mut named = |key: &str, name: &Option<String>| {
             let Some(name) = name else { return Ok(None) };
             let index = table.named(name)?;
@@ -156,22 +59,11 @@ impl Marks {
         let runout_column = named("runout_column", &options.runout_column)?;
         let failed_column = named("failed_column", &options.failed_column)?;
         let count_column = named("count_column", &options.count_column)?;
-        let (statuses, remarks, in_use) = (Vec::new(), Vec::new(), options.runout_at.is_some());
-        let mut marks = Self {
-            life,
-            statuses,
-            count: count_column,
-            remarks,
-            in_use,
-            has_convention: false,
-            met_runout_value: false,
-        };
+        let mut marks = Self { life, count: count_column, in_use: options.runout_at.is_some(), ..Self::default() };
         let width = taken.iter().fold(table.top.width(), |width, index| width.max(index + 1));
-        for index in
-            (0..width).filter(|&index| index != life && Some(index) != count_column && !table.ignored.contains(&index))
-        {
-            let (name, is_read) =
-                (table.name(index), body.columns.iter().flatten().any(|column| column.index == index));
+        let is_settled = |index| index == life || Some(index) == count_column || table.ignored.contains(&index);
+        for index in (0..width).filter(|&index| !is_settled(index)) {
+            let (name, is_read) = (table.name(index), taken.contains(&index));
             let cells = || table.sample.iter().map(|row| row.cell(index)).filter(|cell| !cell.is_empty());
             let holds_marks = |sense| {
                 let is_mark = |cell| outcome(cell).is_some() || flag(cell).is_some();
@@ -186,20 +78,9 @@ impl Marks {
                 let selects = selecting.contains(&index);
                 marks.in_use |= sense != Sense::Unknown;
                 marks.has_convention |= sense != Sense::Unknown;
-                marks.statuses.push(Status {
-                    index,
-                    sense,
-                    runout_values: if runout_column == Some(index) {
-                        options.runout_values.clone()
-                    } else {
-                        Vec::new()
-                    },
-                    selects,
-                    says_failure: false,
-                    first_blank: None,
-                    first_f: None,
-                    says_s: false,
-                });
+                let runout_values =
+                    options.runout_values.iter().filter(|_| runout_column == Some(index)).cloned().collect();
+                marks.statuses.push(Status { index, sense, runout_values, selects, ..Status::default() });
             } else if is_count(name) && !is_read && count_column.is_none() {
                 if marks.count.replace(index).is_some() {
                     return Err(table.top.error(
@@ -238,15 +119,6 @@ impl Marks {
             }
         }
         Ok(())
-    }
-
-    /// Whether `name` in a `where` stands for the run-out marks, in whichever form the file has them.
-    pub fn answers_to(name: &str) -> bool {
-        likeness(name, &Wanted::text("runout")).is_some()
-    }
-
-    pub fn count_column(&self) -> Option<usize> {
-        self.count
     }
 
     pub fn status_columns(&self) -> impl Iterator<Item = usize> {
@@ -290,7 +162,7 @@ impl Marks {
         let mut mention = None;
         for &index in self.remarks.iter().filter(|&&index| row.cell(index).len() >= 3) {
             let remark = folded(row.cell(index));
-            if is_among(&remark, RUNOUT_WORDS) {
+            if says_runout(row.cell(index)) {
                 hear(true, index)?;
             } else if is_among(&remark, "ro stopped teststopped")
                 || ["runout", "nofailure", "didnotfail", "durchlauf"].iter().any(|word| remark.contains(word))
@@ -356,7 +228,7 @@ impl Marks {
                 return Err(row.error(format!("`F` in {label} could mean failed or false"), "write yes and no"));
             }
         }
-        let numbers_rows = body.source.options.count_column.is_none()
+        let numbers_rows = body.reader.options.count_column.is_none()
             && counts.len() >= 4
             && counts.iter().zip(1..).all(|(&count, place)| count == place);
         match self.count {

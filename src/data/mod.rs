@@ -1,7 +1,8 @@
 //! Reads tables from files as people save them, and refuses where a file can be read two ways.
 //!
-//! `source` gives rows, from `lines` of text or a `workbook`'s `sheet`. `header` finds the table among them and
+//! `row_reader` gives rows, from `lines` of text or a `workbook`'s `sheet`. `header` finds the table among them and
 //! `columns` what is wanted in it. `body` walks the rows below, for `read` to keep or `stream` to pass on.
+//! `marks` reads run-outs and counts. `unread`, `endings`, `last_rows` and `notes` raise the doubts.
 
 mod body;
 mod columns;
@@ -17,6 +18,7 @@ mod last_rows;
 mod limits;
 mod lines;
 mod lookalike;
+mod mark_words;
 mod marks;
 mod notes;
 mod number;
@@ -25,9 +27,9 @@ mod plain;
 mod read;
 mod request;
 mod row;
-mod shape;
+mod row_form;
+mod row_reader;
 mod sheet;
-mod source;
 mod stream;
 mod summary;
 mod table;

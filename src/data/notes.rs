@@ -1,7 +1,6 @@
 //! Titles, comments and footnotes that speak of a scale or a unit which the header lacks.
 
 use super::columns::Column;
-use super::request::Wanted;
 use super::row::Row;
 use super::units::{conversion_factor, is_physical, is_unit, without_scale};
 use super::words::{folded, is_among, quoted};
@@ -34,14 +33,13 @@ impl Mention {
 }
 
 /// What `note` says, as "Lives in thousands of cycles" or "Stress (ksi)" do, that would change the numbers of `columns`.
-pub fn mention(note: &str, columns: &[(&Wanted, &Column)]) -> Option<Mention> {
+pub fn mention(note: &str, columns: &[Column]) -> Option<Mention> {
     let of_unit = |is_plain| {
         move |unit: &str| Mention { said: format!("the unit {}", quoted(unit)), unit: unit.into(), is_plain }
     };
-    let is_scaled =
-        columns.iter().filter_map(|(_, column)| column.unit.as_ref()).any(|unit| without_scale(unit).0 != 1.0);
+    let is_scaled = columns.iter().filter_map(|column| column.unit.as_ref()).any(|unit| without_scale(unit).0 != 1.0);
     let unstated =
-        || columns.iter().filter(|(_, column)| column.unit.is_none()).filter_map(|(wanted, _)| wanted.unit.as_ref());
+        || columns.iter().filter(|column| column.unit.is_none()).filter_map(|column| column.wanted.unit.as_ref());
     if let Some(unit) = unstated().find_map(|study_unit| physical_unit(note, study_unit)) {
         return Some(of_unit(true)(unit));
     }
@@ -58,7 +56,7 @@ pub fn mention(note: &str, columns: &[(&Wanted, &Column)]) -> Option<Mention> {
     introduced_words(note)
         .find(converts)
         .map(of_unit(false))
-        .filter(|_| columns.iter().any(|(wanted, _)| wanted.is_numeric()))
+        .filter(|_| columns.iter().any(|column| column.wanted.is_numeric()))
 }
 
 fn speaks_of_scale(note: &str) -> bool {

@@ -1,16 +1,38 @@
-//! What a zipped workbook holds beside its values: its true size, its hidden rows and its merged cells.
+//! What calamine does not tell of a zipped workbook: its true size, its hidden rows, and the looks of an ods sheet.
 
-use std::collections::{HashMap, HashSet};
+use std::fmt::Display;
 use std::io::{self, BufReader, Cursor, Read};
 
 use calamine::Dimensions;
+use foldhash::{HashMap, HashSet};
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
 use super::limits;
 use super::number::is_number;
-use super::workbook::{damaged, too_many_cells, too_much_unpacked};
 use crate::error::{Error, Result};
+
+pub fn damaged(error: impl Display) -> Error {
+    Error::bad_input(
+        format!("the file cannot be read as an xlsx, xls or ods workbook: {error}"),
+        "save it again as xlsx or CSV, with no password",
+    )
+}
+
+pub fn too_large(limit: impl Display) -> Error {
+    Error::bad_input(
+        format!("the workbook is beyond the limit of {limit}"),
+        "delete stray cells far from the table, or save the sheet as CSV",
+    )
+}
+
+pub fn too_many_cells() -> Error {
+    too_large(format_args!("{} cells", limits::WORKBOOK_CELLS))
+}
+
+pub fn too_much_unpacked() -> Error {
+    too_large(format_args!("{} unpacked", limits::mebibytes(limits::UNPACKED_BYTES)))
+}
 
 #[derive(Default)]
 pub struct Outline {
@@ -46,9 +68,8 @@ impl<'a> Package<'a> {
 
     /// The part at `path`, however the archive spells its slashes and letters.
     fn find(&self, path: &str) -> Option<usize> {
-        self.0
-            .file_names_raw()
-            .position(|name| String::from_utf8_lossy(name).replace('\\', "/").eq_ignore_ascii_case(path))
+        let is_part = |name| String::from_utf8_lossy(name).replace('\\', "/").eq_ignore_ascii_case(path);
+        self.0.file_names_raw().position(is_part)
     }
 
     /// Gives `visit` each opening tag of a part, with the text since the one before. Returns the text after the last.
@@ -86,11 +107,8 @@ impl<'a> Package<'a> {
         let target =
             |tag: &BytesStart| attribute(tag, key).filter(|value| is_link(value)).and(attribute(tag, "Target"));
         let target = self.pick(&format!("{folder}_rels/{name}.rels"), "Relationship", target)?.pop()?;
-        Some(
-            target
-                .strip_prefix('/')
-                .map_or_else(|| format!("{folder}{}", target.trim_start_matches(folder)), String::from),
-        )
+        let relative = || format!("{folder}{}", target.trim_start_matches(folder));
+        Some(target.strip_prefix('/').map_or_else(relative, String::from))
     }
 
     /// The number of a sheet's hidden rows, and whether the workbook asks to be calculated when it is opened.
@@ -167,9 +185,8 @@ impl OdsWalk {
             ("s", _) => self.count_text(number("c"))?,
             ("p", Some(outline)) if self.is_formula => {
                 for row in self.rows.0..self.rows.1 {
-                    outline
-                        .shown_formulas
-                        .extend((self.columns.0..self.columns.1).map(|column| (row as u32, column as u32)));
+                    let cells = (self.columns.0..self.columns.1).map(|column| (row as u32, column as u32));
+                    outline.shown_formulas.extend(cells);
                 }
                 self.is_formula = false;
             }
@@ -204,11 +221,4 @@ pub fn shown_mark(text: &str) -> Option<String> {
     let mark = text
         .trim_matches(|letter: char| letter.is_ascii_digit() || letter.is_whitespace() || "-–−().,'’".contains(letter));
     (!mark.is_empty() && !is_number(text.trim())).then(|| mark.into())
-}
-
-/// The column, from 0, that a spreadsheet calls `letters`.
-pub fn column_of(letters: &str) -> Option<usize> {
-    let fits = (1..=3).contains(&letters.len()) && letters.bytes().all(|byte| byte.is_ascii_uppercase());
-    let column = fits.then(|| letters.bytes().fold(0, |sum, byte| sum * 26 + usize::from(byte - b'A') + 1) - 1)?;
-    (column < limits::COLUMNS).then_some(column)
 }

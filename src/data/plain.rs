@@ -22,10 +22,10 @@ pub struct PlainRows {
 type Cells = [[usize; 2]; BATCH];
 
 impl PlainRows {
-    pub fn new(table: &Columns, columns: &[(usize, Column)]) -> Option<Self> {
+    pub fn new(table: &Columns, columns: &[Column]) -> Option<Self> {
         let mut targets = vec![None; table.top.width()];
-        for (which, column) in columns {
-            let is_read_twice = targets.get_mut(column.index)?.replace(*which).is_some();
+        for column in columns {
+            let is_read_twice = targets.get_mut(column.index)?.replace(column.slot).is_some();
             let next = column.index + 1;
             // Only the careful reader sees a number that spills into a column with no header.
             let may_spill =

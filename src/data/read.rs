@@ -1,6 +1,6 @@
 //! Reads a whole table into memory.
 
-use super::body::{Body, Step};
+use super::body::{Body, Found};
 use super::columns::Column;
 use super::date::{DateColumn, DateFormat};
 use super::endings::UnstatedEndings;
@@ -32,11 +32,11 @@ pub fn read_table(file: &DataFile, wanted: &[Wanted], options: &ReadOptions) -> 
             place.error(format!("{} is not a `date_format`", quoted(name)), remedy)
         })
     });
-    let mut reader = Reader::new(Body::open(file, wanted, options)?, date_format.transpose()?)?;
+    let mut reader = TableReader::new(Body::open(file, wanted, options)?, wanted, date_format.transpose()?)?;
     loop {
         match reader.body.advance()? {
-            Step::End => return reader.finish(),
-            Step::Labelled(label, index) if reader.is_summary(label, index)? => reader.body.skip_summary(index),
+            Found::End => return reader.finish(wanted.len()),
+            Found::Labelled(label, index) if reader.is_summary(label, index)? => reader.body.skip_summary(index),
             _ => reader.take_row()?,
         }
     }
@@ -48,12 +48,20 @@ enum Growing {
     Dates(Box<DateColumn>),
 }
 
-struct Reader<'a> {
+struct TableReader<'a> {
     body: Body<'a>,
     selection: Selection<'a>,
     marks: Option<Marks>,
-    /// The wanted columns that the file has, each with its place in the request.
-    columns: Vec<(usize, Column, Growing)>,
+    columns: Vec<(Column, Growing)>,
+    life: Option<Column>,
+    taken: Taken,
+    /// None where no other column could change the answer.
+    unread: Option<Unread>,
+}
+
+/// What is kept of the rows so far, beside their values.
+#[derive(Default)]
+struct Taken {
     lines: Vec<u64>,
     runouts: Vec<bool>,
     counts: Vec<usize>,
@@ -62,50 +70,29 @@ struct Reader<'a> {
     label_of_data: Option<Label>,
     last_rows: LastRows,
     endings: UnstatedEndings,
-    /// None where no other column could change the answer.
-    unread: Option<Unread>,
 }
 
-impl<'a> Reader<'a> {
-    fn new(body: Body<'a>, date_format: Option<DateFormat>) -> Result<Self> {
-        let present = body.columns.iter().cloned().enumerate().filter_map(|(which, column)| Some((which, column?)));
-        let columns: Vec<_> = present
-            .map(|(which, column)| {
-                let values = match body.wanted[which].content {
-                    Content::Number | Content::Life => Growing::Numbers(Vec::new()),
-                    Content::Text => Growing::Texts(Vec::new()),
-                    Content::Date => Growing::Dates(Box::new(DateColumn::new(date_format))),
-                };
-                (which, column, values)
-            })
-            .collect();
-        let life = columns.iter().find(|(which, ..)| body.wanted[*which].content == Content::Life);
-        let selection = Selection::new(&body, life.is_some())?;
-        let marks = life.map(|(_, life, _)| Marks::new(&body, life.index, &selection.columns())).transpose()?;
-        let lacks_count =
-            body.wanted.iter().zip(&body.columns).any(|(wanted, column)| wanted.name == "count" && column.is_none());
-        let subject = if marks.is_some() { Some(Subject::Lives) } else { lacks_count.then_some(Subject::Flights) };
-        let (lines, runouts, counts, last_rows, endings) = Default::default();
-        let mut reader = Self {
-            body,
-            selection,
-            marks,
-            columns,
-            lines,
-            runouts,
-            counts,
-            specimens: 0,
-            label_of_data: None,
-            last_rows,
-            endings,
-            unread: None,
+impl<'a> TableReader<'a> {
+    fn new(body: Body<'a>, wanted: &[Wanted], date_format: Option<DateFormat>) -> Result<Self> {
+        let growing = |column: &Column| match column.wanted.content {
+            Content::Number | Content::Life => Growing::Numbers(Vec::new()),
+            Content::Text => Growing::Texts(Vec::new()),
+            Content::Date => Growing::Dates(Box::new(DateColumn::new(date_format))),
         };
+        let columns = body.columns.iter().map(|column| (column.clone(), growing(column))).collect();
+        let life = body.columns.iter().find(|column| column.wanted.content == Content::Life).cloned();
+        let selection = Selection::new(&body, life.is_some())?;
+        let marks = life.as_ref().map(|life| Marks::new(&body, life.index, &selection.columns())).transpose()?;
+        let is_count = |wanted: &Wanted| wanted.name == "count";
+        let lacks_count = wanted.iter().any(is_count) && !body.columns.iter().any(|column| is_count(&column.wanted));
+        let subject = if marks.is_some() { Some(Subject::Lives) } else { lacks_count.then_some(Subject::Flights) };
+        let mut reader = Self { body, selection, marks, columns, life, taken: Taken::default(), unread: None };
         reader.unread = subject.map(|subject| Unread::new(subject, reader.settled()));
         Ok(reader)
     }
 
     fn numbers(&self) -> impl Iterator<Item = (&Column, &[f64])> {
-        self.columns.iter().filter_map(|(_, column, values)| match values {
+        self.columns.iter().filter_map(|(column, values)| match values {
             Growing::Numbers(numbers) => Some((column, &numbers[..])),
             _ => None,
         })
@@ -113,7 +100,7 @@ impl<'a> Reader<'a> {
 
     /// Whether the numbers of a row with a doubtful label sum up those above.
     fn is_summary(&mut self, label: Label, index: usize) -> Result<bool> {
-        if self.label_of_data >= Some(label) {
+        if self.taken.label_of_data >= Some(label) {
             return Ok(false);
         }
         let row = &self.body.row;
@@ -129,16 +116,12 @@ impl<'a> Reader<'a> {
         if !filled.is_empty() && filled.iter().all(sums_up) {
             return Ok(true);
         }
-        if label == Label::Likely && !self.lines.is_empty() {
-            return Err(row.error(
-                format!(
-                    "{} suggests a summary, but the row's numbers do not sum up those above",
-                    quoted(row.cell(index))
-                ),
-                "delete the row if it is a summary, or give it another name if it is data",
-            ));
+        if label == Label::Likely && !self.taken.lines.is_empty() {
+            let label = quoted(row.cell(index));
+            let cause = format!("{label} suggests a summary, but the row's numbers do not sum up those above");
+            return Err(row.error(cause, "delete the row if it is a summary, or give it another name if it is data"));
         }
-        self.label_of_data = Some(label);
+        self.taken.label_of_data = Some(label);
         Ok(false)
     }
 
@@ -149,25 +132,24 @@ impl<'a> Reader<'a> {
         if !self.selection.admits(body)? {
             return Ok(false);
         }
-        let life = self.columns.iter().find(|(which, ..)| body.wanted[*which].content == Content::Life);
-        let (Some(marks), Some((which, column, _))) = (&mut self.marks, life) else { return Ok(true) };
-        let reaches_stop = match body.source.options.runout_at {
-            Some(stop) => body.number(*which, column)? * column.factor >= stop * (1.0 - CONVERSION_ERROR),
+        let (Some(marks), Some(column)) = (&mut self.marks, &self.life) else { return Ok(true) };
+        let reaches_stop = match body.reader.options.runout_at {
+            Some(stop) => body.number(column)? * column.factor >= stop * (1.0 - CONVERSION_ERROR),
             None => false,
         };
         let ending = marks.ending(body, reaches_stop)?;
         if !self.selection.admits_ending(body, ending == Some(true)) {
             return Ok(false);
         }
-        let count = marks.count(body, self.specimens)?;
+        let count = marks.count(body, self.taken.specimens)?;
         if count == 0 {
             body.skip("count of 0");
             return Ok(false);
         }
-        self.specimens += count;
-        self.counts.push(count);
-        self.runouts.push(ending == Some(true));
-        self.endings.push(body, *which, column, ending.is_some())?;
+        self.taken.specimens += count;
+        self.taken.counts.push(count);
+        self.taken.runouts.push(ending == Some(true));
+        self.taken.endings.push(body, column, ending.is_some())?;
         Ok(true)
     }
 
@@ -179,45 +161,43 @@ impl<'a> Reader<'a> {
         if !is_admitted {
             return Ok(());
         }
-        if self.lines.len() == limits::TABLE_ROWS {
+        if self.taken.lines.len() == limits::TABLE_ROWS {
             let cause = format!("the table goes on beyond the limit of {} rows", limits::TABLE_ROWS);
             return Err(body.row.error(cause, "select fewer with `where`, or divide the file"));
         }
-        for (which, column, values) in &mut self.columns {
+        for (column, values) in &mut self.columns {
             match values {
-                Growing::Numbers(numbers) => numbers.push(body.number(*which, column)?),
-                Growing::Texts(texts) => texts.push(text(body, *which, column.index)?),
-                Growing::Dates(dates) => {
-                    body.cell(*which, column.index).and_then(|_| dates.push(&body.row, column.index))?
-                }
+                Growing::Numbers(numbers) => numbers.push(body.number(column)?),
+                Growing::Texts(texts) => texts.push(text(body, column)?),
+                Growing::Dates(dates) => body.cell(column).and_then(|_| dates.push(&body.row, column.index))?,
             }
         }
-        self.lines.push(body.row.line);
-        self.last_rows.push(&mut body.row, body.gap.is_some());
+        self.taken.lines.push(body.row.line);
+        self.taken.last_rows.push(&mut body.row, body.gap.is_some());
         Ok(())
     }
 
     /// The columns that select or qualify the rows.
     fn also_read(&self) -> Vec<usize> {
-        let marking = self.marks.iter().flat_map(|marks| marks.status_columns().chain(marks.count_column()));
+        let marking = self.marks.iter().flat_map(|marks| marks.status_columns().chain(marks.count));
         self.selection.columns().into_iter().chain(marking).collect()
     }
 
     /// The columns whose meaning is known.
     fn settled(&self) -> Vec<usize> {
         let table = &self.body.table;
-        let wanted = self.columns.iter().map(|(_, column, _)| column.index);
-        wanted.chain(self.also_read()).chain(table.ignored.iter().copied()).chain(table.unit_column()).collect()
+        let wanted = self.columns.iter().map(|(column, _)| column.index);
+        wanted.chain(self.also_read()).chain(table.ignored.iter().copied()).chain(self.body.unit_column).collect()
     }
 
     /// Everything in the table that could be read two ways.
     fn doubts(&mut self, has_dates: bool) -> Vec<Error> {
         let mut doubts = self.body.take_doubts();
-        let (table, options) = (&self.body.table, self.body.source.options);
+        let (table, options) = (&self.body.table, self.body.reader.options);
         let lacks_marks = self.marks.as_ref().is_some_and(|marks| !marks.has_convention);
-        let lacks_counts = self.marks.as_ref().is_none_or(|marks| marks.count_column().is_none());
+        let lacks_counts = self.marks.as_ref().is_none_or(|marks| marks.count.is_none());
         doubts.extend(self.unread.iter().flat_map(|unread| unread.doubts(table, lacks_marks, lacks_counts)));
-        doubts.extend(self.endings.doubts(self.body.source.options));
+        doubts.extend(self.taken.endings.doubts(self.body.reader.options));
         // No result has a date, and a label that is read as a name speaks for itself.
         if options.last_row.is_none() && !has_dates {
             let has_names = self.columns.iter().any(|(.., values)| matches!(values, Growing::Texts(_)));
@@ -226,50 +206,48 @@ impl<'a> Reader<'a> {
                 |index| !table.name(index).is_empty() || table.sample.iter().any(|row| !row.cell(index).is_empty());
             let label = (0..table.top.width()).find(|&index| !has_names && !settled.contains(&index) && is_used(index));
             let leads = self.numbers().all(|(column, _)| label < Some(column.index));
-            doubts.extend(self.last_rows.doubt(label, leads));
+            doubts.extend(self.taken.last_rows.doubt(label, leads));
         }
-        if !self.body.source.is_text() {
+        if !self.body.reader.is_text() {
             let idle = [("delimiter", &options.delimiter), ("encoding", &options.encoding)];
             doubts.extend(idle.into_iter().filter(|(_, value)| value.is_some()).map(|(key, _)| {
                 let cause =
                     format!("`{key}` has no effect on a workbook, so either it or the file is not the one meant");
-                self.body.source.place().error(cause, format!("take `{key}` out"))
+                self.body.reader.place().error(cause, format!("take `{key}` out"))
             }));
         }
         doubts
     }
 
-    fn finish(mut self) -> Result<Table> {
+    fn finish(mut self, slots: usize) -> Result<Table> {
         if self.selection.runout.is_some()
             && self.marks.as_ref().is_some_and(|marks| !marks.in_use)
-            && (self.selection.left_out_any || !self.lines.is_empty())
+            && (self.selection.left_out_any || !self.taken.lines.is_empty())
         {
             return Err(self.body.table.lacks("runout"));
         }
-        if self.lines.is_empty() {
+        if self.taken.lines.is_empty() {
             return Err(self.selection.nothing(&self.body));
         }
         let has_dates = self.columns.iter().any(|(.., values)| matches!(values, Growing::Dates(_)));
-        self.last_rows.refuse_summary(&self.body.table.sample, &self.numbers().collect::<Vec<_>>(), has_dates)?;
+        let numbers: Vec<_> = self.numbers().collect();
+        self.taken.last_rows.refuse_summary(&self.body.table.sample, &numbers, has_dates)?;
         let (mut remarks, also_read, doubts) = (Vec::new(), self.also_read(), self.doubts(has_dates));
         if let Some(marks) = &self.marks {
-            marks.finish(&self.body, &self.counts)?;
-            let stop = self.body.source.options.runout_at.filter(|stop| stop.is_finite());
+            marks.finish(&self.body, &self.taken.counts)?;
+            let stop = self.body.reader.options.runout_at.filter(|stop| stop.is_finite());
             remarks.extend(stop.map(|stop| format!("run-outs from a life of {stop}")));
-            let label = |index| self.body.table.label(index);
-            remarks.extend(
-                marks.status_columns().filter(|_| marks.in_use).map(|index| format!("run-outs by {}", label(index))),
-            );
-            let runouts: usize =
-                self.counts.iter().zip(&self.runouts).map(|(count, &ran_out)| count * usize::from(ran_out)).sum();
-            remarks
-                .extend(marks.count_column().map(|index| format!("{} specimens by {}", self.specimens, label(index))));
-            remarks.extend(marks.in_use.then(|| format!("{runouts} of {} marked as run-outs", self.specimens)));
+            let (label, Taken { counts, runouts, specimens, .. }) = (|index| self.body.table.label(index), &self.taken);
+            let marking = marks.status_columns().filter(|_| marks.in_use);
+            remarks.extend(marking.map(|index| format!("run-outs by {}", label(index))));
+            let runouts: usize = counts.iter().zip(runouts).map(|(count, &ran_out)| count * usize::from(ran_out)).sum();
+            remarks.extend(marks.count.map(|index| format!("{specimens} specimens by {}", label(index))));
+            remarks.extend(marks.in_use.then(|| format!("{runouts} of {specimens} marked as run-outs")));
         }
-        let counts = &self.counts;
-        let mut columns = vec![None; self.body.wanted.len()];
-        for (which, column, values) in self.columns {
-            columns[which] = Some(match values {
+        let counts = &self.taken.counts;
+        let mut columns = vec![None; slots];
+        for (column, values) in self.columns {
+            columns[column.slot] = Some(match values {
                 Growing::Numbers(numbers) => {
                     Values::Numbers(repeated(numbers.into_iter().map(|n| n * column.factor).collect(), counts))
                 }
@@ -285,15 +263,15 @@ impl<'a> Reader<'a> {
             columns,
             doubts,
             unread: self.body.unread(&also_read).map(String::from).collect(),
-            reading: self.body.reading(self.lines.len() as u64, remarks, &also_read),
-            lines: repeated(self.lines, counts),
-            runouts: self.marks.is_some_and(|marks| marks.in_use).then(|| repeated(self.runouts, counts)),
+            reading: self.body.reading(self.taken.lines.len() as u64, remarks, &also_read),
+            lines: repeated(self.taken.lines, counts),
+            runouts: self.marks.is_some_and(|marks| marks.in_use).then(|| repeated(self.taken.runouts, counts)),
         })
     }
 }
 
-fn text(body: &Body, which: usize, index: usize) -> Result<String> {
-    let cell = body.cell(which, index)?;
+fn text(body: &Body, column: &Column) -> Result<String> {
+    let cell = body.cell(column)?;
     if body.row.guessed_encoding && encoding::looks_garbled(cell) {
         return Err(body.row.error(
             format!("{} is not UTF-8, and does not look like Windows-1252", quoted(cell)),

@@ -170,7 +170,13 @@ impl Row {
 
     pub fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
         let text = shortened(self.written().lines().next().unwrap_or_default(), 200);
-        Place::Line { file: self.file.clone(), line: self.line, text: Some(text) }.error(cause, remedy)
+        let error = Place::Line { file: self.file.clone(), line: self.line, text: Some(text) }.error(cause, remedy);
+        let is_binary = trim(self.written()).contains(|letter: char| letter.is_control() && !letter.is_whitespace());
+        if is_binary {
+            error.note("this looks like binary data or UTF-32: save it as UTF-8 CSV or xlsx")
+        } else {
+            error
+        }
     }
 
     pub fn split(&mut self, delimiter: Delimiter) {

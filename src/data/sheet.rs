@@ -1,10 +1,10 @@
 //! One sheet of a workbook, held as its filled cells alone.
 
-use std::collections::HashMap;
 use std::fmt::Write;
 use std::ops::Range;
 
 use calamine::{Data, Dimensions};
+use foldhash::HashMap;
 
 use super::heading::likeness;
 use super::number::is_number;
@@ -26,7 +26,7 @@ pub struct Sheet {
     pub hidden_rows: Option<u64>,
     /// What the number formats show beside the numbers, by row and column.
     pub format_marks: HashMap<(u32, u32), String>,
-    text: String,
+    pub text: String,
     cells: Vec<Cell>,
 }
 
@@ -37,10 +37,6 @@ impl Sheet {
 
     pub fn cell_count(&self) -> u64 {
         self.cells.len() as u64
-    }
-
-    pub fn text_bytes(&self) -> u64 {
-        self.text.len() as u64
     }
 
     pub fn push(&mut self, position: (u32, u32), value: &Data) {

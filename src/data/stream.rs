@@ -1,13 +1,13 @@
 //! Reads a recording of any length in blocks.
 
-use super::body::{Body, Step};
+use super::body::{Body, Found};
 use super::columns::Column;
 use super::filter::Selection;
 use super::number::is_number;
 use super::plain::PlainRows;
 use super::request::{DataFile, Purpose, ReadOptions, Wanted};
 use super::row::Row;
-use super::source::Rows;
+use super::row_reader::Medium;
 use crate::error::{Error, Place, Result};
 use crate::record::Reading;
 
@@ -55,8 +55,8 @@ pub fn sample_place(file: &DataFile, wanted: &[Wanted], options: &ReadOptions, s
             return Ok(Place::File(file.shown.clone()));
         }
         if sample < samples.count {
-            let line = match &samples.body.source.rows {
-                Rows::Text(lines) if sample > first => lines.line() - (samples.count - 1 - sample),
+            let line = match &samples.body.reader.medium {
+                Medium::Text(lines) if sample > first => lines.line() - (samples.count - 1 - sample),
                 _ => samples.body.row.line,
             };
             return Ok(Place::Line { file: file.shown.clone(), line, text: None });
@@ -68,8 +68,7 @@ pub fn sample_place(file: &DataFile, wanted: &[Wanted], options: &ReadOptions, s
 struct Samples<'a> {
     body: Body<'a>,
     selection: Selection<'a>,
-    /// The wanted columns that the file has, each with its place in the request.
-    columns: Vec<(usize, Column)>,
+    columns: Vec<Column>,
     plain: Option<PlainRows>,
     block: Vec<Vec<f64>>,
     /// The samples read so far, and those of them that were handed over.
@@ -86,14 +85,12 @@ struct Samples<'a> {
 }
 
 impl<'a> Samples<'a> {
-    fn open(file: &'a DataFile, wanted: &'a [Wanted], options: &'a ReadOptions) -> Result<Self> {
+    fn open(file: &'a DataFile, wanted: &[Wanted], options: &'a ReadOptions) -> Result<Self> {
         let body = Body::open(file, wanted, options)?;
-        let columns: Vec<(usize, Column)> =
-            body.columns.iter().cloned().enumerate().filter_map(|(which, column)| Some((which, column?))).collect();
-        let may_hurry = options.filters.is_empty() && !body.has_unit_column();
+        let may_hurry = options.filters.is_empty() && body.unit_column.is_none();
         Ok(Self {
             selection: Selection::new(&body, false)?,
-            plain: PlainRows::new(&body.table, &columns).filter(|_| may_hurry),
+            plain: PlainRows::new(&body.table, &body.columns).filter(|_| may_hurry),
             block: vec![Vec::new(); wanted.len()],
             count: 0,
             handed_over: 0,
@@ -101,8 +98,8 @@ impl<'a> Samples<'a> {
             usual_width: 0,
             first_empty: None,
             unnamed_last: None,
+            columns: body.columns.clone(),
             body,
-            columns,
         })
     }
 
@@ -114,8 +111,8 @@ impl<'a> Samples<'a> {
     fn read_run(&mut self) -> Result<bool> {
         loop {
             match self.body.advance()? {
-                Step::End => return Ok(false),
-                Step::Labelled(_, index)
+                Found::End => return Ok(false),
+                Found::Labelled(_, index)
                     if self.count > 0 && self.body.row.filled().next().is_some_and(|(first, _)| first == index) =>
                 {
                     self.body.skip_summary(index);
@@ -138,7 +135,7 @@ impl<'a> Samples<'a> {
     /// Whether the present row lacks a wanted cell. Among spaces, nothing shows which cell is lacking.
     fn awaits_sensor(&self) -> bool {
         !self.body.table.delimiter.is_blank_space()
-            && self.columns.iter().any(|(_, column)| self.body.row.cell(column.index).is_empty())
+            && self.columns.iter().any(|column| self.body.row.cell(column.index).is_empty())
     }
 
     /// Whether the present row starts as a title above the header did, as each block of a test rig's file does.
@@ -149,7 +146,7 @@ impl<'a> Samples<'a> {
         let Some(word) = first_word(&self.body.row) else { return false };
         self.body.table.sample.first().is_some_and(|sample| first_word(sample).is_none())
             && self.body.titles.iter().any(|title| first_word(title) == Some(word))
-            && self.columns.iter().any(|(_, column)| !is_number(self.body.row.cell(column.index)))
+            && self.columns.iter().any(|column| !is_number(self.body.row.cell(column.index)))
             && !self.repeats(&self.body.table.top)
     }
 
@@ -166,7 +163,7 @@ impl<'a> Samples<'a> {
         heading.sort_by_key(|row| row.line);
         self.body.skip(REASON);
         for (at, earlier) in heading.iter().enumerate() {
-            while !matches!(self.body.advance()?, Step::End) && at == 0 && self.repeats_title() {
+            while !matches!(self.body.advance()?, Found::End) && at == 0 && self.repeats_title() {
                 self.body.skip(REASON);
             }
             if !self.repeats(earlier) {
@@ -189,11 +186,11 @@ impl<'a> Samples<'a> {
         let (row, line) = (&self.body.row, self.body.row.line);
         let is_short = row.filled_width() < self.usual_width;
         let last = row.width().saturating_sub(1);
-        let ends_in_sample = row.is_unterminated && self.columns.iter().any(|(_, column)| column.index == last);
+        let ends_in_sample = row.is_unterminated && self.columns.iter().any(|column| column.index == last);
         let may_be_cut = is_short || ends_in_sample && is_number(&format!("{}0", row.cell(last)));
         if !(is_short && ends_in_sample && last + 1 < self.body.table.top.width()) {
             match self.take_row() {
-                Err(_) if may_be_cut && matches!(self.body.advance(), Ok(Step::End)) => {}
+                Err(_) if may_be_cut && matches!(self.body.advance(), Ok(Found::End)) => {}
                 taken => return taken,
             }
         }
@@ -211,13 +208,13 @@ impl<'a> Samples<'a> {
             return Ok(false);
         }
         if let Some(line) = body.gap.filter(|_| follows_sample) {
-            return Err(Place::Line { file: body.source.file.shown.clone(), line, text: None }.error(
+            return Err(Place::Line { file: body.reader.file.shown.clone(), line, text: None }.error(
                 format!("line {line} is empty, which leaves a gap in the recording"),
                 "fill in the lost sample, or delete the line if none was lost",
             ));
         }
-        for (which, column) in &self.columns {
-            self.block[*which].push(body.number(*which, column)?);
+        for column in &self.columns {
+            self.block[column.slot].push(body.number(column)?);
         }
         self.count += 1;
         self.usual_width = body.row.filled_width();
@@ -230,9 +227,9 @@ impl<'a> Samples<'a> {
     fn hurry(&mut self) {
         let body = &mut self.body;
         if let (Some(plain), 0, true, None) = (&mut self.plain, body.queued.len(), body.is_open(), &self.unnamed_last)
-            && let Rows::Text(lines) = &mut body.source.rows
+            && let Medium::Text(lines) = &mut body.reader.medium
             // The bytes ahead hold fewer lines than bytes, so the fast path cannot pass `last_row`.
-            && body.source.options.last_row.is_none_or(|last| lines.line() + (lines.ahead().len() as u64) < last)
+            && body.reader.options.last_row.is_none_or(|last| lines.line() + (lines.ahead().len() as u64) < last)
         {
             let (bytes, rows) = plain.read(lines.ahead(), &body.row, body.decimal.known(), &mut self.block);
             lines.pass(bytes, rows as u64);
@@ -241,8 +238,8 @@ impl<'a> Samples<'a> {
     }
 
     fn hand_over(&mut self, sink: &mut dyn FnMut(&[Vec<f64>]) -> Result<()>) -> Result<()> {
-        for (which, column) in self.columns.iter().filter(|(_, column)| column.factor != 1.0) {
-            self.block[*which].iter_mut().for_each(|value| *value *= column.factor);
+        for column in self.columns.iter().filter(|column| column.factor != 1.0) {
+            self.block[column.slot].iter_mut().for_each(|value| *value *= column.factor);
         }
         sink(&self.block)?;
         self.block.iter_mut().for_each(Vec::clear);

@@ -1,7 +1,8 @@
 //! Rows that sum up the data above them, labelled or not.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
+
+use foldhash::HashMap;
 
 use super::words::{folded, is_among};
 use crate::math;

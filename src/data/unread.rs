@@ -3,7 +3,7 @@
 use super::columns::Columns;
 use super::date::parse_date;
 use super::heading::{bare_unit, stated_unit};
-use super::marks::{flag, marked_life, outcome, says_runout};
+use super::mark_words::{flag, marked_life, outcome, says_runout};
 use super::number::spelled;
 use super::request::Wanted;
 use super::row::{Kind, Row};
@@ -25,7 +25,7 @@ pub enum Subject {
 
 /// What a filled cell holds.
 #[derive(PartialEq)]
-enum Held {
+enum Holding {
     Whole(f64),
     /// A measured decimal, a date, or an identifier such as `A12`.
     Datum,
@@ -34,18 +34,18 @@ enum Held {
     Words,
 }
 
-fn held(cell: &str, subject: Subject) -> Held {
+fn held(cell: &str, subject: Subject) -> Holding {
     let has_digit = cell.bytes().any(|byte| byte.is_ascii_digit());
     match spelled(cell).map(|number| number.readings()[0]) {
         Some(value) => {
             let is_padded = matches!(cell.as_bytes(), [b'0', b'0'..=b'9', ..]);
             let is_date = cell.len() == "YYYYMMDD".len() && parse_date(cell).is_some();
-            if value.fract() == 0.0 && !is_padded && !is_date { Held::Whole(value) } else { Held::Datum }
+            if value.fract() == 0.0 && !is_padded && !is_date { Holding::Whole(value) } else { Holding::Datum }
         }
-        None if subject == Subject::Flights || !has_digit || marked_life(cell).is_some() => Held::Words,
-        None if !cell.contains(' ') || parse_date(cell).is_some() => Held::Datum,
-        None if cell.split(' ').count() == 2 => Held::Label,
-        None => Held::Words,
+        None if subject == Subject::Flights || !has_digit || marked_life(cell).is_some() => Holding::Words,
+        None if !cell.contains(' ') || parse_date(cell).is_some() => Holding::Datum,
+        None if cell.split(' ').count() == 2 => Holding::Label,
+        None => Holding::Words,
     }
 }
 
@@ -82,23 +82,23 @@ struct Contents {
 }
 
 impl Contents {
-    fn push(&mut self, cell: &str, held: Held) {
+    fn push(&mut self, cell: &str, held: Holding) {
         self.filled += 1;
         let is_same = |known: &String| {
             known.eq_ignore_ascii_case(cell)
-                || spelled(known).is_some_and(|number| Held::Whole(number.readings()[0]) == held)
+                || spelled(known).is_some_and(|number| Holding::Whole(number.readings()[0]) == held)
         };
         if self.values.len() < VALUES_KEPT && !self.values.iter().any(is_same) {
             self.values.push(cell.into());
         }
         match held {
-            Held::Whole(value) => {
+            Holding::Whole(value) => {
                 self.wholes.push(value);
                 self.in_selected_rows.push(value);
             }
-            Held::Datum => self.data += 1,
-            Held::Label => self.labels += 1,
-            Held::Words => {
+            Holding::Datum => self.data += 1,
+            Holding::Label => self.labels += 1,
+            Holding::Words => {
                 self.words += 1;
                 self.other_words += usize::from(self.other_words > 0 || outcome(cell).or(flag(cell)).is_none());
             }
@@ -159,10 +159,10 @@ impl Unread {
         }
         for (index, cell) in row.filled().filter(|(index, _)| !self.settled.contains(index)) {
             let (column, held) = (&mut self.columns[index], held(cell, self.subject));
-            if let Held::Whole(value) = held {
+            if let Holding::Whole(value) = held {
                 column.in_all_rows.push(value);
             }
-            let is_remark = held == Held::Words && self.subject == Subject::Lives;
+            let is_remark = held == Holding::Words && self.subject == Subject::Lives;
             if !is_selected || is_remark && (is_among(cell, "- – — --") || is_missing_value(cell)) {
                 continue;
             }

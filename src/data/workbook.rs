@@ -1,64 +1,35 @@
 //! Opens xlsx, xls and ods workbooks, and chooses the sheet.
 
-use std::collections::HashSet;
-use std::fmt::Display;
 use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{CellType, Data, DataRef, DataType, Dimensions, Ods, Range, Reader, SheetType, Xls, XlsOptions, Xlsx};
+use calamine::{CellType, Data, DataRef, DataType, Ods, Range, Reader, SheetType, Sheets, Xls, XlsOptions, Xlsx};
+use foldhash::HashSet;
 
 use super::limits;
 use super::lines::unreadable;
-use super::package::{Outline, Package, shown_mark};
+use super::package::{Outline, Package, damaged, shown_mark, too_large, too_many_cells, too_much_unpacked};
 use super::request::{DataFile, Wanted};
 use super::sheet::Sheet;
 use super::words::{folded, quoted};
 use crate::error::{Error, Place, Result, suggest};
 
-#[derive(Clone, Copy)]
-pub enum Container {
-    Zip,
-    Compound,
+const ZIP_START: &[u8] = b"PK\x03\x04";
+const XLS_START: &[u8] = b"\xD0\xCF\x11\xE0";
+
+/// The first bytes tell, since instruments write text to `.xls` files.
+pub fn is_workbook(start: &[u8]) -> bool {
+    start.starts_with(ZIP_START) || start.starts_with(XLS_START)
 }
 
-pub fn container(start: &[u8]) -> Option<Container> {
-    match start {
-        [b'P', b'K', 3, 4, ..] => Some(Container::Zip),
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => Some(Container::Compound),
-        _ => None,
-    }
-}
-
-pub fn damaged(error: impl Display) -> Error {
-    Error::bad_input(
-        format!("the file cannot be read as an xlsx, xls or ods workbook: {error}"),
-        "save it again as xlsx or CSV, with no password",
-    )
-}
-
-pub fn too_large(limit: impl Display) -> Error {
-    Error::bad_input(
-        format!("the workbook is beyond the limit of {limit}"),
-        "delete stray cells far from the table, or save the sheet as CSV",
-    )
-}
-
-pub fn too_many_cells() -> Error {
-    too_large(format_args!("{} cells", limits::WORKBOOK_CELLS))
-}
-
-pub fn too_much_unpacked() -> Error {
-    too_large(format_args!("{} unpacked", limits::mebibytes(limits::UNPACKED_BYTES)))
-}
-
-pub fn read_sheet(file: &DataFile, container: Container, name: Option<&str>, wanted: &[Wanted]) -> Result<Sheet> {
+pub fn read_sheet(file: &DataFile, name: Option<&str>, wanted: &[Wanted]) -> Result<Sheet> {
     let read = || {
         let fail = |error| unreadable(&file.shown, error);
         if file.path.metadata().map_err(fail)?.len() > limits::WORKBOOK_BYTES {
             return Err(too_large(limits::mebibytes(limits::WORKBOOK_BYTES)));
         }
         let bytes = std::fs::read(&file.path).map_err(fail)?;
-        let mut book = Book::open(&bytes, container)?;
+        let mut book = Book::open(&bytes)?;
         match name {
             Some(name) => book.named_sheet(name),
             None => book.only_sheet(wanted),
@@ -69,41 +40,32 @@ pub fn read_sheet(file: &DataFile, container: Container, name: Option<&str>, wan
     sheet.map_err(|error| error.at(Place::File(file.shown.clone())))
 }
 
-enum Format<'a> {
-    Xlsx(Box<Xlsx<Cursor<&'a [u8]>>>, Package<'a>),
-    Xls(Box<Xls<Cursor<&'a [u8]>>>),
-    Ods(Box<Ods<Cursor<&'a [u8]>>>, Vec<Outline>),
-}
-
 struct Book<'a> {
-    format: Format<'a>,
+    sheets: Sheets<Cursor<&'a [u8]>>,
+    /// None for xls.
+    package: Option<Package<'a>>,
+    /// Empty but for ods.
+    outlines: Vec<Outline>,
     names: Vec<String>,
     cells_left: u64,
 }
 
 impl<'a> Book<'a> {
-    fn open(bytes: &'a [u8], container: Container) -> Result<Self> {
-        let format = match container {
-            Container::Compound => {
+    fn open(bytes: &'a [u8]) -> Result<Self> {
+        let mut package = bytes.starts_with(ZIP_START).then(|| Package::open(bytes)).transpose()?;
+        let outlines = package.as_mut().map(Package::ods_outlines).transpose()?.flatten();
+        let sheets = match (&package, &outlines) {
+            (Some(_), Some(_)) => Sheets::Ods(Ods::new(Cursor::new(bytes)).map_err(damaged)?),
+            (Some(_), None) => Sheets::Xlsx(Xlsx::new(Cursor::new(bytes)).map_err(damaged)?),
+            (None, _) => {
                 let mut options = XlsOptions::default();
                 options.max_cells = limits::WORKBOOK_CELLS as usize;
-                Format::Xls(Box::new(Xls::new_with_options(Cursor::new(bytes), options).map_err(damaged)?))
-            }
-            Container::Zip => {
-                let mut package = Package::open(bytes)?;
-                match package.ods_outlines()? {
-                    Some(outlines) => Format::Ods(Box::new(Ods::new(Cursor::new(bytes)).map_err(damaged)?), outlines),
-                    None => Format::Xlsx(Box::new(Xlsx::new(Cursor::new(bytes)).map_err(damaged)?), package),
-                }
+                Sheets::Xls(Xls::new_with_options(Cursor::new(bytes), options).map_err(damaged)?)
             }
         };
-        let sheets = match &format {
-            Format::Xlsx(book, _) => book.sheets_metadata(),
-            Format::Xls(book) => book.sheets_metadata(),
-            Format::Ods(book, _) => book.sheets_metadata(),
-        };
-        let names = sheets.iter().filter(|s| s.typ == SheetType::WorkSheet).map(|s| s.name.clone()).collect();
-        Ok(Self { format, names, cells_left: limits::WORKBOOK_CELLS })
+        let worksheets = sheets.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+        let names = worksheets.map(|sheet| sheet.name.clone()).collect();
+        Ok(Self { sheets, package, outlines: outlines.unwrap_or_default(), names, cells_left: limits::WORKBOOK_CELLS })
     }
 
     fn named_sheet(&mut self, name: &str) -> Result<Sheet> {
@@ -136,34 +98,27 @@ impl<'a> Book<'a> {
     fn sheet(&mut self, index: usize) -> Result<Sheet> {
         let name = &self.names[index];
         let mut sheet = Sheet::named(name);
-        let merges: Vec<Dimensions> = match &mut self.format {
-            Format::Xlsx(book, package) => {
-                let (hidden_rows, is_uncalculated) = package.xlsx_outline(name).unzip();
-                sheet.hidden_rows = hidden_rows;
-                push_xlsx(&mut sheet, book, is_uncalculated == Some(true), self.cells_left)?;
-                book.merge_cells_by_sheet_name(name).map_err(damaged)?
-            }
-            Format::Xls(book) => {
-                let (values, formulas) = (book.worksheet_range(name), book.worksheet_formula(name));
-                let (values, formulas) = (values.map_err(damaged)?, formulas.map_err(damaged)?);
-                push_all(&mut sheet, &values, self.cells_left)?;
+        let merges = if let (Sheets::Xlsx(book), Some(package)) = (&mut self.sheets, &mut self.package) {
+            let (hidden_rows, is_uncalculated) = package.xlsx_outline(name).unzip();
+            sheet.hidden_rows = hidden_rows;
+            push_xlsx(&mut sheet, book, is_uncalculated == Some(true), self.cells_left)?;
+            book.merge_cells_by_sheet_name(name).map_err(damaged)?
+        } else {
+            let values = self.sheets.worksheet_range(name).map_err(damaged)?;
+            let formulas = self.sheets.worksheet_formula(name).map_err(damaged)?;
+            used_cells(&values).try_for_each(|(at, value)| push(&mut sheet, at, value, self.cells_left))?;
+            let value = |at| values.get_value(at).unwrap_or(&Data::Empty);
+            if let Sheets::Xls(book) = &self.sheets {
                 // Here a formula with no value looks like one that gives "", so only one with a value tells them apart.
-                let has_value = |at| values.get_value(at).is_some_and(|value| !value.to_string().is_empty());
-                if !used_cells(&formulas).any(|(at, _)| has_value(at)) {
+                if used_cells(&formulas).all(|(at, _)| value(at).to_string().is_empty()) {
                     used_cells(&formulas).for_each(|(at, formula)| sheet.push_formula(at, formula));
                 }
                 book.merge_cells_by_sheet_name(name).map_err(damaged)?
-            }
-            Format::Ods(book, outlines) => {
-                let (values, formulas) = (book.worksheet_range(name), book.worksheet_formula(name));
-                let (values, formulas) = (values.map_err(damaged)?, formulas.map_err(damaged)?);
-                push_all(&mut sheet, &values, self.cells_left)?;
-                let outline = outlines.get_mut(index).map(std::mem::take).unwrap_or_default();
-                for (at, formula) in used_cells(&formulas).filter(|(at, _)| !outline.shown_formulas.contains(at)) {
-                    if values.get_value(at).is_none_or(|value| *value == Data::Empty) {
-                        sheet.push_formula(at, formula);
-                    }
-                }
+            } else {
+                let outline = self.outlines.get_mut(index).map(std::mem::take).unwrap_or_default();
+                let is_unsaved = |at| *value(at) == Data::Empty && !outline.shown_formulas.contains(&at);
+                let unsaved = used_cells(&formulas).filter(|&(at, _)| is_unsaved(at));
+                unsaved.for_each(|(at, formula)| sheet.push_formula(at, formula));
                 (sheet.hidden_rows, sheet.format_marks) = (Some(outline.hidden_rows), outline.format_marks);
                 outline.merges
             }
@@ -179,7 +134,7 @@ impl<'a> Book<'a> {
 /// Cell by cell, so that a stray cell in a far corner costs nothing.
 /// A program that leaves the calculating to the spreadsheet (`is_uncalculated`) saves 0 for each formula.
 fn push_xlsx(sheet: &mut Sheet, book: &mut Xlsx<Cursor<&[u8]>>, is_uncalculated: bool, most: u64) -> Result<()> {
-    let (name, mut zeros, mut calculated_columns) = (sheet.name.clone(), Vec::new(), HashSet::new());
+    let (name, mut zeros, mut calculated_columns) = (sheet.name.clone(), Vec::new(), HashSet::default());
     let mut cells = book.worksheet_cells_reader(&name).map_err(damaged)?;
     while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
         let value = Data::from(cell.value);
@@ -235,16 +190,12 @@ fn used_cells<T: CellType>(range: &Range<T>) -> impl Iterator<Item = ((u32, u32)
     range.used_cells().map(move |(row, column, value)| ((top + row as u32, left + column as u32), value))
 }
 
-fn push_all(sheet: &mut Sheet, range: &Range<Data>, most: u64) -> Result<()> {
-    used_cells(range).try_for_each(|(position, value)| push(sheet, position, value, most))
-}
-
 fn push(sheet: &mut Sheet, position: (u32, u32), value: &Data, most: u64) -> Result<()> {
     if position.0 as usize >= limits::TABLE_ROWS || position.1 as usize >= limits::COLUMNS {
         return Err(damaged("a cell lies outside the sheet"));
     }
     sheet.push(position, value);
-    if sheet.text_bytes() > limits::UNPACKED_BYTES {
+    if sheet.text.len() as u64 > limits::UNPACKED_BYTES {
         return Err(too_much_unpacked());
     }
     if sheet.cell_count() > most { Err(too_many_cells()) } else { Ok(()) }

@@ -1,14 +1,15 @@
 //! All file access of a study. A run copies and hashes each file as it is opened, and computes from the copy.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use foldhash::HashMap;
+
 use super::copy::{Flush, copy_and_hash};
-use super::file_rows::History;
 use super::rows::Rows;
 use super::sources::BACKSLASH_REMEDY;
 use crate::data::DataFile;
@@ -54,18 +55,8 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Files {
     pub fn new(location: Location, keep_in: Option<PathBuf>) -> Self {
-        let (opened, tables, readings) = Default::default();
-        Self {
-            location,
-            keep_in,
-            copies_made: AtomicU64::new(0),
-            is_thorough: false,
-            flushes: Mutex::default(),
-            checked: Mutex::default(),
-            opened,
-            tables,
-            readings,
-        }
+        let (copies_made, flushes, opened, tables, checked, readings) = Default::default();
+        Self { location, keep_in, copies_made, is_thorough: false, flushes, opened, tables, checked, readings }
     }
 
     /// The file that the study calls `name`. Errors have no place.
@@ -165,12 +156,9 @@ impl Files {
         rows
     }
 
-    /// Reads a history to its end if checking is thorough, once however many cases name it. Returns its doubts.
-    pub(super) fn check(&self, history: &History) -> Result<Vec<Error>> {
-        let is_due = self.is_thorough
-            && matches!(history, History::File { .. })
-            && lock(&self.checked).insert(format!("{history:?}"));
-        if is_due { history.stream(self, |_| Ok(())) } else { Ok(Vec::new()) }
+    /// Whether this is the first time that `request` is checked.
+    pub(super) fn is_first_check(&self, request: String) -> bool {
+        lock(&self.checked).insert(request)
     }
 
     /// Notes how a file was read, for the report.

@@ -38,12 +38,7 @@ impl<'a> Input<'a> {
                 (read_cells(column, &cells)?, cells.iter().map(Input::place).collect())
             }
         };
-        let rows = Rows {
-            columns: vec![(column.name, values)],
-            runouts: None,
-            places: RowPlaces::Inline(places),
-            doubts: Vec::new(),
-        };
+        let rows = Rows::new(&[], vec![(column.name, values)], None, RowPlaces::Inline(places));
         if column.content == Content::Life {
             self.check_range(&rows, column, self.key)?;
         }
@@ -73,8 +68,7 @@ impl<'a> Input<'a> {
         }
         let runouts =
             self.inline_column(RUNOUT, length)?.map(|cells| cells.iter().map(is_runout).collect()).transpose()?;
-        let rows =
-            Rows { columns: read, runouts, places: RowPlaces::Inline(places.unwrap_or_default()), doubts: Vec::new() };
+        let rows = Rows::new(columns, read, runouts, RowPlaces::Inline(places.unwrap_or_default()));
         if let Some(life) = columns.iter().find(|column| column.content == Content::Life) {
             self.check_range(&rows, life, life.name)?;
         }

@@ -5,6 +5,7 @@ mod copy;
 mod distribution;
 mod distribution_keys;
 mod echo;
+mod file_options;
 mod file_rows;
 mod files;
 mod inline_rows;
@@ -27,7 +28,8 @@ use std::sync::Arc;
 pub use cases::{Axis, CaseTree, Cases, check_varied_key};
 pub use distribution::Random;
 pub use distribution_keys::{DISTRIBUTION, DistributionName};
-pub use file_rows::{History, LIST_FILE, READ_OPTIONS, TABLE_FILE};
+pub use file_options::{LIST_FILE, READ_OPTIONS, TABLE_FILE};
+pub use file_rows::History;
 pub use files::{Files, Location, lock};
 pub use input::{Input, Link, Links, Scope};
 pub use reference::Reference;
@@ -99,7 +101,7 @@ pub fn read_tree(
         return Err(refuse("the study is larger than the limit of 64 MiB".into(), "move its data into files"));
     }
     let bytes = fs::read(&file.path).map_err(|error| Error::io("read", &file.path, error))?;
-    let text = decode_text(&bytes, None).map_err(|cause| refuse(cause, "save the study as UTF-8 text"))?;
+    let text = decode_text(&bytes).map_err(|cause| refuse(cause, "save the study as UTF-8 text"))?;
     let mut root = sources.parse_study(&file.shown, text)?;
     if let Some(Node { value: Value::Integer(format), origin }) = root.get("format")
         && *format > sections::STUDY_FORMAT as i64

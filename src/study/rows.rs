@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use jiff::civil::Date;
 
+use super::shape::Column;
 use crate::data::Values;
 use crate::error::{Error, Place, Result};
 use crate::record::show_exact;
@@ -19,10 +20,14 @@ pub(super) enum RowPlaces {
     },
 }
 
+type Named = Vec<(&'static str, Values)>;
+
 /// Columns of one length, every number within its range. A list of numbers is rows of one column.
 #[derive(Debug)]
 pub struct Rows {
-    pub(super) columns: Vec<(&'static str, Values)>,
+    /// The columns that it may have. None are declared for a list.
+    pub(super) declared: &'static [Column],
+    pub(super) columns: Named,
     pub(super) runouts: Option<Vec<bool>>,
     pub(super) places: RowPlaces,
     /// What could be read two ways. Rows are read once, and each reader of them raises these.
@@ -30,6 +35,15 @@ pub struct Rows {
 }
 
 impl Rows {
+    pub(super) fn new(
+        declared: &'static [Column],
+        columns: Named,
+        runouts: Option<Vec<bool>>,
+        places: RowPlaces,
+    ) -> Self {
+        Self { declared, columns, runouts, places, doubts: Vec::new() }
+    }
+
     pub fn len(&self) -> usize {
         match &self.places {
             RowPlaces::Inline(places) => places.len(),
@@ -42,6 +56,12 @@ impl Rows {
     }
 
     fn column(&self, name: &str) -> Option<&Values> {
+        let is_declared = || self.declared.iter().any(|column| column.name == name);
+        debug_assert!(self.given(name).is_some() || is_declared(), "no column `{name}` is declared");
+        self.given(name)
+    }
+
+    pub(super) fn given(&self, name: &str) -> Option<&Values> {
         self.columns.iter().find(|(known, _)| *known == name).map(|(_, values)| values)
     }
 

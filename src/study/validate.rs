@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::file_rows::{LIST_FILE, TABLE_FILE};
+use super::file_options::{LIST_FILE, TABLE_FILE};
 use super::inline_rows::RUNOUT;
 use super::input::{Held, Input, out_of_range};
 use super::shape::{Column, Content, Field, Need, Shape};
@@ -47,9 +47,8 @@ impl<'a> Input<'a> {
         match self.shape {
             _ if faults.count() > known => Ok(()),
             Shape::History => self
-                .scope
-                .files
-                .check(&self.history()?)
+                .history()?
+                .check(self.scope.files)
                 .map(|doubts| doubts.into_iter().for_each(|doubt| self.doubt(doubt))),
             _ => self.list().map(drop),
         }

@@ -252,7 +252,7 @@ fn encodings() {
         marked.into(),
         western,
     ] {
-        assert_eq!(decode_text(&bytes, None).unwrap(), text);
+        assert_eq!(decode_text(&bytes).unwrap(), text);
         assert_eq!(file(bytes).asking([Wanted::text("name")]).table().columns, [texts(&["Prüfling"])]);
     }
     let russian = file(b"name\n\xEA\xF0\xFB\xEB\xEE\n").asking([Wanted::text("name")]);
@@ -260,6 +260,8 @@ fn encodings() {
     assert_eq!(russian.clone().set("encoding", "cp1251").table().columns, [texts(&["крыло"])]);
     russian.clone().set("encoding", "utf-8").is_refused(&["data:2", "not valid UTF-8"]);
     russian.set("encoding", "klingon").is_refused(&["`klingon`"]);
+    file(b"life\n5\n\x81\n").set("encoding", "shift_jis").is_refused(&["data:3", "not valid Shift_JIS"]);
+    file(b"\xFF\xFE\0\0n\0\0\0f\0\0\0").is_refused(&["UTF-32"]);
     file(b"\x1F\x8B\x08\0").is_refused(&["binary"]);
 }
 

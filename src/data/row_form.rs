@@ -1,13 +1,12 @@
 //! Whether a row has the form of its table, so that no cell is read from the wrong column.
 
-use super::columns::Columns;
-use super::marks::{is_mark_column, is_numeral};
-use super::request::Wanted;
+use super::columns::{Column, Columns};
+use super::mark_words::{is_mark_column, is_numeral};
 use super::row::{COMMA, Delimiter, Row, comment};
 use super::words::quoted;
 use crate::error::Result;
 
-pub struct Shape {
+pub struct RowForm {
     numeric: Vec<usize>,
     /// The columns that are read, whose headers show where a header is repeated.
     read: Vec<usize>,
@@ -19,16 +18,15 @@ pub struct Shape {
     last_width: Option<usize>,
 }
 
-impl Shape {
-    pub fn new(table: &Columns, read: Vec<(&Wanted, usize)>, rows: &[Row], delimiter_given: bool) -> Self {
+impl RowForm {
+    pub fn new(table: &Columns, columns: &[Column], rows: &[Row], delimiter_given: bool) -> Self {
         let may_be_empty =
-            |index| is_mark_column(table.name(index)) || read.iter().any(|&(w, at)| at == index && w.blanks);
+            |index| is_mark_column(table.name(index)) || columns.iter().any(|c| c.index == index && c.wanted.blanks);
         let holds_numbers = |index| {
             2 * table.sample.iter().filter(|row| is_numeral(row.cell(index))).count() >= table.sample.len().max(1)
         };
         let last_needed = (0..table.top.width()).rev().find(|&index| holds_numbers(index) && !may_be_empty(index));
-        let numeric: Vec<usize> =
-            read.iter().filter(|(wanted, _)| wanted.is_numeric()).map(|&(_, index)| index).collect();
+        let numeric: Vec<usize> = columns.iter().filter(|c| c.wanted.is_numeric()).map(|c| c.index).collect();
         let is_hashed = |row: &Row| row.written().trim_start().starts_with('#');
         let has_plain_row = rows.iter().any(|row| {
             let is_data = || numeric.iter().all(|&index| is_numeral(row.divided(table.delimiter).cell(index)));
@@ -38,7 +36,7 @@ impl Shape {
                 && is_data()
         });
         Self {
-            read: read.iter().map(|&(_, index)| index).collect(),
+            read: columns.iter().map(|column| column.index).collect(),
             least_width: last_needed.map_or(0, |index| index + 1),
             numbered_by_hash: !has_plain_row,
             numeric,

@@ -12,51 +12,50 @@ use super::workbook;
 use crate::error::{Place, Result};
 use crate::record::Skipped;
 
-pub struct Source<'a> {
+pub struct RowReader<'a> {
     pub file: &'a DataFile,
     pub options: &'a ReadOptions,
-    pub rows: Rows,
+    pub medium: Medium,
     /// The rows with anything in them that were met below `last_row`.
     pub below_last_row: Skipped,
     last_line: u64,
 }
 
-pub enum Rows {
+pub enum Medium {
     Text(Lines),
     Sheet { sheet: Rc<Sheet>, next_cell: usize, line: u64 },
 }
 
-impl<'a> Source<'a> {
-    /// The first bytes tell the format, since instruments write text to `.xls` files.
+impl<'a> RowReader<'a> {
     pub fn open(file: &'a DataFile, wanted: &[Wanted], options: &'a ReadOptions) -> Result<Self> {
         let fail = |error| unreadable(&file.shown, error);
         let mut bytes = BufReader::with_capacity(4096, File::open(&file.path).map_err(fail)?);
-        let rows = if let Some(container) = workbook::container(bytes.fill_buf().map_err(fail)?) {
-            let sheet = workbook::read_sheet(file, container, options.sheet.as_deref(), wanted)?;
-            Rows::Sheet { sheet: Rc::new(sheet), next_cell: 0, line: 0 }
+        let medium = if workbook::is_workbook(bytes.fill_buf().map_err(fail)?) {
+            let sheet = workbook::read_sheet(file, options.sheet.as_deref(), wanted)?;
+            Medium::Sheet { sheet: Rc::new(sheet), next_cell: 0, line: 0 }
         } else if options.sheet.is_some() {
             return Err(
                 Place::File(file.shown.clone()).error("the file is text, so it has no sheets", "take `sheet` out")
             );
         } else {
-            Rows::Text(Lines::open(&file.shown, bytes, options.encoding.as_deref())?)
+            Medium::Text(Lines::open(&file.shown, bytes, options.encoding.as_deref())?)
         };
-        Ok(Self::new(file, options, rows))
+        Ok(Self::new(file, options, medium))
     }
 
-    fn new(file: &'a DataFile, options: &'a ReadOptions, rows: Rows) -> Self {
-        Self { file, options, rows, below_last_row: Skipped::because("below `last_row`"), last_line: 0 }
+    fn new(file: &'a DataFile, options: &'a ReadOptions, medium: Medium) -> Self {
+        Self { file, options, medium, below_last_row: Skipped::because("below `last_row`"), last_line: 0 }
     }
 
     /// The same rows from the top, and a row to read them into.
     pub fn restarted(&self) -> Result<(Self, Row)> {
-        let source = match &self.rows {
-            Rows::Text(_) => Self::open(self.file, &[], self.options)?,
-            Rows::Sheet { sheet, .. } => {
-                Self::new(self.file, self.options, Rows::Sheet { sheet: sheet.clone(), next_cell: 0, line: 0 })
+        let reader = match &self.medium {
+            Medium::Text(_) => Self::open(self.file, &[], self.options)?,
+            Medium::Sheet { sheet, .. } => {
+                Self::new(self.file, self.options, Medium::Sheet { sheet: sheet.clone(), next_cell: 0, line: 0 })
             }
         };
-        Ok((source, Row::new(&self.file.shown)))
+        Ok((reader, Row::new(&self.file.shown)))
     }
 
     /// Reads the next row into `row`. A line of text is not yet divided.
@@ -79,9 +78,9 @@ impl<'a> Source<'a> {
     }
 
     fn next_in_file(&mut self, row: &mut Row) -> Result<bool> {
-        match &mut self.rows {
-            Rows::Text(lines) => lines.next(row, self.options.purpose == Purpose::Recording),
-            Rows::Sheet { sheet, next_cell, line } => {
+        match &mut self.medium {
+            Medium::Text(lines) => lines.next(row, self.options.purpose == Purpose::Recording),
+            Medium::Sheet { sheet, next_cell, line } => {
                 *line += 1;
                 Ok(sheet.fill(row, *line, next_cell))
             }
@@ -90,12 +89,12 @@ impl<'a> Source<'a> {
 
     /// What the number format of a workbook's cell shows beside its number.
     pub fn format_mark(&self, line: u64, column: usize) -> Option<&str> {
-        let Rows::Sheet { sheet, .. } = &self.rows else { return None };
+        let Medium::Sheet { sheet, .. } = &self.medium else { return None };
         sheet.format_marks.get(&(line as u32 - 1, column as u32)).map(String::as_str)
     }
 
     pub fn is_text(&self) -> bool {
-        matches!(self.rows, Rows::Text(_))
+        matches!(self.medium, Medium::Text(_))
     }
 
     pub fn place(&self) -> Place {
@@ -103,9 +102,9 @@ impl<'a> Source<'a> {
     }
 
     pub fn described(&self) -> String {
-        match &self.rows {
-            Rows::Text(lines) => format!("{} text", lines.encoding()),
-            Rows::Sheet { sheet, .. } => sheet.described(),
+        match &self.medium {
+            Medium::Text(lines) => format!("{} text", lines.encoding()),
+            Medium::Sheet { sheet, .. } => sheet.described(),
         }
     }
 }

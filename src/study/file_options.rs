@@ -1,0 +1,136 @@
+//! The keys that name a data file, and say how to read it.
+
+use super::inline_rows::RUNOUTS;
+use super::input::Input;
+use super::shape::{Column, Content, Field, Range, Shape};
+use super::words::{Word, words};
+use crate::data::{Filter, Purpose, ReadOptions};
+use crate::error::Result;
+
+words! { enum DecimalSign { Point = ".", Comma = "," } }
+
+const FILE: Field = Field::required("file", Shape::Text, "the data file, relative to the study");
+const SHEET: Field = Field::optional("sheet", Shape::Text, "a workbook's sheet, if several hold data");
+const WHERE: Field = Field::optional(
+    "where",
+    Shape::Map(&Shape::Either(&[Shape::Number(Range::ANY), Shape::Flag, Shape::Text])),
+    "takes only the rows that have these values in these columns",
+);
+const DECIMAL: Field = Field::optional("decimal", DecimalSign::SHAPE, "the decimal mark");
+const DELIMITER: Field = Field::optional("delimiter", Shape::Text, "what stands between cells");
+const HEADER_ROW: Field =
+    Field::optional("header_row", Shape::Number(Range::count(0, 1_000_000)), "the header's line, from 1; 0 for none");
+const DATE_FORMAT: Field = Field::optional("date_format", Shape::Text, "how dates are spelled, such as \"%d/%m/%Y\"");
+const ENCODING: Field = Field::optional("encoding", Shape::Text, "the text's encoding, such as \"windows-1252\"");
+const RUNOUT_COLUMN: Field =
+    Field::optional("runout_column", Shape::Text, "the column that marks run-outs, where its header does not say so");
+const RUNOUT_VALUES: Field = Field::optional(
+    "runout_values",
+    Shape::List(&Shape::Text),
+    "the values in `runout_column` that mark a run-out; any other is a failure",
+);
+const FAILED_COLUMN: Field =
+    Field::optional("failed_column", Shape::Text, "the column in which yes or 1 marks a failure");
+const RUNOUT_AT: Field = Field::optional(
+    "runout_at",
+    Shape::Number(Range::up_to(0.0, f64::INFINITY)),
+    "lives of at least this, in the study's unit, are run-outs; `inf` says that none is",
+);
+const COUNT_COLUMN: Field =
+    Field::optional("count_column", Shape::Text, "the column that says how many specimens a row of lives stands for");
+const IGNORE: Field =
+    Field::optional("ignore", Shape::List(&Shape::Text), "the columns that are passed over on purpose");
+const LAST_ROW: Field =
+    Field::optional("last_row", Shape::Number(Range::count(1, u64::MAX >> 11)), "the last line to read, from 1");
+const COLUMN: Field = Field::optional("column", Shape::Text, "the column's header, if the file has several");
+const COLUMNS: Field = Field::optional(
+    "columns",
+    Shape::Map(&Shape::Text),
+    "the file's header for each column that it names otherwise; `\"\"` leaves an optional one out",
+);
+
+/// The keys of a list of numbers in a file, and those of a table.
+pub const LIST_FILE: Shape = Shape::Table(&file_keys(COLUMN));
+pub const TABLE_FILE: Shape = Shape::Table(&file_keys(COLUMNS));
+/// The shape of a table that holds only the options that settle an ambiguous recording.
+pub const READ_OPTIONS: Shape =
+    Shape::Table(&[SHEET, WHERE, DECIMAL, DELIMITER, HEADER_ROW, DATE_FORMAT, ENCODING, RUNOUT_COLUMN]);
+
+#[rustfmt::skip]
+const fn file_keys(columns: Field) -> [Field; 16] {
+    [
+        FILE, columns, SHEET, WHERE, DECIMAL, DELIMITER, HEADER_ROW, LAST_ROW, DATE_FORMAT, ENCODING,
+        RUNOUT_COLUMN, RUNOUT_VALUES, FAILED_COLUMN, RUNOUT_AT, COUNT_COLUMN, IGNORE,
+    ]
+}
+
+impl Input<'_> {
+    /// Reads the options of a recording: the keys of [`READ_OPTIONS`] or [`LIST_FILE`].
+    pub fn read_options(&self) -> Result<ReadOptions> {
+        self.options_for(&[])
+    }
+
+    /// Refuses the options that could have no effect on `columns`.
+    fn refuse_idle_options(&self, columns: &[Column]) -> Result<()> {
+        let has = |content| columns.iter().any(|column| column.content == content);
+        // Released studies may hold these two, and must go on running.
+        for (key, content, what) in
+            [("runout_column", Content::Life, "test lives"), ("date_format", Content::Date, "dates")]
+        {
+            if self.has(key) && !has(content) {
+                let cause = format!(
+                    "`{key}` has no effect, since no {what} are read here: either it or the columns are not as meant"
+                );
+                self.doubt(self.field(key)?.error(cause, "take it out"));
+            }
+        }
+        // Not every shape declares every key.
+        let refuse = |key, because| self.node(key).map_or(Ok(()), |_| self.refuse(key, because));
+        if !has(Content::Life) {
+            for key in ["runout_values", "failed_column", "runout_at", "count_column"] {
+                refuse(key, "where no test lives are read")?;
+            }
+            if columns.iter().all(|column| column.is_required) {
+                refuse("ignore", "here, where other columns are always passed over")?;
+            }
+        }
+        if self.has("runout_column") { Ok(()) } else { refuse("runout_values", "without `runout_column`") }
+    }
+
+    pub(super) fn options_for(&self, columns: &[Column]) -> Result<ReadOptions> {
+        self.refuse_idle_options(columns)?;
+        let given = |key| self.node(key).map(|_| self.field(key)).transpose();
+        let text = |key| given(key)?.map(|input| input.text().map(String::from)).transpose();
+        let texts = |key| match given(key)?.map(|list| list.items()).transpose()? {
+            Some(items) if items.is_empty() => {
+                Err(self.field(key)?.error(format!("`{key}` is empty"), "fill it, or take it out"))
+            }
+            items => items.iter().flatten().map(|item| item.text().map(String::from)).collect(),
+        };
+        let filter = |value: &Input<'_>| {
+            let wanted = match value.shape {
+                Shape::Number(_) => Filter::Number(value.number()?),
+                Shape::Flag => Filter::Flag(value.flag()?),
+                _ => Filter::Text(value.text()?.into()),
+            };
+            Ok((value.key.to_owned(), wanted))
+        };
+        Ok(ReadOptions {
+            sheet: text("sheet")?,
+            filters: self.optional("where", Input::entries)?.iter().flatten().map(filter).collect::<Result<_>>()?,
+            decimal: self.optional("decimal", Input::word::<DecimalSign>)?.and_then(|sign| sign.word().chars().next()),
+            delimiter: text("delimiter")?,
+            header_row: self.optional("header_row", Input::count)?,
+            date_format: text("date_format")?,
+            encoding: text("encoding")?,
+            runout_column: text("runout_column")?,
+            runout_values: texts("runout_values")?,
+            failed_column: text("failed_column")?,
+            runout_at: given("runout_at")?.map(|life| life.number()).transpose()?,
+            count_column: text("count_column")?,
+            ignore: texts("ignore")?,
+            last_row: given("last_row")?.map(|line| line.count()).transpose()?,
+            purpose: if self.key == RUNOUTS { Purpose::Runouts } else { Purpose::Table },
+        })
+    }
+}
