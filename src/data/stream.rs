@@ -144,9 +144,8 @@ impl<'a> Samples<'a> {
             row.written().split(|letter: char| !letter.is_alphabetic()).next().filter(|word| !word.is_empty())
         }
         let Some(word) = first_word(&self.body.row) else { return false };
-        self.body.table.sample.first().is_some_and(|sample| first_word(sample).is_none())
+        self.body.table.sample.first().is_some_and(|sample| !sample.cell(0).is_empty() && first_word(sample).is_none())
             && self.body.titles.iter().any(|title| first_word(title) == Some(word))
-            && self.columns.iter().any(|column| !is_number(self.body.row.cell(column.index)))
             && !self.repeats(&self.body.table.top)
     }
 

@@ -32,8 +32,9 @@ fn a_column_that_could_mark_run_outs_is_doubted_until_it_is_ignored() {
         assert!(beside("E", cells).doubts(&["`failed_column = \"E\"`"]).runouts.is_none_or(|marks| !marks[2]));
         beside("E", cells).set("ignore", "E").doubts(&[]);
     }
-    beside("", "1|1|0|0").doubts(&["`ignore = [\"2\"]`"]);
-    beside("", "1|1|0|0").set("ignore", "2").doubts(&[]);
+    let unnamed = beside("", "1|1|0|0").set("delimiter", ",");
+    unnamed.doubts(&["`ignore = [\"2\"]`"]);
+    unnamed.set("ignore", "2").doubts(&[]);
     beside("E (1 = ok)", "1|0").doubts(&["two values"]);
 }
 

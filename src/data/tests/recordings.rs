@@ -113,7 +113,7 @@ fn a_loggers_notes_and_a_rigs_blocks_are_read() {
     assert_eq!(samples(&logger).0, [1500.0, 2500.0]);
     logger.is_refused(&["data:4", "note under the header"]);
     let block = |time: u8, unit: &str| {
-        format!("\nData Acquisition\t\t\tTime:\t{time}\tSec\nTime\tForce\nSec\t{unit}\n{time}.5\t1.5\n{time}.7\t2.5\n")
+        format!("\nData Acquisition\t{time}\tSec\nTime\tForce\nSec\t{unit}\n{time}.5\t1.5\n{time}.7\t2.5\n")
     };
     let rig = |unit| file(format!("MTS793|MPT|ENU\n{}{}", block(1, "N"), block(2, unit))).column("Force");
     assert_eq!(samples(&rig("N")).0, [1.5, 2.5, 1.5, 2.5]);
