@@ -272,6 +272,9 @@ impl<'a> TableReader<'a> {
 
 fn text(body: &Body, column: &Column) -> Result<String> {
     let cell = body.cell(column)?;
+    if cell.contains('\0') {
+        return Err(body.row.error(format!("{} is not text", quoted(cell)), "mend the cell, or save the file again"));
+    }
     if body.row.guessed_encoding && encoding::looks_garbled(cell) {
         return Err(body.row.error(
             format!("{} is not UTF-8, and does not look like Windows-1252", quoted(cell)),

@@ -261,7 +261,9 @@ fn encodings() {
     russian.clone().set("encoding", "utf-8").is_refused(&["data:2", "not valid UTF-8"]);
     russian.set("encoding", "klingon").is_refused(&["`klingon`"]);
     file(b"life\n5\n\x81\n").set("encoding", "shift_jis").is_refused(&["data:3", "not valid Shift_JIS"]);
-    file(b"\xFF\xFE\0\0n\0\0\0f\0\0\0").is_refused(&["UTF-32"]);
+    let widest: Vec<u8> =
+        format!("\u{FEFF}{text}").chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect();
+    file(widest).asking([Wanted::text("name")]).is_refused(&["UTF-32"]);
     file(b"\x1F\x8B\x08\0").is_refused(&["binary"]);
 }
 

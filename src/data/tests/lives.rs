@@ -82,7 +82,7 @@ fn selecting_by_a_coded_status_says_what_it_means() {
 #[test]
 fn marks_under_other_headers_are_not_passed_over() {
     for header in ["runot", "Stopped", "Cracked?"] {
-        let trial = lives(&format!("life,{header}\n18000,0\n24000,1\n"));
+        let trial = lives(format!("life,{header}\n18000,0\n24000,1\n"));
         trial.is_refused(&[header, "a failure or a run-out"]);
     }
     let mut coded = lives("life,Type\n18000,F\n24000,S\n");
