@@ -143,18 +143,21 @@ fn a_newer_format_is_refused() {
 #[test]
 fn an_archive_that_would_escape_or_expand_without_end_is_refused() {
     let scratch = Scratch::new();
-    let pack = |name: &str, megabytes: usize| {
-        let mut zip = zip::ZipWriter::new(File::create(scratch.path("a.zip")).unwrap());
+    let pack = |name: &str, copies: usize| {
+        let mut zip = zip::ZipWriter::new(
+            File::options().read(true).write(true).create(true).truncate(true).open(scratch.path("a.zip")).unwrap(),
+        );
         zip.start_file(name, SimpleFileOptions::default().compression_method(zip::CompressionMethod::Deflated))
             .unwrap();
-        (0..megabytes).for_each(|_| zip.write_all(&vec![0; 1 << 20]).unwrap());
+        zip.write_all(&vec![0; 1 << 18]).unwrap();
+        (0..copies).for_each(|copy| zip.deep_copy_file(name, &format!("{name}{copy}")).unwrap());
         zip.finish().unwrap();
         scratch.airlife(&["verify", "a.zip"]).exits(2)
     };
     pack("../escaped", 0).says(&["would land outside"]);
     pack(scratch.path("escaped").to_str().unwrap(), 0).says(&["would land outside"]);
     assert!(!scratch.path("escaped").exists());
-    pack("results.csv", 65).says(&["expands past the limit"]);
+    pack("results.csv", 256).says(&["expands past the limit"]);
     scratch.write("a.zip", "not a zip").airlife(&["verify", "a.zip"]).exits(2).says(&["not a whole zip"]);
 }
 

@@ -24,10 +24,7 @@ fn kill(mut run: Child) {
 
 fn sweep() -> Scratch {
     let scratch = Scratch::new();
-    scratch.write(
-        "study.toml",
-        format!("{HEAD}{JOINT}[sweep]\n\"analysis.joint.frf\" = {{ from = 1, to = 4, points = 2000 }}"),
-    );
+    scratch.write("study.toml", format!("{HEAD}{JOINT}[sweep]\n\"analysis.joint.frf\" = [1, 2]"));
     scratch
 }
 
@@ -67,7 +64,7 @@ fn a_full_disk_leaves_the_earlier_results() {
     scratch.airlife(&["run", "study.toml"]).exits(0);
     let before = scratch.contents("out/study");
     // A limit on file size fails writes as a full disk does: of the input's copy, of the results, and of the report.
-    for (blocks, points) in [(0, 2000), (100, 2000), (40, 2)] {
+    for (blocks, points) in [(0, 2), (20, 300), (40, 2)] {
         let script = format!(
             "trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" run study.toml --set 'sweep.analysis.joint.frf={{ from = 1, to = 3, points = {points} }}'"
         );
@@ -83,7 +80,7 @@ fn a_full_disk_leaves_the_earlier_results() {
 fn start_long_run(scratch: &Scratch, cases: u64) -> Child {
     let sweep =
         format!("[sweep]\n\"analysis.proof.population.median\" = {{ from = 1000, to = 2000, points = {cases} }}");
-    scratch.write("study.toml", format!("{HEAD}{PROOF}{sweep}"));
+    scratch.write("study.toml", format!("{HEAD}{}{sweep}", PROOF.replace("20_011", "200_003")));
     let mut run = start(scratch, &["--threads", "1"]);
     while !scratch.path(CHECKPOINT).exists() && run.try_wait().unwrap().is_none() {
         sleep(Duration::from_millis(5));
@@ -94,7 +91,7 @@ fn start_long_run(scratch: &Scratch, cases: u64) -> Child {
 #[test]
 fn a_second_run_into_one_folder_is_refused() {
     let scratch = Scratch::new();
-    let first = start_long_run(&scratch, 100_000);
+    let first = start_long_run(&scratch, 1000);
     let second = scratch.airlife(&["run", "study.toml"]);
     kill(first);
     second.exits(3).says(&["another airlife is writing"]);
@@ -104,9 +101,9 @@ fn a_second_run_into_one_folder_is_refused() {
 fn a_stopped_sweep_resumes_unless_its_inputs_changed() {
     let scratch = Scratch::new();
     // The sweep is lengthened until this machine is still at it when the first progress is saved.
-    let mut cases = 400;
+    let mut cases = 4;
     while !scratch.path(CHECKPOINT).exists() {
-        cases *= 3;
+        cases *= 2;
         kill(start_long_run(&scratch, cases));
     }
     scratch.airlife(&["run", "study.toml", "--out", "whole"]).exits(0);
