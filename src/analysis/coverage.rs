@@ -1,7 +1,7 @@
 //! The `coverage` kind: how often a method's safe life is in fact safe.
 
 use super::life_method::{self, Choice, Offered};
-use super::{Analysis, Description, Equation, Output, Run, Warning, tex};
+use super::{Analysis, BasisPart, Description, Equation, Output, Run, Warning, tex};
 use crate::analysis::references::YAN_AND_LIU;
 use crate::error::Result;
 use crate::fatigue::safe_life::campaigns::{Campaigns, Simulated};
@@ -61,11 +61,13 @@ impl Analysis for Coverage {
         ],
         outputs: &[
             Output::number("coverage", "Coverage", "the share of campaigns whose safe life is at most the true one")
+                .at(BasisPart::BOUND)
                 .rounded_down()
                 .sampled()
                 .key()
                 .absent_because("the method refused every campaign"),
             Output::life("median_safe_life", "Median safe life", "the middle one of the campaigns' safe lives")
+                .at(BasisPart::BOUND)
                 .sampled()
                 .key()
                 .absent_because("the method refused every campaign"),

@@ -42,6 +42,26 @@ pub enum Form {
     Text,
 }
 
+/// Something that must be said with a result. It is taken from each input whose key ends in this name.
+#[derive(Debug, Clone, Copy)]
+pub enum BasisPart {
+    /// The name and its value: "reliability 0.999".
+    Value(&'static str),
+    /// The value alone, here or in a linked analysis: "lognormal".
+    Choice(&'static str),
+    /// These words, if the input is given.
+    Given(&'static str, &'static str),
+    /// What is said with the results of the analysis that it links to.
+    Link(&'static str),
+}
+
+impl BasisPart {
+    pub const RELIABILITY: Self = Self::Value("reliability");
+    pub const CONFIDENCE: Self = Self::Value("confidence");
+    /// That of a bound on a distribution of life.
+    pub const BOUND: &[Self] = &[Self::RELIABILITY, Self::CONFIDENCE, Self::Choice("distribution")];
+}
+
 /// A column of results or of a table, or the result of a worked step.
 #[derive(Debug, Clone, Copy)]
 pub struct Output {
@@ -57,13 +77,14 @@ pub struct Output {
     pub is_key: bool,
     /// Why the cell is empty when the analysis neither sets it nor gives a reason of its own.
     pub absent: &'static str,
+    pub basis: &'static [BasisPart],
 }
 
 impl Output {
     /// A pure number, shown rounded to the nearest.
     pub const fn number(name: &'static str, label: &'static str, about: &'static str) -> Self {
         let (form, quantity, rounding) = (Form::Number, Quantity::Pure, Rounding::Nearest);
-        Self { name, label, about, form, quantity, rounding, is_key: false, absent: "" }
+        Self { name, label, about, form, quantity, rounding, is_key: false, absent: "", basis: &[] }
     }
 
     /// A life or interval in the study's unit, shown rounded down.
@@ -94,6 +115,10 @@ impl Output {
 
     pub const fn key(self) -> Self {
         Self { is_key: true, ..self }
+    }
+
+    pub const fn at(self, basis: &'static [BasisPart]) -> Self {
+        Self { basis, ..self }
     }
 
     /// `why` is a phrase such as "it needs `fixed_factor`".

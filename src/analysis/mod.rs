@@ -22,7 +22,7 @@ mod sn_fit;
 mod spectrum;
 mod test_plan;
 
-pub use description::{Demand, Description, Equation, Form, Output, TableOutput, Warning, revision};
+pub use description::{BasisPart, Demand, Description, Equation, Form, Output, TableOutput, Warning, revision};
 pub use outcome::{Outcome, Products, Run, tex, with_unit};
 
 use crate::error::{Error, Result, suggest};
@@ -59,6 +59,11 @@ pub trait Analysis: Sized {
     /// Each value already fits its declared shape, and `input.key()` is the analysis's name.
     fn prepare(input: &Input<'_>) -> Result<Self>;
 
+    /// Whether these inputs can be assessed on a date, so that `--as-of` sets their `as_of`.
+    fn takes_date(_: &Input<'_>) -> bool {
+        false
+    }
+
     /// Computes, as a pure function of the inputs. A bad-input error stops the run; any other loses only this case.
     fn run(self, run: &mut Run<'_>) -> Result<()>;
 }
@@ -68,6 +73,7 @@ pub struct Kind {
     pub description: &'static Description,
     pub shape: Shape,
     pub check: fn(&Input<'_>) -> Result<()>,
+    pub takes_date: fn(&Input<'_>) -> bool,
     pub run: fn(&Input<'_>, &mut Run<'_>) -> Result<()>,
 }
 
@@ -77,6 +83,7 @@ impl Kind {
             description: A::DESCRIPTION,
             shape: Shape::Table(A::DESCRIPTION.inputs),
             check: |input| A::prepare(input).map(drop),
+            takes_date: A::takes_date,
             run: |input, run| A::prepare(input)?.run(run),
         }
     }

@@ -22,6 +22,8 @@ pub struct Outcome {
     pub notes: Vec<(&'static str, Cow<'static, str>)>,
     /// What a verdict on an output must add; with None, on any output or table.
     pub qualifiers: Vec<(Option<&'static str>, String)>,
+    /// Those of [`Description::assumptions`] that do not bear on this case, as bits.
+    pub set_aside: u64,
     pub steps: Vec<Step>,
     pub figures: Vec<Figure>,
     pub product: Option<Arc<dyn Any + Send + Sync>>,
@@ -164,6 +166,14 @@ impl<'a> Run<'a> {
     pub fn qualify(&mut self, output: &'static str, phrase: impl Into<String>) {
         debug_assert!(self.description.outputs.iter().any(|known| known.name == output), "{output}");
         self.outcome.qualifiers.push((Some(output), phrase.into()));
+    }
+
+    /// Says that the assumption with these opening words does not bear on this case. If it bears on none, the report
+    /// leaves it out.
+    pub fn set_aside(&mut self, opening: &str) {
+        let found = self.description.assumptions.iter().position(|assumption| assumption.starts_with(opening));
+        debug_assert!(found.is_some(), "no assumption starts with {opening}");
+        self.outcome.set_aside |= found.map_or(0, |at| 1 << at);
     }
 
     /// Whether figures and worked steps are kept, as they are in a few cases only. No result may depend on it.

@@ -4,7 +4,7 @@ use std::f64::consts::LN_10;
 
 use super::life_method::floors::{self, FatigueStage};
 use super::life_method::{self, Choice, Offered, equations};
-use super::{Analysis, Description, Output, Run};
+use super::{Analysis, BasisPart, Description, Output, Run};
 use crate::analysis::references::{FU_AND_FU, YAN_AND_LIU};
 use crate::error::Result;
 use crate::fatigue::safe_life::Family;
@@ -47,6 +47,7 @@ impl Analysis for ScatterFactor {
         ],
         outputs: &[
             Output::number("factor", "Scatter factor", "the median or characteristic life over the safe life")
+                .at(BasisPart::BOUND)
                 .rounded_up()
                 .key(),
             Output::number("reliability_factor", "Reliability factor", "the factor that endless tests would leave")

@@ -3,7 +3,7 @@
 use super::life_method::equations::{self, life_step};
 use super::life_method::floors::{self, DesignFactors, FatigueStage};
 use super::life_method::{self, Choice, Offered};
-use super::{Analysis, Description, Equation, Output, Run, tex};
+use super::{Analysis, BasisPart, Description, Equation, Output, Run, tex};
 use crate::analysis::references::YAN_AND_LIU;
 use crate::error::Result;
 use crate::fatigue::safe_life::Family;
@@ -83,12 +83,16 @@ impl Analysis for TestPlan {
                 "Required mean life",
                 "the geometric mean (lognormal) or characteristic life (Weibull) that tests to failure must reach",
             )
+            .at(BasisPart::BOUND)
             .rounded_up()
             .key(),
             Output::life("runout_life", "Run-out life", "the life at which the tests may stop if none has failed")
+                .at(BasisPart::BOUND)
                 .rounded_up()
                 .key(),
             Output::number("specimens_needed", "Specimens needed", "the fewest whose run-out life is within the limit")
+                .key()
+                .at(BasisPart::BOUND)
                 .rounded_up()
                 .absent_because("it needs `test_limit`"),
             Output::number("pass_probability", "Chance of passing", "that every specimen reaches the run-out life")

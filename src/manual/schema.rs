@@ -7,13 +7,18 @@ use serde_json::{Map, Value, json};
 
 use crate::analysis::KINDS;
 use crate::study::{
-    Column, Content, DISTRIBUTION, Field, LIST_FILE, Literal, Need, Range, STUDY, SWEEP_RANGE, Shape, TABLE_FILE,
+    ANALYSIS_TITLE, Column, Content, DISTRIBUTION, Field, LIST_FILE, Literal, Need, Range, STUDY, SWEEP_RANGE, Shape,
+    TABLE_FILE,
 };
 
 pub fn schema() -> String {
-    let kinds = KINDS
-        .iter()
-        .map(|kind| (kind.description.name, kind.description.summary, properties(kind.description.inputs, &[])));
+    let kinds = KINDS.iter().map(|kind| {
+        (
+            kind.description.name,
+            kind.description.summary,
+            properties(&[&[ANALYSIS_TITLE], kind.description.inputs].concat(), &[]),
+        )
+    });
     let mut study = of_shape(&STUDY);
     study["properties"]["analysis"]["additionalProperties"] = tagged("kind", kinds);
     study["properties"]["sweep"]["additionalProperties"] =

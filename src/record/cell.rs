@@ -1,5 +1,6 @@
 //! One value of a result, and how it is shown to people.
 
+use jiff::civil::{Date, date};
 use serde::{Deserialize, Serialize};
 
 /// An estimate with its 95% sampling interval.
@@ -81,6 +82,15 @@ impl Cell {
         }
     }
 
+    /// As [`Self::show`], for a sentence.
+    pub fn in_words(&self, rounding: Rounding, unit: &str) -> String {
+        match self.number() {
+            Some(f64::INFINITY) => "unlimited".into(),
+            Some(_) => format!("{} {unit}", self.show(rounding)).trim_end().into(),
+            None => self.show(rounding),
+        }
+    }
+
     /// For people, with every digit: an input, or a limit.
     pub fn show_exact(&self) -> String {
         self.number().map_or_else(|| self.show(Rounding::Nearest), show_exact)
@@ -127,6 +137,13 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
     fn from(value: Option<T>) -> Self {
         value.map_or(Self::Empty, Into::into)
     }
+}
+
+/// The days from 1970-01-01, if the cell holds a date.
+pub fn day_number(cell: &Cell) -> Option<i64> {
+    let Cell::Text(text) = cell else { return None };
+    let day = Date::strptime("%F", text).ok()?;
+    Some(day.duration_since(date(1970, 1, 1)).as_hours() / 24)
 }
 
 /// The shortest text that reads back as `value`.

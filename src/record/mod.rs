@@ -4,15 +4,19 @@
 
 mod cell;
 mod changes;
+mod document;
 mod figure;
+mod labels;
 mod reading;
 mod words;
 
 use serde::{Deserialize, Serialize};
 
-pub use cell::{Cell, Rounding, Sampled, show_exact, show_number};
+pub use cell::{Cell, Rounding, Sampled, day_number, show_exact, show_number};
 pub use changes::{ChangedInput, ChangedResult, Changes};
+pub use document::{Document, Picture, Piece, Placement, Prose};
 pub use figure::{Axis, Bar, Direction, Figure, Layer, Marker, Scale, Stroke};
+pub use labels::{label_among, label_of};
 pub use reading::{Reading, Skipped};
 
 /// The version of the run folder's format.
@@ -27,6 +31,8 @@ pub struct Record {
     /// The study's file name.
     pub study: String,
     pub document: Document,
+    #[serde(default)]
+    pub sections: Vec<Prose>,
     pub case_count: u64,
     pub verdicts: Vec<Verdict>,
     pub analyses: Vec<Method>,
@@ -48,15 +54,6 @@ pub struct Record {
     /// Cases that could not be computed.
     pub failures: Vec<Remark>,
     pub readings: Vec<Reading>,
-}
-
-/// The title block.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Document {
-    pub number: Option<String>,
-    pub revision: Option<String>,
-    pub prepared_by: Option<String>,
-    pub checked_by: Option<String>,
 }
 
 /// In rising order of concern.
@@ -103,6 +100,18 @@ pub struct Verdict {
     pub failed: u64,
     /// The value that misses by most, or passes by least. None if nothing was selected.
     pub worst: Option<Finding>,
+    /// Of a table: the first rows that do not pass, and then the few that pass by least. The worst comes first.
+    #[serde(default)]
+    pub rows: Vec<JudgedRow>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct JudgedRow {
+    pub case: u64,
+    /// Such as "Aircraft S-04".
+    pub name: String,
+    pub judgement: Judgement,
+    pub value: Cell,
 }
 
 /// One judged value.
@@ -118,10 +127,13 @@ pub struct Finding {
     pub rounding: Rounding,
 }
 
-/// An analysis of the study, and the method behind it. Only `name` is the user's text.
+/// An analysis of the study, and the method behind it. Only `name` and `label` are the user's text.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Method {
     pub name: String,
+    /// The `title` that the study gives it.
+    #[serde(default)]
+    pub label: Option<String>,
     pub kind: String,
     pub revision: u32,
     pub title: String,
@@ -202,6 +214,21 @@ pub struct AnalysisDetail {
     pub steps: Vec<Step>,
     pub tables: Vec<Table>,
     pub figures: Vec<Figure>,
+    #[serde(default)]
+    pub data: Vec<Listing>,
+    /// Outputs by name, each with the reliability, confidence and distribution at which it holds.
+    #[serde(default)]
+    pub bases: Vec<(String, String)>,
+}
+
+/// The data of one input.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Listing {
+    pub file: Option<String>,
+    /// Named by the input's key. It has every row, or none if there are too many.
+    pub table: Table,
+    /// What stands for too many rows.
+    pub figure: Option<Figure>,
 }
 
 /// An input as the analysis saw it.

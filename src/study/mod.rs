@@ -10,6 +10,7 @@ mod file_rows;
 mod files;
 mod inline_rows;
 mod input;
+mod listing;
 mod reference;
 mod rows;
 mod sections;
@@ -32,12 +33,15 @@ pub use file_options::{LIST_FILE, READ_OPTIONS, TABLE_FILE};
 pub use file_rows::History;
 pub use files::{Files, Location, lock};
 pub use input::{Input, Link, Links, Scope};
+pub use listing::InputData;
 pub use reference::Reference;
 pub use rows::Rows;
-pub use sections::{CONFIDENCE, RELIABILITY, SAMPLES, SHARED_SECTIONS, STUDY, SWEEP_RANGE, UNCERTAINTY};
+pub use sections::{
+    ANALYSIS_TITLE, CONFIDENCE, RELIABILITY, SAMPLES, SHARED_SECTIONS, STUDY, SWEEP_RANGE, UNCERTAINTY,
+};
 pub use shape::{Column, Content, Field, Literal, Need, Quantity, Range, Shape, Variant};
 pub use sources::Sources;
-pub use tree::{KeyPath, Node, Origin, Value};
+pub use tree::{Entry, KeyPath, Node, Origin, Value};
 pub use words::Word;
 pub(crate) use words::{variants, words};
 

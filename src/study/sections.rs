@@ -4,7 +4,9 @@ use super::distribution_keys::DISTRIBUTION;
 use super::input::Input;
 use super::shape::{Field, Range, Shape};
 use super::units::UNITS;
+use super::words::{Word, words};
 use crate::error::Result;
+use crate::record::Placement;
 
 /// The newest version of the study format.
 pub const STUDY_FORMAT: u64 = 2;
@@ -70,6 +72,32 @@ pub const ACCEPT: Shape = Shape::Table(&[
     Field::required("because", Shape::Text, "why it does not matter here"),
 ]);
 
+/// A key that an analysis of any kind takes.
+pub const ANALYSIS_TITLE: Field = text("title", "what the report calls the analysis; its name if left out");
+
+const DOCUMENT: Shape = Shape::Table(&[
+    text("number", "the document's number"),
+    text("revision", "its revision"),
+    text("date", "its date"),
+    text("reason", "why this revision was issued"),
+    text("company", "who issues it"),
+    text("logo", "a PNG, JPEG or SVG file"),
+    text("prepared_by", "who prepared it"),
+    text("checked_by", "who checked it"),
+    text("approved_by", "who approved it"),
+    Field::optional("fields", Shape::Map(&Shape::Text), "further names, each with its text"),
+]);
+
+words! { impl Placement { Start = "start", Summary = "summary", End = "end" } }
+
+const SECTION: Shape = Shape::Table(&[
+    Field::required("title", Shape::Text, "its heading"),
+    Field::optional("place", Placement::SHAPE, "before the summary, after it, or after the analyses")
+        .or_text("summary"),
+    text("text", "CommonMark, in which `{{ name }}` is an output or a `$parameter`"),
+    text("file", "a file that holds the text, in its place"),
+]);
+
 pub const SWEEP_RANGE: Shape = Shape::Table(&[
     Field::required("from", Shape::Number(Range::ANY), "the first value"),
     Field::required("to", Shape::Number(Range::ANY), "the last value"),
@@ -107,16 +135,8 @@ pub const STUDY: Shape = Shape::Table(&[
     ),
     text("title", "the report's title; the file's name if left out"),
     text("description", "a paragraph under the title"),
-    Field::optional(
-        "document",
-        Shape::Table(&[
-            text("number", "the document's number"),
-            text("revision", "its revision"),
-            text("prepared_by", "who prepared it"),
-            text("checked_by", "who checked it"),
-        ]),
-        "the report's title block",
-    ),
+    Field::optional("document", DOCUMENT, "the report's title block"),
+    Field::optional("section", Shape::List(&SECTION), "prose for the report, such as a purpose or a conclusion"),
     SHARED_SECTIONS[0],
     SHARED_SECTIONS[1],
     SHARED_SECTIONS[2],
@@ -124,7 +144,7 @@ pub const STUDY: Shape = Shape::Table(&[
     Field::required(
         "analysis",
         Shape::Map(&Shape::Any),
-        "named analyses, each a section such as [analysis.joint] with a `kind`",
+        "named analyses, each a section such as [analysis.joint] with a `kind`, and perhaps a `title` for the report",
     ),
     Field::optional("sweep", Shape::Map(&Shape::Any), "dotted keys, each with an array or a range of values"),
     Field::optional(

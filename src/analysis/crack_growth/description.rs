@@ -6,7 +6,7 @@ use crate::analysis::crack::{
     list_equations, toughness, yield_strength,
 };
 use crate::analysis::references::COPPE_AND_OTHERS;
-use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
+use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, Warning};
 use crate::study::{CONFIDENCE, Field, Need, Quantity, RELIABILITY, Range, SAMPLES, Shape};
 
 const POSITIVE: Shape = Shape::Random(Range::POSITIVE);
@@ -68,6 +68,7 @@ pub const DESCRIPTION: Description = Description {
             .sampled()
             .absent_because(NEEDS_RANDOM),
         Output::life("safe_life", "Safe life", "the life that a share R of structures reach, at confidence γ")
+            .at(&[BasisPart::RELIABILITY, BasisPart::CONFIDENCE])
             .sampled()
             .key()
             .absent_because(NEEDS_RANDOM),

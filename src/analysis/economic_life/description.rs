@@ -2,7 +2,7 @@
 
 use crate::analysis::life_method::floors::{LOW_SCATTER, LOW_TARGET};
 use crate::analysis::references::YAN_AND_LIU;
-use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
+use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, Warning};
 use crate::study::{CONFIDENCE, Field, Quantity, RELIABILITY, Range, Shape};
 
 const POSITIVE: Shape = Shape::Number(Range::POSITIVE);
@@ -94,6 +94,14 @@ const INPUTS: &[Field] = &[
     CONFIDENCE,
 ];
 
+const BASIS: &[BasisPart] = &[
+    BasisPart::RELIABILITY,
+    BasisPart::CONFIDENCE,
+    BasisPart::Given("median", "lognormal"),
+    BasisPart::Given("scale", "Weibull"),
+    BasisPart::Choice("distribution"),
+];
+
 const fn risk(name: &'static str, label: &'static str, about: &'static str) -> Output {
     Output::number(name, label, about).rounded_up()
 }
@@ -107,6 +115,7 @@ const OUTPUTS: &[Output] = &[
         "Uninspected safe life",
         "the life by which a crack starts anywhere with probability 1 − R",
     )
+    .at(BASIS)
     .key(),
     Output::life(
         "life_at_interval",
@@ -121,8 +130,9 @@ const OUTPUTS: &[Output] = &[
         "the number of stops before retirement, those for repairs included",
     )
     .key(),
-    Output::life("economic_life", "Economic life", "the last stop or, with `cost`, the cheapest"),
+    Output::life("economic_life", "Economic life", "the last stop or, with `cost`, the cheapest").at(BASIS),
     Output::life("service_life", "Service life", "the least of the economic life and the limits on landings and age")
+        .at(BASIS)
         .key(),
     Output::text("governed_by", "Governed by", "which of those it is: `fatigue`, `landings` or `calendar`").key(),
     risk(

@@ -5,7 +5,7 @@ use super::missions::{CONSUMPTION, MISSION_NAME, MISSION_SPECTRUM};
 use crate::analysis::references::FU_AND_FU;
 use crate::analysis::screening::{SPIKE, VALID_RANGE};
 use crate::analysis::spectrum::SPECTRUM;
-use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
+use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, Warning};
 use crate::study::{Column, Content, Field, Quantity, READ_OPTIONS, Range, Shape, Word};
 
 const POSITIVE: Shape = Shape::Number(Range::POSITIVE);
@@ -241,6 +241,7 @@ pub const DESCRIPTION: Description = Description {
     ],
     outputs: &[
         Output::number("max_consumed", "Largest consumption", "that of the most consumed aircraft")
+            .at(&[BasisPart::Link("curve")])
             .rounded_up()
             .key()
             .absent_because(NO_PART),

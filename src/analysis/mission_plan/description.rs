@@ -2,7 +2,7 @@
 
 use crate::analysis::life_consumption::missions::{CONSUMPTION, MISSION_NAME, MISSION_SPECTRUM};
 use crate::analysis::references::FU_AND_FU;
-use crate::analysis::{Demand, Description, Equation, Output, TableOutput, Warning};
+use crate::analysis::{BasisPart, Demand, Description, Equation, Output, TableOutput, Warning};
 use crate::study::{Column, Content, Field, Quantity, Range, Shape};
 
 pub const FLIGHTS: Quantity = Quantity::Fixed("flights");
@@ -133,6 +133,7 @@ pub const DESCRIPTION: Description = Description {
     ],
     outputs: &[
         Output::number("max_consumed_after", "Largest consumption after", "over all aircraft, grounded ones too")
+            .at(&[BasisPart::Link("fleet")])
             .rounded_up()
             .key()
             .absent_because(NO_PLAN),

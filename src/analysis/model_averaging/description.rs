@@ -1,7 +1,7 @@
 //! What the kind `model-averaging` reads and gives.
 
 use crate::analysis::references::YUAN_AND_LIU;
-use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
+use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, Warning};
 use crate::fatigue::averaging::{LEAST_POINTS, Predictive};
 use crate::study::{Column, Content, Field, Quantity, RELIABILITY, Range, Shape, Word, words};
 
@@ -170,6 +170,8 @@ pub const DESCRIPTION: Description = Description {
             "Reliable life",
             "the life at which the combined reliability falls to the target",
         )
+        .key()
+        .at(&[BasisPart::RELIABILITY])
         .absent_because("it needs a target `reliability`"),
     ],
     tables: &[MODELS, LEAVE_ONE_OUT, RELIABILITY_CURVE],

@@ -5,7 +5,7 @@ use crate::analysis::crack::{
     LIMIT_UNDER_PEAK, LOAD, NO_GROWTH, UNSTABLE, final_size, toughness, yield_strength,
 };
 use crate::analysis::references::COPPE_AND_OTHERS;
-use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
+use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, Warning};
 use crate::fatigue::prognosis::Likelihood;
 use crate::study::{Column, Content, DISTRIBUTION, Field, Need, Quantity, RELIABILITY, Range, Shape, Word, words};
 
@@ -71,7 +71,9 @@ pub const DESCRIPTION: Description = Description {
             "Median remaining life",
             "the life from now that is as likely as not to be survived",
         ),
-        Output::life("rul_bound", "Safe remaining life", "the life from now that is survived with probability R").key(),
+        Output::life("rul_bound", "Safe remaining life", "the life from now that is survived with probability R")
+            .at(&[BasisPart::RELIABILITY, BasisPart::Value("likelihood")])
+            .key(),
         Output::number("critical_size", "Critical size", "the size at which the part fails, under the future load")
             .unit(Quantity::Length)
             .rounded_down()

@@ -2,7 +2,7 @@
 
 use crate::analysis::references::FU_AND_FU;
 use crate::analysis::spectrum::SPECTRUM;
-use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
+use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, Warning};
 use crate::study::{Field, Quantity, Range, Shape, Variant, Word, variants};
 
 pub const CYCLES: Quantity = Quantity::Fixed("cycles");
@@ -106,7 +106,10 @@ pub const DESCRIPTION: Description = Description {
             .unit(Quantity::Stress),
     ],
     outputs: &[
-        Output::number("constant", "Reliable constant", "C_R in N·S^m = C_R").rounded_down().key(),
+        Output::number("constant", "Reliable constant", "C_R in N·S^m = C_R")
+            .at(&[BasisPart::Link("life")])
+            .rounded_down()
+            .key(),
         Output::number("median_constant", "Median constant", "the same for the median life")
             .rounded_down()
             .absent_because("it needs a `life` with at least one failure"),

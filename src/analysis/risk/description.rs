@@ -1,7 +1,7 @@
 //! What the `risk` kind takes, gives and assumes.
 
 use crate::analysis::crack::GEOMETRY;
-use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
+use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, Warning};
 use crate::study::{Column, Content, Field, Quantity, Range, Shape};
 
 pub const FLIGHTS: Quantity = Quantity::Fixed("flights");
@@ -84,6 +84,7 @@ const OUTPUTS: &[Output] = &[
         "Risk held under its limit",
         "`yes` if no flight up to the horizon passes `limit`, else `no`",
     )
+    .at(&[BasisPart::Value("limit")])
     .key()
     .absent_because("it needs `limit`"),
     risk(
@@ -95,6 +96,7 @@ const OUTPUTS: &[Output] = &[
     flights("life_at_max", "Flight of the largest risk", "the flight in which that risk is run")
         .absent_because("the risk is negligible throughout"),
     flights("life_at_limit", "Life at the limit", "the last flight before the single-flight risk first passes `limit`")
+        .at(&[BasisPart::Value("limit")])
         .key()
         .absent_because("it needs `limit`"),
     Output::number("inspection_count", "Inspections", "the number of inspections up to the horizon").key(),

@@ -4,7 +4,7 @@ use super::inputs::FixedBasis;
 use super::{steps, warnings};
 use crate::analysis::life_method::{self, MOST_SPECIMENS, equations, floors};
 use crate::analysis::references::{FU_AND_FU, YAN_AND_LIU};
-use crate::analysis::{Description, Output};
+use crate::analysis::{BasisPart, Description, Output};
 use crate::study::{CONFIDENCE, Field, Quantity, RELIABILITY, Range, Shape, Word};
 
 pub const DESCRIPTION: Description = Description {
@@ -46,10 +46,13 @@ pub const DESCRIPTION: Description = Description {
         CONFIDENCE,
     ],
     outputs: &[
-        Output::life("safe_life", "Safe life", "the statistical bound, before any other factor").key(),
-        Output::life("basic_life", "Basic life", "the safe life over the specimen factor"),
-        Output::life("design_life", "Design life", "the basic life over the FRF"),
+        Output::life("safe_life", "Safe life", "the statistical bound, before any other factor")
+            .at(BasisPart::BOUND)
+            .key(),
+        Output::life("basic_life", "Basic life", "the safe life over the specimen factor").at(BasisPart::BOUND),
+        Output::life("design_life", "Design life", "the basic life over the FRF").at(BasisPart::BOUND),
         Output::number("factor", "Scatter factor", "the median or characteristic life over the safe life")
+            .at(BasisPart::BOUND)
             .rounded_up()
             .key()
             .absent_because("no specimen failed, so there is no point estimate"),
@@ -66,6 +69,7 @@ pub const DESCRIPTION: Description = Description {
         Output::life("fixed_life", "Fixed-factor life", "the fixed basis over the fixed factor")
             .absent_because("it needs `fixed_factor`"),
         Output::life("governing_life", "Governing life", "the lesser of the design life and the fixed-factor life")
+            .at(BasisPart::BOUND)
             .key(),
         Output::text("governed_by", "Governed by", "`statistics` or `fixed-factor`"),
     ],

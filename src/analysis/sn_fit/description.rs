@@ -1,7 +1,7 @@
 //! What `sn-fit` says about itself.
 
 use super::warnings;
-use crate::analysis::{Description, Equation, Output, TableOutput};
+use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput};
 use crate::study::{CONFIDENCE, Column, Content, Field, Quantity, RELIABILITY, Range, Shape};
 
 pub const CYCLES: Quantity = Quantity::Fixed("cycles");
@@ -76,9 +76,13 @@ pub const DESCRIPTION: Description = Description {
     outputs: &[
         Output::number("slope", "Slope", "m in N·S^m = C").key(),
         Output::number("slope_lower", "Slope, lower limit", "the low end of the two-sided interval at γ")
+            .at(&[BasisPart::CONFIDENCE])
             .rounded_down()
             .key(),
-        Output::number("slope_upper", "Slope, upper limit", "its high end").rounded_up().key(),
+        Output::number("slope_upper", "Slope, upper limit", "its high end")
+            .at(&[BasisPart::CONFIDENCE])
+            .rounded_up()
+            .key(),
         Output::number("log10_constant", "lg C", "the base-10 logarithm of the median line's constant"),
         Output::number("sigma_log10", "Scatter of lg N", "the standard deviation of lg N about the line"),
     ],

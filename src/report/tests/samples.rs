@@ -72,6 +72,8 @@ fn detail(text: &str) -> AnalysisDetail {
     AnalysisDetail {
         name: text.into(),
         inputs: vec![input("distribution", text, false), input("frf", "1", true)],
+        data: Vec::new(),
+        bases: vec![("safe_life".into(), "reliability 0.999".into())],
         steps: vec![
             step(
                 "Safe life",
@@ -134,6 +136,7 @@ pub fn record(text: &str, case_count: u64) -> Record {
         judgement,
         demand: format!("{text}.safe_life at least {against}"),
         source: (origin == VerdictOrigin::Expect).then(|| text.into()),
+        rows: Vec::new(),
         passed: case_count - 1,
         inconclusive: u64::from(judgement == Judgement::Inconclusive),
         failed: 0,
@@ -163,7 +166,16 @@ pub fn record(text: &str, case_count: u64) -> Record {
         title: text.into(),
         description: some(),
         study: format!("{text}.toml"),
-        document: Document { number: some(), revision: Some("B".into()), prepared_by: some(), checked_by: some() },
+        document: Document {
+            number: some(),
+            revision: Some("B".into()),
+            prepared_by: some(),
+            checked_by: some(),
+            company: some(),
+            fields: vec![(text.into(), text.into())],
+            ..Document::default()
+        },
+        sections: Vec::new(),
         case_count,
         verdicts: vec![
             verdict(VerdictOrigin::Require, Judgement::Inconclusive, 3000.0),
@@ -171,6 +183,7 @@ pub fn record(text: &str, case_count: u64) -> Record {
         ],
         analyses: vec![Method {
             name: text.into(),
+            label: None,
             kind: "safe-life".into(),
             revision: 1,
             title: "Safe life".into(),

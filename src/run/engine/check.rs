@@ -47,7 +47,7 @@ fn check_analysis(
             let changed = wiring.swept_keys.iter().filter(|(_, axes)| *axes & moved != 0);
             changed.for_each(|(key, _)| input.validate_key(key, faults));
         }
-        None => input.validate(&["kind"], faults),
+        None => input.validate(&["kind", "title"], faults),
     }
     if faults.count() > known { Ok(()) } else { (wiring.kind.check)(&input).map_err(|error| error.at(input.place())) }
 }

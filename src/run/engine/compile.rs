@@ -12,8 +12,7 @@ use super::tally::Tally;
 use crate::analysis::revision;
 use crate::error::Result;
 use crate::record::{
-    Document, FORMAT, Finding, Judgement, Method, OutputSummary, Reading, Record, Remark, Rounding, Swept, Verdict,
-    VerdictOrigin,
+    FORMAT, Finding, Judgement, Method, OutputSummary, Reading, Record, Remark, Rounding, Swept, Verdict, VerdictOrigin,
 };
 use crate::study::{Axis, Input, KeyPath, Quantity, Scope};
 
@@ -26,10 +25,6 @@ pub fn compile(plan: &Plan<'_>, mut summary: Summary, readings: BTreeSet<Reading
     let scope = plan.study.unlinked(&first.tree.root);
     let study = scope.study()?;
     let text = |input: &Input<'_>, key| input.optional(key, |value| value.text().map(String::from));
-    let document = study.optional("document", |block| {
-        let (prepared_by, checked_by) = (text(block, "prepared_by")?, text(block, "checked_by")?);
-        Ok(Document { number: text(block, "number")?, revision: text(block, "revision")?, prepared_by, checked_by })
-    })?;
     summary.warnings.extend(idle_sweeps(plan));
     let accepted = plan.accepted.iter().flat_map(|acceptance| acceptance.take_from(&mut summary.warnings)).collect();
     let swept: Vec<Swept> = plan.study.cases.axes.iter().map(|axis| swept(plan, &scope, axis)).collect();
@@ -62,15 +57,16 @@ pub fn compile(plan: &Plan<'_>, mut summary: Summary, readings: BTreeSet<Reading
     if let Some((first, later)) = summary.details.split_first_mut() {
         later.iter_mut().for_each(|detail| detail.analyses.retain(|analysis| !first.analyses.contains(analysis)));
     }
-    Ok(Record {
+    let mut record = Record {
         format: FORMAT,
         title: text(&study, "title")?.unwrap_or_else(|| plan.study.name.clone()),
         description: text(&study, "description")?,
         study: plan.study.name.clone(),
-        document: document.unwrap_or_default(),
+        document: plan.authored.document.clone(),
+        sections: Vec::new(),
         case_count: plan.study.cases.count(),
         verdicts,
-        analyses: methods(plan),
+        analyses: methods(plan, &summary),
         figures: sweep_figures(plan, &summary, &swept, &outputs),
         swept,
         outputs,
@@ -81,7 +77,11 @@ pub fn compile(plan: &Plan<'_>, mut summary: Summary, readings: BTreeSet<Reading
         accepted,
         failures: summary.failures,
         readings: condense(readings),
-    })
+    };
+    if let Some(leading) = record.details.first() {
+        record.sections = plan.authored.sections(plan, &first.tree.root, &record, &leading.row);
+    }
+    Ok(record)
 }
 
 /// The unit of a column, which must not name one case's unit if the cases differ in it.
@@ -98,15 +98,19 @@ fn swept(plan: &Plan<'_>, scope: &Scope<'_>, axis: &Axis) -> Swept {
     Swept { key: axis.key(), unit, count: axis.len(), first: axis.cell(0), last: axis.cell(axis.len() - 1) }
 }
 
-fn methods(plan: &Plan<'_>) -> Vec<Method> {
+fn methods(plan: &Plan<'_>, summary: &Summary) -> Vec<Method> {
     let owned = |texts: &[&str]| texts.iter().map(|text| text.to_string()).collect();
-    let methods = plan.tasks.iter().map(|task| Method {
+    let methods = plan.tasks.iter().zip(&summary.assumed).map(|(task, assumed)| Method {
         name: task.name.clone(),
+        label: (task.title != task.name).then(|| task.title.clone()),
         kind: task.description.name.into(),
         revision: revision(task.description.corrections),
         title: task.description.title.into(),
         summary: task.description.summary.into(),
-        assumptions: owned(task.description.assumptions),
+        assumptions: (task.description.assumptions.iter().enumerate())
+            .filter(|(at, _)| *assumed == 0 || assumed >> at & 1 == 1)
+            .map(|(_, text)| text.to_string())
+            .collect(),
         references: owned(task.description.references),
     });
     methods.collect()
@@ -128,6 +132,7 @@ fn verdict(plan: &Plan<'_>, scope: &Scope<'_>, criterion: &Criterion, tally: &Ta
         passed: tally.passed,
         inconclusive: tally.inconclusive,
         failed: tally.failed,
+        rows: tally.rows.iter().map(|(_, row)| row.clone()).collect(),
         worst: tally.worst.as_ref().map(|worst| Finding {
             case: worst.row.case,
             row: worst.table_row.clone(),
@@ -151,6 +156,7 @@ fn denial(plan: &Plan<'_>, summary: &Summary, name: &str) -> Verdict {
         passed: plan.study.cases.count() - failed,
         inconclusive: 0,
         failed,
+        rows: Vec::new(),
         worst: raised().next().map(|warning| Finding {
             case: warning.first_case,
             row: None,

@@ -1,6 +1,8 @@
 //! From a study to its results: plan, check, evaluate and judge the cases, and sum them up in a record.
 
 mod acceptance;
+mod authored;
+mod basis;
 mod check;
 mod check_cases;
 mod compile;
@@ -8,6 +10,7 @@ mod criterion;
 mod csv_text;
 mod evaluate;
 mod execute;
+mod listing;
 mod network;
 mod plan;
 mod summary;

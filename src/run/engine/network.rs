@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::acceptance::Acceptance;
 use crate::analysis::{Description, Form, KINDS, Kind, Output, Warning};
 use crate::error::{Error, Faults, Result, suggest};
-use crate::study::{Input, KeyPath, Need, Node, Origin, SHARED_SECTIONS, Scope, Shape, Study};
+use crate::record::label_among;
+use crate::study::{ANALYSIS_TITLE, Entry, Input, KeyPath, Need, Node, Origin, SHARED_SECTIONS, Scope, Shape, Study};
 
 pub const SAMPLED_LINK: Warning = Warning {
     name: "sampled-link",
@@ -23,6 +24,8 @@ const MOST_ANALYSES: usize = 1000;
 /// What has columns in the results: an analysis, or a task of the whole study.
 pub struct Task {
     pub name: String,
+    /// What a reader sees: the study's `title` for it, or else its name.
+    pub title: String,
     pub description: &'static Description,
     /// The axes that reach it, directly or through links, as bits.
     pub axes: u64,
@@ -86,11 +89,16 @@ impl<'s> Network<'s> {
         let order = order_analyses(study, &tasks, &wirings)?;
         tasks.extend(whole_study.map(|description| Task {
             name: description.name.into(),
+            title: description.name.into(),
             description,
             axes: u64::MAX,
         }));
         let mut network = Self { study, tasks, wirings, order, denied: Vec::new(), accepted: Vec::new() };
         for (bit, axis) in study.cases.axes.iter().enumerate() {
+            let is_title = |path: &&KeyPath| [0, 2].map(|at| path.segment(at)) == [Some("analysis"), Some("title")];
+            if let Some(path) = axis.paths().into_iter().find(is_title) {
+                return Err(study.sources.error(path.origin, "a title cannot vary", "name the scenario instead"));
+            }
             for task in axis.paths().into_iter().flat_map(|path| network.reached_by(path)).collect::<Vec<_>>() {
                 network.add_axis(task, 1 << bit, axis.path());
             }
@@ -202,6 +210,13 @@ impl<'s> Network<'s> {
         self.tasks[..at.task].iter().map(|task| task.description.outputs.len()).sum::<usize>() + at.output
     }
 
+    /// The words for a key that varies between cases.
+    pub fn label_of(&self, key: &str) -> String {
+        let keys: Vec<String> = self.study.cases.axes.iter().map(|axis| axis.key()).collect();
+        let title_of = |name: &str| self.find_task(name).map_or(name, |task| &self.tasks[task].title).to_owned();
+        label_among(key, keys.iter().map(String::as_str), title_of)
+    }
+
     /// Says which case this is, for an error's note.
     pub fn describe_case(&self, index: u64, positions: &[u64]) -> String {
         let axes = self.study.cases.axes.iter().zip(positions).filter(|(axis, position)| **position < axis.len());
@@ -245,7 +260,8 @@ fn read_analyses(study: &Study) -> Result<(Vec<Task>, Vec<Wiring>)> {
         let references = || shared.iter().chain([&own]);
         let is_inherited = |need: Need, name| matches!(need, Need::Inherited(_)) && entry.node.get(name).is_none();
         let position = |name: &str| entries.iter().position(|entry| *entry.key == *name);
-        tasks.push(Task { name: entry.key.to_string(), description: kind.description, axes: 0 });
+        let title = faults.keep(read_title(&scope, entry)).unwrap_or_default();
+        tasks.push(Task { name: entry.key.to_string(), title, description: kind.description, axes: 0 });
         wirings.push(Wiring {
             kind,
             plain_axes: 0,
@@ -265,6 +281,16 @@ fn read_analyses(study: &Study) -> Result<(Vec<Task>, Vec<Wiring>)> {
         });
     }
     faults.finish().map(|()| (tasks, wirings))
+}
+
+fn read_title(scope: &Scope<'_>, analysis: &Entry) -> Result<String> {
+    let Some(node) = analysis.node.get(ANALYSIS_TITLE.name) else { return Ok(analysis.key.to_string()) };
+    scope.require_steady(node, "a title")?;
+    let given = scope.input(ANALYSIS_TITLE.name, node, &ANALYSIS_TITLE.shape)?;
+    match given.text()?.trim() {
+        "" => Err(given.error("this title is empty", "write one, or take the key out")),
+        title => Ok(title.into()),
+    }
 }
 
 fn order_analyses(study: &Study, tasks: &[Task], wirings: &[Wiring]) -> Result<Vec<usize>> {

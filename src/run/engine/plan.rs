@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Deref;
 
 use super::acceptance::Acceptance;
+use super::authored::Authored;
 use super::criterion::Criterion;
 use super::evaluate::Evaluator;
 use super::network::{DOUBTFUL_INPUT, FRAMEWORK_WARNINGS, Network};
@@ -29,6 +30,7 @@ pub struct Plan<'s> {
     pub criteria: Vec<Criterion>,
     /// The faults of those that could not be read, for the check of the cases to tell with its own.
     pub criteria_read: Result<()>,
+    pub authored: Authored,
     pub views: Vec<View>,
     /// Indices of the cases that the report lists, shows in full, and needs for anything.
     pub listed: BTreeSet<u64>,
@@ -68,12 +70,23 @@ impl<'s> Plan<'s> {
         network.accepted = Acceptance::read_all(study, &names, &warnings, DOUBTFUL_INPUT.name)?;
         let mut faults = Faults::default();
         let criteria = Criterion::read_all(&network, &mut faults)?;
+        let authored = faults.keep(Authored::read(&network)).unwrap_or_default();
         let views = View::choose(&network);
         let [listed, detailed] =
             [MOST_LISTED, MOST_DETAILED].map(|most| BTreeSet::from_iter(spread(study.cases.count(), most)));
         let kept = views.iter().flat_map(|view| view.cases(&study.cases)).chain(listed.iter().copied()).collect();
         let whole_study = (network.wirings.len()..).zip(written()).collect();
-        Ok(Self { network, whole_study, criteria, criteria_read: faults.finish(), views, listed, detailed, kept })
+        Ok(Self {
+            network,
+            whole_study,
+            criteria,
+            criteria_read: faults.finish(),
+            authored,
+            views,
+            listed,
+            detailed,
+            kept,
+        })
     }
 
     pub fn trial<'p>(&'p self, case: &Evaluator<'p>) -> Trial<'p> {

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::basis::state_bases;
 use super::evaluate::{Evaluator, State};
+use super::listing::listings;
 use super::network::Task;
 use super::plan::Plan;
 use super::tally::{Qualified, Tally};
@@ -39,6 +41,8 @@ pub struct Summary {
     pub warnings: Vec<Remark>,
     pub notes: Vec<Remark>,
     pub failures: Vec<Remark>,
+    /// For each task, the assumptions that some case rests on, as bits.
+    pub assumed: Vec<u64>,
 }
 
 pub fn column(output: &Output, unit: &str) -> Column {
@@ -85,7 +89,7 @@ impl Summary {
         let (rows, details, warnings, notes, failures) = Default::default();
         let (spreads, tallies) =
             (vec![Spread::default(); plan.outputs().count()], vec![Tally::default(); plan.criteria.len()]);
-        Self { spreads, tallies, rows, details, warnings, notes, failures }
+        Self { spreads, tallies, rows, details, warnings, notes, failures, assumed: vec![0; plan.tasks.len()] }
     }
 
     /// Adds the evaluator's case, and leaves its results in `row`.
@@ -97,9 +101,12 @@ impl Summary {
             plan.study.cases.axes.iter().zip(&evaluator.tree.positions).map(|(axis, position)| axis.cell(*position)),
         );
         row.outputs.clear();
-        for (task, state) in plan.tasks.iter().zip(&evaluator.states) {
+        for (at, (task, state)) in plan.tasks.iter().zip(&evaluator.states).enumerate() {
             match state {
-                State::Done { outcome, .. } => self.add_outcome(plan, task, outcome, row),
+                State::Done { outcome, .. } => {
+                    self.assumed[at] |= !outcome.set_aside;
+                    self.add_outcome(plan, task, outcome, row);
+                }
                 State::Failed(cause) => {
                     row.outputs.extend(task.description.outputs.iter().map(|_| Cell::Empty));
                     row.error.get_or_insert_with(|| format!("{}: {cause}", task.name));
@@ -159,6 +166,7 @@ impl Summary {
     pub fn merge(&mut self, later: Self) {
         self.spreads.iter_mut().zip(later.spreads).for_each(|(spread, later)| spread.merge(later));
         self.tallies.iter_mut().zip(later.tallies).for_each(|(tally, later)| tally.merge(later));
+        self.assumed.iter_mut().zip(later.assumed).for_each(|(assumed, later)| *assumed |= later);
         self.rows.extend(later.rows);
         self.details.extend(later.details);
         let remarks = [
@@ -182,6 +190,8 @@ impl Summary {
 
 fn detail(evaluator: &Evaluator<'_>) -> Vec<AnalysisDetail> {
     let scope = evaluator.network.study.unlinked(&evaluator.tree.root);
+    let links = evaluator.links();
+    let linked = evaluator.scope(&links);
     let of_task = |(index, task): (usize, &Task)| {
         let outcome = evaluator.outcome(index);
         AnalysisDetail {
@@ -191,9 +201,13 @@ fn detail(evaluator: &Evaluator<'_>) -> Vec<AnalysisDetail> {
             steps: outcome.map(|outcome| outcome.steps.clone()).unwrap_or_default(),
             tables: outcome.map(|outcome| tables(task, outcome, &scope)).unwrap_or_default(),
             figures: outcome.map(|outcome| outcome.figures.clone()).unwrap_or_default(),
+            data: evaluator.network.input(index, &linked).map(|input| listings(&input)).unwrap_or_default(),
+            bases: Vec::new(),
         }
     };
-    evaluator.network.tasks.iter().enumerate().map(of_task).collect()
+    let mut details: Vec<_> = evaluator.network.tasks.iter().enumerate().map(of_task).collect();
+    state_bases(evaluator, &mut details);
+    details
 }
 
 fn tables(task: &Task, outcome: &Outcome, scope: &Scope<'_>) -> Vec<Table> {

@@ -118,7 +118,7 @@ impl Canvas<'_> {
         let title = format!(
             "{} of {} against {}",
             self.output.column.label,
-            self.output.analysis,
+            self.plan.tasks[view.task].title,
             self.short_key(view.across.axis)
         );
         Some(Figure { title, caption: self.caption(view, family), x, y, layers })
@@ -145,18 +145,15 @@ impl Canvas<'_> {
         }
     }
 
-    fn short_key(&self, axis: usize) -> &str {
-        let key = &self.swept[axis].key;
-        let own =
-            key.strip_prefix("analysis.").and_then(|rest| rest.strip_prefix(&self.output.analysis)?.strip_prefix('.'));
-        own.or_else(|| key.split_once('.').map(|(_, rest)| rest)).unwrap_or(key)
+    fn short_key(&self, axis: usize) -> String {
+        self.plan.label_of(&self.swept[axis].key)
     }
 
     /// The figure's axis, and the coordinate of each pick on it.
     fn axis(&self, picks: &Picks) -> (Axis, Vec<f64>) {
         let axis = &self.plan.study.cases.axes[picks.axis];
         let cells = picks.positions.iter().map(|position| axis.cell(*position));
-        let label = with_unit(self.short_key(picks.axis), &self.swept[picks.axis].unit);
+        let label = with_unit(&self.short_key(picks.axis), &self.swept[picks.axis].unit);
         if !picks.is_numeric {
             let names = cells.map(|cell| cell.show_exact()).collect();
             return (

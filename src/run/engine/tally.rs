@@ -5,7 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::criterion::{Criterion, Judged};
 use super::network::Network;
 use crate::analysis::Form;
-use crate::record::{Cell, Judgement, Row};
+use crate::record::{Cell, JudgedRow, Judgement, Row};
+
+/// How many rows of a table a verdict names: of those that do not pass, and of those that do.
+const MOST_ADVERSE_ROWS: usize = 12;
+const MOST_PASSING_ROWS: usize = 3;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Tally {
@@ -14,6 +18,8 @@ pub struct Tally {
     pub failed: u64,
     pub worst: Option<Worst>,
     pub qualified: Qualified,
+    /// Each after its margin, the worst first.
+    pub rows: Vec<(f64, JudgedRow)>,
 }
 
 /// How many values came with a qualifier, and the first of those.
@@ -60,6 +66,22 @@ impl Tally {
         self.worst.as_ref().is_none_or(|worst| (judgement, -margin) > (worst.judgement, -worst.margin))
     }
 
+    /// Keeps a row of a table, if it is among the worst of those that pass or of those that do not.
+    fn rank(&mut self, judgement: Judgement, margin: f64, row: impl FnOnce() -> JudgedRow) {
+        let adverse = self.rows.partition_point(|(_, row)| row.judgement != Judgement::Pass);
+        let (end, room) = match judgement {
+            Judgement::Pass => (self.rows.len(), adverse + MOST_PASSING_ROWS),
+            _ => (adverse, MOST_ADVERSE_ROWS),
+        };
+        let at = self.rows.partition_point(|(known, row)| (row.judgement, -known) >= (judgement, -margin));
+        if at < room {
+            self.rows.insert(at, (margin, row()));
+            if end == room {
+                self.rows.remove(room);
+            }
+        }
+    }
+
     /// Counts a verdict in the case of `row`.
     pub fn add(&mut self, judged: Judged<'_>, criterion: &Criterion, network: &Network<'_>, row: &Row) {
         *match judged.judgement {
@@ -67,6 +89,17 @@ impl Tally {
             Judgement::Inconclusive => &mut self.inconclusive,
             Judgement::Fail => &mut self.failed,
         } += 1;
+        if let Some(((task, table), (_, cells))) = criterion.table.zip(judged.row) {
+            self.rank(judged.judgement, judged.margin, || {
+                let columns = network.tasks[task].description.tables[table].columns;
+                let named = columns.iter().take_while(|column| column.form == Form::Text).count().max(1);
+                let names = columns.iter().zip(cells).take(named);
+                let names: Vec<_> =
+                    names.map(|(column, cell)| format!("{} {}", column.label, cell.show(column.rounding))).collect();
+                let (judgement, value) = (judged.judgement, judged.value.clone().into_owned());
+                JudgedRow { case: row.case, name: names.join(", "), judgement, value }
+            });
+        }
         if self.is_worse(judged.judgement, judged.margin) {
             let table_row = criterion.table.zip(judged.row).map(|((task, table), (index, cells))| {
                 let columns = network.tasks[task].description.tables[table].columns;
@@ -90,6 +123,7 @@ impl Tally {
         self.passed += later.passed;
         self.inconclusive += later.inconclusive;
         self.failed += later.failed;
+        later.rows.into_iter().for_each(|(margin, row)| self.rank(row.judgement, margin, || row));
         if let Some(worst) = later.worst.filter(|worst| self.is_worse(worst.judgement, worst.margin)) {
             self.worst = Some(worst);
         }
