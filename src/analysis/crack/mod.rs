@@ -4,8 +4,11 @@ mod catalogue;
 mod concerns;
 mod geometry;
 mod law;
+mod link;
 mod load;
+pub mod master_curve;
 mod one_curve;
+pub mod pod;
 mod stated;
 mod units;
 mod variables;
@@ -17,31 +20,15 @@ pub use concerns::{
 };
 pub use geometry::{GEOMETRIES, GEOMETRY, RANDOM_GEOMETRY, read_geometry};
 pub use law::{LAW, LAWS, StatedLaw};
+pub use link::{LinkedCrack, LinkedGrowth};
 pub use load::{LOAD, RANDOM_LOAD, StatedLoad};
 pub use stated::{LIMIT_STRESS, RANDOM_LIMIT_STRESS, StatedCrack, final_size, toughness, yield_strength};
 pub use units::intensity_scale;
 pub use variables::{CORRELATIONS, Correlation, Variables};
 
 use super::tex;
-use crate::fatigue::crack::{Geometry, Growth, PowerRate, Value};
+use crate::fatigue::crack::{Growth, PowerRate};
 use crate::math::exp;
-
-/// What `"@name"` of a `crack-growth` analysis passes on.
-#[derive(Debug)]
-pub struct LinkedCrack {
-    pub growth: LinkedGrowth,
-    /// With each random dimension at its median. None if the analysis states none.
-    pub geometry: Option<Geometry>,
-    pub yield_strength: Option<Value>,
-}
-
-#[derive(Debug)]
-pub enum LinkedGrowth {
-    /// The growth in one life unit at every size, whatever the analysis's own start and end.
-    Fixed(Growth),
-    /// There is no one curve, since this input of the law, geometry or load is random.
-    Random { key: String },
-}
 
 /// The life from one size to another in LaTeX, with its numbers in.
 pub fn worked_life(growth: &Growth, from: f64, to: f64) -> String {

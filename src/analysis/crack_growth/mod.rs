@@ -18,6 +18,7 @@ use super::crack::{
 use super::{Analysis, Description, Run};
 use crate::error::Result;
 use crate::fatigue::crack::{Ending, Role, Value};
+use crate::math::Distribution;
 use crate::record::{Rounding, show_number};
 use crate::study::{Input, Quantity};
 
@@ -98,7 +99,15 @@ impl Analysis for CrackGrowth {
                 ));
             }
         }
-        let random = crack.roles().find(|(_, role)| !crack.law.is_power || *role != Role::Intensity);
+        let mut shaping: Vec<_> =
+            crack.roles().filter(|(_, role)| !crack.law.is_power || *role != Role::Intensity).collect();
+        let spread = |&(index, role): &(usize, Role)| match (role, &self.variables.list[index].distribution) {
+            (Role::Coefficient, &Distribution::Lognormal { sigma_ln, .. }) => Some(sigma_ln),
+            _ => None,
+        };
+        let rate_scatter =
+            shaping.iter().position(|input| spread(input).is_some()).and_then(|at| spread(&shaping.remove(at)));
+        let random = shaping.first().copied();
         let growth = match random {
             Some((index, _)) => LinkedGrowth::Random { key: self.variables.list[index].key.clone() },
             None => LinkedGrowth::Fixed(central.growth),
@@ -106,7 +115,12 @@ impl Analysis for CrackGrowth {
         let yield_strength =
             if let Ending::Failure { yield_strength, .. } = crack.ending { yield_strength } else { None };
         let has_geometry = self.crack.geometry.is_some();
-        run.offer(LinkedCrack { growth, geometry: has_geometry.then_some(central.crack.geometry), yield_strength });
+        run.offer(LinkedCrack {
+            growth,
+            geometry: has_geometry.then_some(central.crack.geometry),
+            yield_strength,
+            rate_scatter,
+        });
         Ok(())
     }
 }

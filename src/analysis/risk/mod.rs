@@ -27,6 +27,10 @@ impl Analysis for Risk {
         let model = match &self.growth {
             StatedGrowth::Table(rows) => Model::from_table(&self.location, rows.numbers("life"), rows.numbers("size")),
             StatedGrowth::Linked { link, life_per_flight } => match &run.product(link)?.growth {
+                LinkedGrowth::Fixed(_) if run.product(link)?.rate_scatter.is_some() => {
+                    let cause = format!("`{}` has no one growth curve, since its rate is random", link.analysis);
+                    return Err(link.place.error(cause, "give its coefficient as a number"));
+                }
                 LinkedGrowth::Fixed(law) => Model::from_law(&self.location, law, *life_per_flight, self.plan.horizon)?,
                 LinkedGrowth::Random { key } => {
                     let cause = format!("`{}` has no one growth curve, since its `{key}` is random", link.analysis);

@@ -99,11 +99,7 @@ impl<'a> Model<'a> {
         let greatest =
             (1.01 * location.size_reaching(certain, last_turn)?).max(seen).clamp(1.0 / GREATEST_SIZE, GREATEST_SIZE);
         let least = location.least_size().min(0.1 * greatest);
-        let rate = |size: f64| life_per_flight * growth.rate(size);
-        Ok(Self::new(
-            location,
-            MasterCurve::from_rate(&rate, [least, greatest], &growth.pieces(least, greatest)?, horizon),
-        ))
+        Ok(Self::new(location, MasterCurve::from_law(growth, life_per_flight, [least, greatest], horizon)?))
     }
 
     fn new(location: &'a Location, curve: MasterCurve) -> Self {

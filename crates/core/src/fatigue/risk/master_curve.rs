@@ -1,6 +1,8 @@
 //! The master curve of Eq. 1: a crack's size against its age, the flights that the curve takes to reach that size.
 
 use super::accuracy::LEAST_SIZE;
+use crate::Result;
+use crate::fatigue::crack::Growth;
 use crate::math::log_line::{LogLine, Piece};
 use crate::math::{breakpoints, exp, exp_m1, ln, ln_1p};
 
@@ -12,6 +14,8 @@ const FASTEST_PACE: f64 = 1e-6;
 const CREEP: f64 = 1e-5;
 /// A smaller step in ln pace is an error of tabulation.
 const LEAST_JUMP: f64 = 1e-3;
+/// A curve from the origin is straight from this share of its second row on. A smaller crack has an age of about 0.
+const NEAR_ORIGIN: f64 = 1e-7;
 /// How far an integrated law's ln pace may stray.
 const PACE_TOLERANCE: f64 = 5e-5;
 
@@ -45,9 +49,14 @@ pub struct MasterCurve {
 }
 
 impl MasterCurve {
-    /// From two or more rows of rising lives and rising, positive sizes.
+    /// From two or more rows of rising lives and rising sizes. From a first size of 0, size is linear in life.
     pub fn from_table(lives: &[f64], sizes: &[f64]) -> Self {
         let segment = |(life, size): (&[f64], &[f64])| {
+            if size[0] == 0.0 {
+                // On a straight line through the origin, the pace is the age itself.
+                let (age, ln_size) = (NEAR_ORIGIN * (life[1] - life[0]), ln(NEAR_ORIGIN * size[1]));
+                return Segment { age, ln_size, pace: age, ln_pace: ln(age), slope: 1.0 };
+            }
             let pace = (life[1] - life[0]) / ln_1p((size[1] - size[0]) / size[0]);
             Segment { age: life[0] - lives[0], ln_size: ln(size[0]), pace, ln_pace: ln(pace), slope: 0.0 }
         };
@@ -57,8 +66,9 @@ impl MasterCurve {
         Self { segments, last_ln_size: ln(sizes[last]), end, creeping_ages: Vec::new() }
     }
 
-    /// Integrates a growth per flight, which may be 0 or infinite, between two sizes. It may bend or jump at `knots`.
-    pub fn from_rate(rate: &dyn Fn(f64) -> f64, sizes: [f64; 2], knots: &[f64], horizon: f64) -> Self {
+    /// Integrates a law between two sizes. A crack that does not grow stays as it is for `horizon` flights.
+    pub fn from_law(growth: &Growth, life_per_flight: f64, sizes: [f64; 2], horizon: f64) -> Result<Self> {
+        let (rate, knots) = (|size: f64| life_per_flight * growth.rate(size), growth.pieces(sizes[0], sizes[1])?);
         let [least, last_ln_size] = sizes.map(ln);
         let (fastest, slowest) = (ln(FASTEST_PACE), ln(horizon / CREEP));
         let ln_pace = |ln_size: f64| (ln_size - ln(rate(exp(ln_size)))).clamp(fastest, slowest);
@@ -77,7 +87,7 @@ impl MasterCurve {
         };
         let creeping_ages =
             segments.windows(2).filter(starts_to_grow).map(|pair| [pair[1].age - horizon, pair[1].age]).collect();
-        Self { segments, last_ln_size, end: 0.0, creeping_ages }
+        Ok(Self { segments, last_ln_size, end: 0.0, creeping_ages })
     }
 
     pub fn last_size(&self) -> f64 {

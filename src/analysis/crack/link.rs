@@ -1,0 +1,22 @@
+//! The product of `crack-growth`.
+
+use crate::fatigue::crack::{Geometry, Growth, Value};
+
+/// What `"@name"` of a `crack-growth` analysis passes on.
+#[derive(Debug)]
+pub struct LinkedCrack {
+    pub growth: LinkedGrowth,
+    /// With each random dimension at its median. None if the analysis states none.
+    pub geometry: Option<Geometry>,
+    pub yield_strength: Option<Value>,
+    /// σ of the logarithm of the rate, if a lognormal factor on it is all that is random. `growth` is then the median's.
+    pub rate_scatter: Option<f64>,
+}
+
+#[derive(Debug)]
+pub enum LinkedGrowth {
+    /// The growth in one life unit at every size, whatever the analysis's own start and end.
+    Fixed(Growth),
+    /// There is no one curve, since this input of the law, geometry or load is random.
+    Random { key: String },
+}
