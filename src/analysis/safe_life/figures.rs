@@ -2,7 +2,7 @@
 
 use super::inputs::TestedLife;
 use crate::analysis::Run;
-use crate::fatigue::safe_life::diagnostics::plotting_positions;
+use crate::fatigue::safe_life::positions::plotting_positions;
 use crate::fatigue::safe_life::{Family, Fit};
 use crate::math::{Tails, exp};
 use crate::record::{Axis, Figure, Layer, Marker, Scale, show_exact};

@@ -1,7 +1,7 @@
 //! The likelihood of values that are known exactly or only between two ends, when each is location + spread·Z.
 
 use crate::math::jet::Jet;
-use crate::math::{exp, ln, ln_complement, normal};
+use crate::math::{exp, ln, ln_complement, normal, softplus};
 
 /// An interval narrower than this many spreads has the density at its middle, since its tails would cancel.
 const NARROW: f64 = 1e-5;
@@ -26,6 +26,15 @@ impl Observation {
     pub fn below(high: f64) -> Self {
         Self { low: f64::NEG_INFINITY, high, count: 1.0 }
     }
+
+    /// A value that stands for it: its middle, or its one finite end.
+    pub fn typical(&self) -> f64 {
+        match (self.low.is_finite(), self.high.is_finite()) {
+            (true, true) => 0.5 * (self.low + self.high),
+            (true, false) => self.low,
+            (false, _) => self.high,
+        }
+    }
 }
 
 /// The distribution of Z.
@@ -34,6 +43,7 @@ pub enum Standard {
     Normal,
     /// The logarithm of an exponential variable, and so of a Weibull one.
     SmallestExtreme,
+    Logistic,
 }
 
 impl Standard {
@@ -42,6 +52,7 @@ impl Standard {
         match self {
             Self::Normal => normal::ln_survival(z),
             Self::SmallestExtreme => -exp(z),
+            Self::Logistic => -softplus(z),
         }
     }
 
@@ -52,6 +63,7 @@ impl Standard {
             // Far down, 1 − exp(−e^z) is e^z to rounding, and would underflow.
             Self::SmallestExtreme if z < -40.0 => z,
             Self::SmallestExtreme => ln_complement(-exp(z)),
+            Self::Logistic => -softplus(-z),
         }
     }
 
@@ -62,6 +74,10 @@ impl Standard {
             Self::SmallestExtreme => {
                 let hazard = exp(z);
                 [z - hazard, 1.0 - hazard, -hazard]
+            }
+            Self::Logistic => {
+                let (below, above) = (self.ln_cdf(z), self.ln_survival(z));
+                [below + above, exp(above) - exp(below), -2.0 * exp(below + above)]
             }
         }
     }
@@ -108,7 +124,7 @@ mod tests {
     use super::*;
     use crate::math::assert_close;
 
-    const STANDARDS: [Standard; 2] = [Standard::Normal, Standard::SmallestExtreme];
+    const STANDARDS: [Standard; 3] = [Standard::Normal, Standard::SmallestExtreme, Standard::Logistic];
 
     fn value(standard: Standard, low: f64, high: f64) -> f64 {
         let seen = Observation { low, high, count: 1.0 };
@@ -123,6 +139,7 @@ mod tests {
         assert_close(value(Standard::Normal, -41.0, -40.0), -804.6084420137539, 1e-14);
         assert_close(value(Standard::SmallestExtreme, 0.0, ln(2.0)), ln(exp(-1.0) - exp(-2.0)), 1e-14);
         assert_close(value(Standard::SmallestExtreme, -900.0, -899.0), -899.0 + ln(1.0 - exp(-1.0)), 1e-14);
+        assert_close(value(Standard::Logistic, 0.0, ln(3.0)), ln(0.25), 1e-14);
         assert_close(value(Standard::SmallestExtreme, 0.0, 1e-13), ln(1e-13) - 1.0, 1e-12);
     }
 

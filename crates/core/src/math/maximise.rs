@@ -1,9 +1,10 @@
-//! The maximum of a smooth function of a few variables, such as a log-likelihood.
+//! The maximum of a smooth function of a few variables, such as a log-likelihood, and bounds from its profile.
 
 use std::array::from_fn;
 
 use super::breakdown;
 use super::jet::Jet;
+use super::roots::root_in_bracket;
 use crate::Result;
 
 const MOST_STEPS: usize = 200;
@@ -79,6 +80,29 @@ impl<const N: usize> Maximum<N> {
     }
 }
 
+/// Where a profile log-likelihood has fallen by `drop` from its `top` at the `estimate`, to a millionth of `step`.
+/// It walks out in the direction of `step`, which should be about the distance. None if it meets `limit` first.
+pub fn profile_bound(
+    mut profile: impl FnMut(f64) -> Result<f64>,
+    [estimate, top]: [f64; 2],
+    drop: f64,
+    step: f64,
+    limit: f64,
+) -> Result<Option<f64>> {
+    // The root of the fall is nearly straight, so few points are needed.
+    let mut miss = |at: f64| Ok((top - profile(at)?).max(0.0).sqrt() - drop.sqrt());
+    let (mut inside, mut stride) = ([estimate, -drop.sqrt()], step);
+    while (limit - inside[0]) * step > 0.0 {
+        let at = if stride.abs() < (limit - inside[0]).abs() { inside[0] + stride } else { limit };
+        let next = [at, miss(at)?];
+        if next[1] >= 0.0 {
+            return root_in_bracket(miss, inside, next, 1e-6 * step.abs()).map(Some);
+        }
+        (inside, stride) = (next, at - estimate);
+    }
+    Ok(None)
+}
+
 /// Solves (damping·I − hessian)·x = `right` by Gauss–Jordan elimination. None unless that matrix is positive
 /// definite, which also spares the pivoting.
 fn solve<const N: usize>(hessian: &[[f64; N]; N], damping: f64, mut right: [f64; N]) -> Option<[f64; N]> {
@@ -115,6 +139,16 @@ mod tests {
         let top = search.maximise(|[mean]| mean.ln() * 9.0 - mean, [40.0]).unwrap();
         assert_close(top.point[0], 9.0, 1e-12);
         assert_close(top.standard_error(|[mean]| mean).unwrap(), 3.0, 1e-12);
+    }
+
+    /// A normal mean's profile is a parabola, which falls by 2 at two standard errors.
+    #[test]
+    fn a_profile_bound_lies_where_the_profile_has_dropped() {
+        let parabola = |at: f64| Ok(7.0 - 0.5 * (at - 1.0) * (at - 1.0) / 9.0);
+        let bound = |step, limit| profile_bound(parabola, [1.0, 7.0], 2.0, step, limit).unwrap();
+        assert_close(bound(0.1, 100.0).unwrap(), 7.0, 1e-7);
+        assert_close(bound(-50.0, -100.0).unwrap(), -5.0, 1e-5);
+        assert_eq!(bound(1.0, 6.5), None);
     }
 
     #[test]

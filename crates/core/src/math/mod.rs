@@ -107,6 +107,11 @@ pub fn ln_complement(x: f64) -> f64 {
     if x > -std::f64::consts::LN_2 { ln(-exp_m1(x)) } else { ln_1p(-exp(x)) }
 }
 
+/// ln(1 + e^x), without overflow.
+pub fn softplus(x: f64) -> f64 {
+    x.max(0.0) + ln_1p(exp(-x.abs()))
+}
+
 /// The place of the largest value; the first, if several tie.
 pub fn largest(values: impl Iterator<Item = f64>) -> usize {
     values.enumerate().reduce(|best, next| if next.1 > best.1 { next } else { best }).map_or(0, |(index, _)| index)

@@ -1,14 +1,14 @@
-//! Lawless's conditional bound, for a scatter that is estimated from run-outs or as a Weibull shape.
+//! Lawless's conditional bound, for a scatter that is estimated from run-outs or intervals, or as a Weibull shape.
 //!
 //! The bound is the 1 − γ quantile of location + spread·score under the weight likelihood/spread. At each rate the
-//! offset is integrated exactly (Weibull) or by Gauss–Legendre panels (lognormal). The rates are then summed by the
+//! offset is integrated exactly (Weibull with no intervals) or by Gauss–Legendre panels. The rates are then summed by the
 //! trapezoidal rule in their logarithm, which converges exponentially. A score far from the data needs a finer grid,
 //! so grids come in levels, each built when first needed.
 
 use std::sync::OnceLock;
 
 use super::family::Family;
-use super::likelihood::{Likelihood, Peak};
+use super::likelihood::{Likelihood, Peak, unbounded_scatter};
 use super::location::{Offsets, Side};
 use crate::Result;
 use crate::math::gamma::LnGammaRatio;
@@ -20,11 +20,17 @@ const LEVEL_RATIO: f64 = 1.3;
 const MOST_NODES: usize = 2_000_000;
 /// A Newton step from this close leaves 1e-12.
 const CLOSE: f64 = 1e-6;
+/// With under two lives bounded on both sides, the weight's integral over wide scatters is infinite. It is cut where
+/// the weight has fallen by e to this power, which must happen before the scatter has grown by as much.
+const CUT_DEPTH: f64 = 20.0;
 
 #[derive(Debug)]
 pub struct Conditional {
     likelihood: Likelihood,
     peak: Peak,
+    /// All the failures, and those of them whose life is bounded on both sides.
+    failures: f64,
+    bounded: f64,
     information: f64,
     pivot: f64,
     side: Side,
@@ -37,7 +43,7 @@ struct Node {
     peak: Peak,
     /// The weights of a grid sum to 1.
     weight: f64,
-    /// None for Weibull, whose offset is the logarithm of a gamma variable.
+    /// None for Weibull with no intervals, whose offset is the logarithm of a gamma variable.
     offsets: Option<Offsets>,
 }
 
@@ -64,18 +70,28 @@ impl Sums {
 }
 
 impl Conditional {
-    pub fn new(likelihood: Likelihood, peak: Peak, confidence: f64) -> Self {
+    pub fn new(likelihood: Likelihood, peak: Peak, confidence: f64) -> Result<Self> {
         let (information, pivot) = likelihood.information_and_pivot(peak);
         let (side, confidence_score) = (Side::new(confidence), normal::quantile(confidence));
-        Self {
+        let intervals = || likelihood.sample.intervals.iter();
+        let failures = intervals().fold(likelihood.failures, |sum, seen| sum + seen.count);
+        let bounded =
+            intervals().filter(|seen| seen.low.is_finite()).fold(likelihood.failures, |sum, seen| sum + seen.count);
+        let conditional = Self {
             likelihood,
             peak,
+            failures,
+            bounded,
             information,
             pivot,
             side,
             confidence_score,
             grids: [const { OnceLock::new() }; LEVELS],
+        };
+        if bounded < 2.0 {
+            conditional.grid(0)?;
         }
+        Ok(conditional)
     }
 
     pub fn ln_safe_life(&self, failure: Tails) -> Result<f64> {
@@ -127,13 +143,13 @@ impl Conditional {
 
     /// About the standard error of the fitted score.
     fn error(&self, score: f64) -> f64 {
-        hypot(1.0 / self.information.sqrt(), (score - self.pivot) / (1.5 * self.likelihood.failures).sqrt())
+        hypot(1.0 / self.information.sqrt(), (score - self.pivot) / (1.5 * self.failures).sqrt())
     }
 
     /// Nodes for each unit of ln rate, to resolve the quantile at this distance from the pivot.
     fn node_density(&self, distance: f64) -> f64 {
         let skew = if self.likelihood.family == Family::Weibull { 1.2 * distance } else { 0.0 };
-        1.6 * (2.0 * self.likelihood.failures + self.information * distance * distance).sqrt() + 3.0 + skew
+        1.6 * (2.0 * self.failures + self.information * distance * distance).sqrt() + 3.0 + skew
     }
 
     fn level_for(&self, score: f64) -> usize {
@@ -150,7 +166,8 @@ impl Conditional {
         let (likelihood, depth) = (&self.likelihood, self.side.depth());
         let (mut nodes, mut heaviest) = (Vec::new(), f64::NEG_INFINITY);
         // With few failures the weight falls slowly towards a rate of 0. Well past the bound, the steps lengthen.
-        let knee = self.side.ln_tail / (likelihood.failures - 1.0) - 2.0;
+        let is_cut = self.bounded < 2.0;
+        let knee = if is_cut { f64::NEG_INFINITY } else { self.side.ln_tail / (self.bounded - 1.0) - 2.0 };
         for stride in [-step, step] {
             let mut peak = self.peak;
             for index in 0.. {
@@ -158,14 +175,16 @@ impl Conditional {
                 let stretch = exp(2.0 * (knee - even));
                 let ln_ratio = even - 0.5 * stretch;
                 peak = likelihood.peak_at(self.peak.rate * exp(ln_ratio), peak.offset)?;
-                let is_lognormal = likelihood.family == Family::Lognormal;
-                let offsets = is_lognormal.then(|| Offsets::new(likelihood, peak, depth)).transpose()?;
+                let needs_panels = likelihood.family == Family::Lognormal || likelihood.sample.has_intervals();
+                let offsets = needs_panels.then(|| Offsets::new(likelihood, peak, depth)).transpose()?;
                 let ln_area = offsets.as_ref().map_or(0.0, |offsets| ln(offsets.area));
                 let ln_weight =
                     (likelihood.failures - 1.0) * ln_ratio + likelihood.ln_height(peak) + ln_area + ln_1p(stretch);
                 heaviest = heaviest.max(ln_weight);
-                if ln_weight < heaviest - depth {
+                if ln_weight < heaviest - if is_cut { CUT_DEPTH } else { depth } {
                     break;
+                } else if is_cut && ln_ratio < -CUT_DEPTH {
+                    return Err(unbounded_scatter());
                 } else if nodes.len() >= MOST_NODES || ln_weight.is_nan() {
                     return Err(unresolved());
                 }
@@ -182,9 +201,9 @@ impl Conditional {
     }
 
     fn sums(&self, grid: &[Node], x: f64, score: f64) -> Result<Sums> {
-        let gamma = LnGammaRatio::new(self.likelihood.failures);
+        let gamma = LnGammaRatio::new(self.failures);
         // By Chernoff's bound, the gamma variable's tails do not matter outside these.
-        let excess = self.side.depth() / self.likelihood.failures;
+        let excess = self.side.depth() / self.failures;
         let reach = excess + (2.0 * excess).sqrt();
         let (least, greatest) = (-reach, ln_1p(reach));
         let mut sums = Sums::default();

@@ -1,4 +1,4 @@
-//! Tests of whether the lives fit the model. Each gives None where the lives are too few to say.
+//! Tests of whether the lives fit the model. Each gives None where the lives are too few to say. They need exact lives.
 
 use super::likelihood::{Likelihood, Peak};
 use super::sample::{Group, Sample, total};
@@ -134,21 +134,9 @@ impl<'a> FreeFit<'a> {
     }
 }
 
-/// Each failure's log life with the share failed by then, for probability paper: Johnson's ranks, which allow for
-/// run-outs, in Benard's approximation to the median rank.
-pub fn plotting_positions(sample: &Sample) -> Vec<(f64, f64)> {
-    let n = sample.total_of_all(|_| 1.0);
-    let (mut rank, mut left, mut runouts) = (0.0, n, sample.runouts.iter().peekable());
-    let mut positions = Vec::new();
-    for failure in &sample.failures {
-        while let Some(runout) = runouts.next_if(|runout| runout.at < failure.at) {
-            left -= runout.count;
-        }
-        for _ in 0..failure.count as u64 {
-            rank += (n + 1.0 - rank) / (left + 1.0);
-            left -= 1.0;
-            positions.push((failure.at, (rank - 0.3) / (n + 0.4)));
-        }
-    }
-    positions
+/// The largest log-likelihood that a family reaches, on the density of ln N. The sample must show a scatter.
+pub fn best_ln_likelihood(family: Family, sample: &Sample) -> Result<f64> {
+    let likelihood = Likelihood::new(family, sample, 1.0);
+    let peak = likelihood.peak()?;
+    Ok(likelihood.ln_kernel(peak.rate, peak.offset) + likelihood.failures * ln(peak.rate / likelihood.scale))
 }

@@ -1,19 +1,24 @@
-//! The likelihood of a test with run-outs, and its peak.
+//! The likelihood of a test with run-outs or intervals, and its peak.
 //!
 //! Log lives x are moved and scaled to about unit size, and a specimen's score is z = rate·x − offset. In those two
-//! parameters the log-likelihood is concave.
+//! parameters the log-likelihood is concave. Exact lives and run-outs have short forms here; with intervals, every
+//! specimen goes through the general censored likelihood.
 
 use super::family::Family;
 use super::sample::{Group, Sample, total};
-use crate::Result;
+use crate::fatigue::censored::Observation;
+use crate::math::jet::Jet;
+use crate::math::maximise::Search;
 use crate::math::roots::{Correction, newton, root_near};
 use crate::math::{exp, ln, normal, vector};
+use crate::{Error, Result};
 
 #[derive(Debug)]
 pub struct Likelihood {
     pub family: Family,
     /// Standardised, so that the failures' mean is 0.
     pub sample: Sample,
+    /// Those whose life is known exactly.
     pub failures: f64,
     /// Σ x² over the failures.
     pub squares: f64,
@@ -31,13 +36,22 @@ pub struct Peak {
 impl Likelihood {
     /// Each specimen counts `weight` times. At least one must have failed.
     pub fn new(family: Family, sample: &Sample, weight: f64) -> Self {
-        let centre = sample.mean();
-        let reach = (sample.longest() - centre).max(centre - sample.failures[0].at);
+        let is_exact = !sample.failures.is_empty();
+        let centre = if is_exact { sample.mean() } else { sample.intervals[sample.intervals.len() / 2].high };
+        let first_failure = sample.observations().fold(f64::INFINITY, |first, seen| first.min(seen.high));
+        let reach = (sample.longest() - centre).max(centre - first_failure);
         let scale = if reach > 0.0 { reach } else { 1.0 };
         let standardised = |groups: &[Group]| {
             groups.iter().map(|group| Group { at: (group.at - centre) / scale, count: group.count * weight }).collect()
         };
-        let sample = Sample { failures: standardised(&sample.failures), runouts: standardised(&sample.runouts) };
+        let interval = |seen: &Observation| Observation {
+            low: (seen.low - centre) / scale,
+            high: (seen.high - centre) / scale,
+            count: seen.count * weight,
+        };
+        let intervals = sample.intervals.iter().map(interval).collect();
+        let sample =
+            Sample { failures: standardised(&sample.failures), runouts: standardised(&sample.runouts), intervals };
         let (failures, squares) = (total(&sample.failures, |_| 1.0), total(&sample.failures, |x| x * x));
         Self { family, sample, failures, squares, centre, scale }
     }
@@ -50,12 +64,36 @@ impl Likelihood {
         Ok(self.location_and_spread(&self.peak_at(self.scale / spread, 0.0)?).0)
     }
 
-    /// The maximum-likelihood estimates. Two failures must differ.
+    /// The maximum-likelihood estimates. The sample must show a scatter.
     pub fn peak(&self) -> Result<Peak> {
-        self.peak_with_power(self.failures)
+        if !self.sample.has_intervals() {
+            return self.peak_with_power(self.failures);
+        }
+        let ln_likelihood = |[location, ln_spread]: [Jet<2>; 2]| {
+            self.sample
+                .observations()
+                .map(|seen| self.family.standard().ln_likelihood(&seen, location, ln_spread))
+                .sum()
+        };
+        let top = Search::EXACT.maximise(ln_likelihood, [0.0; 2]).map_err(|_| unbounded_scatter())?;
+        let rate = exp(-top.point[1]);
+        Ok(Peak { rate, offset: rate * top.point[0] })
     }
 
-    /// The peak when the likelihood has the rate to this power, in place of the number of failures.
+    /// Each observation's typical score and its log-likelihood, but for the power of the rate.
+    fn terms<const N: usize>(&self, rate: f64, offset: Jet<N>) -> impl Iterator<Item = (f64, Jet<N>)> {
+        self.sample.observations().map(move |seen| {
+            let scaled = Observation { low: rate * seen.low, high: rate * seen.high, ..seen };
+            (scaled.typical() - offset.value, self.family.standard().ln_likelihood(&scaled, offset, Jet::constant(0.0)))
+        })
+    }
+
+    /// The log-likelihood at any offset, but for the power of the rate.
+    pub fn ln_kernel(&self, rate: f64, offset: f64) -> f64 {
+        self.terms(rate, Jet::<0>::constant(offset)).map(|(_, term)| term.value).sum()
+    }
+
+    /// The peak when the likelihood has the rate to this power, in place of the number of failures. No intervals.
     pub fn peak_with_power(&self, power: f64) -> Result<Peak> {
         let mut offset = 0.0;
         let slope = |ln_rate: f64| {
@@ -80,16 +118,18 @@ impl Likelihood {
     /// `guess` is an offset near the answer.
     pub fn peak_at(&self, rate: f64, guess: f64) -> Result<Peak> {
         let offset = match self.family {
-            Family::Weibull => {
+            Family::Weibull if !self.sample.has_intervals() => {
                 let longest = self.sample.longest();
                 rate * longest + ln(self.sample.total_of_all(|x| vector::exp(rate * (x - longest))) / self.failures)
             }
-            Family::Lognormal => {
+            family => {
+                // A Weibull score far above 0 has a hazard that swamps its digits.
+                let least = if family == Family::Weibull { rate * self.sample.longest() - 1.0 } else { guess };
                 let correction = |offset: f64| {
-                    let [slope, curvature, _] = self.normal_derivatives(Peak { rate, offset });
+                    let [slope, curvature, _] = self.derivatives(Peak { rate, offset });
                     Ok(Correction { miss: -slope / curvature.sqrt(), step: slope / curvature })
                 };
-                newton(correction, guess, 1.0 + rate, 1e-7)?
+                newton(correction, guess.max(least), 1.0 + rate, 1e-7)?
             }
         };
         Ok(Peak { rate, offset })
@@ -98,6 +138,7 @@ impl Likelihood {
     /// The log-likelihood at a peak, but for a constant and the power of the rate.
     pub fn ln_height(&self, Peak { rate, offset }: Peak) -> f64 {
         match self.family {
+            _ if self.sample.has_intervals() => self.ln_kernel(rate, offset),
             Family::Weibull => -self.failures * offset,
             Family::Lognormal => {
                 total(&self.sample.runouts, |x| normal::ln_survival(rate * x - offset))
@@ -109,16 +150,24 @@ impl Likelihood {
     /// The information on the offset at a peak, and the score whose quantile depends least on the rate.
     pub fn information_and_pivot(&self, peak: Peak) -> (f64, f64) {
         match self.family {
-            Family::Weibull => (self.failures, 1.0 - peak.offset),
-            Family::Lognormal => {
-                let [_, curvature, moment] = self.normal_derivatives(peak);
+            Family::Weibull if !self.sample.has_intervals() => (self.failures, 1.0 - peak.offset),
+            _ => {
+                let [_, curvature, moment] = self.derivatives(peak);
                 (curvature, moment / curvature)
             }
         }
     }
 
     /// The slope in the offset, the curvature negated, and the scores summed with their shares of that curvature.
-    fn normal_derivatives(&self, Peak { rate, offset }: Peak) -> [f64; 3] {
+    /// Not for a Weibull life without intervals, which has closed forms.
+    fn derivatives(&self, Peak { rate, offset }: Peak) -> [f64; 3] {
+        if self.sample.has_intervals() {
+            let add = |[slope, curvature, moment]: [f64; 3], (score, term): (f64, Jet<1>)| {
+                let bend = (-term.hessian[0][0]).max(0.0);
+                [slope + term.gradient[0], curvature + bend, moment + bend * score]
+            };
+            return self.terms(rate, Jet::linear(offset, [1.0])).fold([0.0, f64::MIN_POSITIVE, 0.0], add);
+        }
         let (mut slope, mut curvature, mut moment) = (-self.failures * offset, self.failures, -self.failures * offset);
         for &Group { at, count } in &self.sample.runouts {
             let score = rate * at - offset;
@@ -128,4 +177,12 @@ impl Likelihood {
         }
         [slope, curvature, moment]
     }
+}
+
+/// The refusal of intervals that would fit a scatter however wide.
+pub fn unbounded_scatter() -> Error {
+    Error::bad_input(
+        "these inspections cannot rule out an endless scatter: too few lives are bounded on both sides",
+        "give a known scatter, or add specimens that were seen uncracked and later cracked",
+    )
 }

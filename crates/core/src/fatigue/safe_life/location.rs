@@ -1,4 +1,5 @@
-//! What lognormal lives with run-outs say about their location, at one scatter.
+//! What lives say about their location at one scatter, where no closed form does: lognormal ones with run-outs, and
+//! any with intervals.
 
 use std::sync::LazyLock;
 
@@ -81,8 +82,12 @@ impl Offsets {
         /// The rule integrates a density that falls by e to this power within 1e-11.
         const STEEPEST_FALL: f64 = 32.0;
         const MOST_TRIES: usize = 500;
-        let top = total(&likelihood.sample.runouts, |x| normal::ln_survival(peak.rate * x - peak.offset))
-            - 0.5 * likelihood.failures * peak.offset * peak.offset;
+        let top = if likelihood.sample.has_intervals() {
+            likelihood.ln_height(peak)
+        } else {
+            total(&likelihood.sample.runouts, |x| normal::ln_survival(peak.rate * x - peak.offset))
+                - 0.5 * likelihood.failures * peak.offset * peak.offset
+        };
         let mut offsets = Self { peak, top, area: 0.0, edges: Vec::with_capacity(8) };
         let first_width = 4.1 / likelihood.information_and_pivot(peak).0.sqrt();
         // Each edge first holds the area of the panel between it and the peak.
@@ -155,6 +160,9 @@ impl Offsets {
 
     #[inline(always)]
     fn ln_densities<const N: usize>(&self, likelihood: &Likelihood, offsets: [f64; N]) -> [f64; N] {
+        if likelihood.sample.has_intervals() {
+            return offsets.map(|offset| likelihood.ln_kernel(self.peak.rate, offset) - self.top);
+        }
         let mut values = [0.0; N];
         for index in 0..N {
             values[index] = -0.5 * likelihood.failures * offsets[index] * offsets[index] - self.top;

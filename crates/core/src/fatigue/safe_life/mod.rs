@@ -4,6 +4,7 @@
 //! the logarithm of an exponential variable, with location = ln scale and spread = 1/shape. A reliability is passed as
 //! `Tails` whose `lower` is the probability of failure, so that neither loses digits.
 
+pub mod batches;
 pub mod campaigns;
 mod conditional;
 pub mod diagnostics;
@@ -12,9 +13,12 @@ mod likelihood;
 mod location;
 mod model;
 pub mod plan;
+pub mod positions;
 mod sample;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_of_intervals;
 
 pub use family::Family;
 pub use model::{Bound, LifeModel, Method};
@@ -37,7 +41,7 @@ pub struct Fit {
 impl Method {
     /// Whether the test has what the method needs.
     pub fn applies_to(&self, sample: &Sample) -> bool {
-        sample.failure_count() + sample.runout_count() > 0
+        sample.longest().is_finite()
             && (self.bound != Bound::Prediction || sample.is_complete())
             && (self.known_spread.is_some() || sample.shows_scatter())
     }
@@ -57,7 +61,7 @@ impl Method {
                 let likelihood = Likelihood::new(self.family, sample, weight);
                 let peak = likelihood.peak()?;
                 let (location, spread) = likelihood.location_and_spread(&peak);
-                let form = BoundForm::Conditional(Conditional::new(likelihood, peak, confidence).into());
+                let form = BoundForm::Conditional(Conditional::new(likelihood, peak, confidence)?.into());
                 Ok(Fit { location: Some(location), spread, model: LifeModel(form) })
             }
             (_, known_spread) => {
@@ -71,23 +75,26 @@ impl Method {
         }
     }
 
-    /// A test with run-outs, when the scatter is known.
+    /// A test with run-outs or intervals, when the scatter is known.
     fn fit_location(&self, sample: &Sample, spread: f64, confidence: f64) -> Result<Fit> {
         let location = match (sample.failure_count(), self.family) {
             (0, _) => None,
-            (failures, Family::Weibull) => Some(sample.ln_power_mean(spread, failures)),
-            (_, Family::Lognormal) => Some(Likelihood::new(self.family, sample, 1.0).likeliest_location(spread)?),
+            (failures, Family::Weibull) if !sample.has_intervals() => Some(sample.ln_power_mean(spread, failures)),
+            _ => Some(Likelihood::new(self.family, sample, 1.0).likeliest_location(spread)?),
         };
-        // A test stopped by time would give an optimistic bound; counting its longest run-out as failed mends that.
+        let weibull_bound = |sample: &Sample| -> Result<f64> {
+            let failures = sample.failure_count() + u64::from(sample.is_stopped_by_time());
+            Ok(sample.ln_power_mean(spread, failures) - spread * model::ln_chi_squared_ratio(failures, confidence)?)
+        };
+        // A test stopped by time, or inspected at set times, would give an optimistic bound. Counting its longest-lived
+        // specimen as failed when last seen whole mends that.
         let bound = match self.family {
-            Family::Weibull => {
-                let failures = sample.failure_count() + u64::from(sample.is_stopped_by_time());
-                sample.ln_power_mean(spread, failures) - spread * model::ln_chi_squared_ratio(failures, confidence)?
-            }
+            Family::Weibull if !sample.has_intervals() => weibull_bound(sample)?,
             Family::Lognormal if location.is_none() => location::bound_without_failure(sample, spread, confidence)?,
-            Family::Lognormal => {
-                location::bound(&Likelihood::new(self.family, &sample.ended_by_failure(), 1.0), spread, confidence)?
-            }
+            family => match sample.ended_by_failure() {
+                ended if family == Family::Weibull && !ended.has_intervals() => weibull_bound(&ended)?,
+                ended => location::bound(&Likelihood::new(family, &ended, 1.0), spread, confidence)?,
+            },
         };
         Ok(Fit {
             location,

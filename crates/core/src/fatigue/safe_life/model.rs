@@ -4,8 +4,12 @@ use std::sync::Arc;
 
 use super::conditional::Conditional;
 use super::family::Family;
+use crate::math::roots::root;
 use crate::math::{Tails, beta, exp, gamma, ln, noncentral_t, normal};
 use crate::{Error, Result};
+
+/// A normal tail beyond so many deviations is 0, and its integrals would be slow.
+const LAST_SCORE: f64 = 39.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Bound {
@@ -49,6 +53,13 @@ pub(super) enum BoundForm {
         specimens: f64,
         confidence: f64,
     },
+    /// The same, with the tolerance factors of two tests, each given as its size and its share.
+    Blended {
+        location: f64,
+        spread: f64,
+        tests: [(f64, f64); 2],
+        confidence: f64,
+    },
     Conditional(Arc<Conditional>),
 }
 
@@ -84,6 +95,12 @@ impl Method {
     pub fn factor_exponent(&self, specimens: u64, failure: Tails) -> Result<f64> {
         Ok(0.0 - self.model(0.0, 1.0, specimens)?.ln_safe_life(failure)?)
     }
+}
+
+fn blended_factor(tests: [(f64, f64); 2], score: f64, confidence: f64) -> Result<f64> {
+    let part =
+        |(n, share): (f64, f64)| Ok(share * noncentral_t::tolerance_factor(n - 1.0, 1.0 / n, score, confidence)?);
+    tests.into_iter().map(part).sum()
 }
 
 /// ln(χ²_γ(2n)/2n).
@@ -135,6 +152,9 @@ impl LifeModel {
                 let score = -normal::score(failure);
                 location - spread * noncentral_t::tolerance_factor(n - 1.0, 1.0 / n, score, confidence)?
             }
+            BoundForm::Blended { location, spread, tests, confidence } => {
+                location - spread * blended_factor(tests, -normal::score(failure), confidence)?
+            }
             BoundForm::Conditional(ref conditional) => conditional.ln_safe_life(failure)?,
         })
     }
@@ -154,12 +174,21 @@ impl LifeModel {
             }
             BoundForm::NoncentralT { location, spread, specimens: n, confidence } => {
                 let (t, target) = (n.sqrt() * (location - ln_life) / spread, Tails::from_lower(confidence));
-                // A tail beyond 39 deviations is 0, and its integral would be slow.
-                let limit = 39.0 * n.sqrt();
+                let limit = LAST_SCORE * n.sqrt();
                 if t.abs() > limit && t.abs() > noncentral_t::quantile(n - 1.0, limit.copysign(t), target)?.abs() {
                     return Ok(Tails::from_lower(if t > 0.0 { 0.0 } else { 1.0 }));
                 }
                 Ok(normal::tails(-noncentral_t::noncentrality(n - 1.0, t, target)? / n.sqrt()))
+            }
+            BoundForm::Blended { location, spread, tests, confidence } => {
+                let miss = |score| Ok(blended_factor(tests, score, confidence)? - (location - ln_life) / spread);
+                let is_inside = miss(-LAST_SCORE)? < 0.0 && miss(LAST_SCORE)? > 0.0;
+                let score = if is_inside {
+                    root(miss, -LAST_SCORE, LAST_SCORE, 1e-12)?
+                } else {
+                    LAST_SCORE.copysign(location - ln_life)
+                };
+                Ok(normal::tails(-score))
             }
             BoundForm::Conditional(ref conditional) => conditional.tails(ln_life),
         }

@@ -1,5 +1,6 @@
 //! The lives of one test campaign.
 
+use crate::fatigue::censored::Observation;
 use crate::math::{ln, vector};
 
 /// Specimens that share a log life.
@@ -12,8 +13,11 @@ pub struct Group {
 /// Log lives in rising order, so that no result depends on the order in which they were written.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Sample {
+    /// Those whose life is known exactly.
     pub failures: Vec<Group>,
     pub runouts: Vec<Group>,
+    /// Failures known only between two log lives, of which the lower may be −∞.
+    pub intervals: Vec<Observation>,
 }
 
 impl Sample {
@@ -28,11 +32,43 @@ impl Sample {
             values.sort_unstable_by(f64::total_cmp);
             values.chunk_by(|a, b| a == b).map(|run| Group { at: run[0], count: run.len() as f64 }).collect()
         };
-        Self { failures: grouped(failures), runouts: grouped(runouts) }
+        Self { failures: grouped(failures), runouts: grouped(runouts), intervals: Vec::new() }
+    }
+
+    /// From rows of [clear, found, count]: the life last seen uncracked, or 0, and that first seen cracked, or ∞.
+    pub fn from_intervals(rows: impl IntoIterator<Item = [f64; 3]>) -> Self {
+        let observation = |[clear, found, count]: [f64; 3]| Observation { low: ln(clear), high: ln(found), count };
+        Self::from_observations(rows.into_iter().map(observation).collect())
+    }
+
+    /// Those that say nothing are left out.
+    fn from_observations(mut all: Vec<Observation>) -> Self {
+        all.retain(|seen| seen.count > 0.0 && seen.typical().is_finite());
+        all.sort_unstable_by(|a, b| a.low.total_cmp(&b.low).then(a.high.total_cmp(&b.high)));
+        let mut sample = Self { failures: Vec::new(), runouts: Vec::new(), intervals: Vec::new() };
+        for alike in all.chunk_by(|a, b| (a.low, a.high) == (b.low, b.high)) {
+            let (Observation { low, high, .. }, count) = (alike[0], alike.iter().map(|seen| seen.count).sum());
+            match high {
+                f64::INFINITY => sample.runouts.push(Group { at: low, count }),
+                _ if high == low => sample.failures.push(Group { at: low, count }),
+                _ => sample.intervals.push(Observation { low, high, count }),
+            }
+        }
+        sample
+    }
+
+    pub fn observations(&self) -> impl Iterator<Item = Observation> + '_ {
+        let exact = self.failures.iter().map(|&Group { at, count }| Observation { count, ..Observation::exactly(at) });
+        let stopped = self.runouts.iter().map(|&Group { at, count }| Observation { count, ..Observation::above(at) });
+        exact.chain(stopped).chain(self.intervals.iter().copied())
+    }
+
+    pub fn has_intervals(&self) -> bool {
+        !self.intervals.is_empty()
     }
 
     pub fn failure_count(&self) -> u64 {
-        total(&self.failures, |_| 1.0) as u64
+        (total(&self.failures, |_| 1.0) + self.intervals.iter().map(|seen| seen.count).sum::<f64>()) as u64
     }
 
     pub fn runout_count(&self) -> u64 {
@@ -40,34 +76,41 @@ impl Sample {
     }
 
     pub fn is_complete(&self) -> bool {
-        self.runouts.is_empty()
+        self.runouts.is_empty() && !self.has_intervals()
     }
 
-    /// Whether two failures differ.
+    /// Whether two failures differ or, with intervals, whether no one life fits every specimen.
     pub fn shows_scatter(&self) -> bool {
+        if self.has_intervals() {
+            let longest = self.longest();
+            return self.observations().any(|seen| seen.high < longest);
+        }
         self.failures.len() > 1
     }
 
     /// The least log life of the run-outs that are strictly longer than every failure.
     pub fn first_time_stop(&self) -> Option<f64> {
         let last_failure = self.failures.last().map_or(f64::NEG_INFINITY, |failure| failure.at);
-        self.runouts.iter().map(|runout| runout.at).find(|at| *at > last_failure)
+        self.runouts
+            .iter()
+            .map(|runout| runout.at)
+            .find(|at| *at > last_failure && self.intervals.iter().all(|seen| seen.high <= *at))
     }
 
     pub fn is_stopped_by_time(&self) -> bool {
         self.first_time_stop().is_some()
     }
 
-    /// The same test, with its longest run-out as a failure if it was stopped by time.
+    /// The same test, with one specimen failing exactly at the longest life that any is known to have reached. Of
+    /// several that reached it, it is the one that failed soonest.
     pub fn ended_by_failure(&self) -> Self {
-        let mut ended = self.clone();
-        if self.is_stopped_by_time()
-            && let Some(Group { at, count }) = ended.runouts.pop()
-        {
-            ended.failures.push(Group { at, count: 1.0 });
-            ended.runouts.extend((count > 1.0).then_some(Group { at, count: count - 1.0 }));
+        let (longest, mut all) = (self.longest(), Vec::from_iter(self.observations()));
+        let reached = all.iter_mut().filter(|seen| seen.low == longest);
+        if let Some(soonest) = reached.min_by(|a, b| a.high.total_cmp(&b.high)) {
+            soonest.count -= 1.0;
+            all.push(Observation::exactly(longest));
         }
-        ended
+        Self::from_observations(all)
     }
 
     /// The mean log life of the failures.
@@ -81,9 +124,9 @@ impl Sample {
         (total(&self.failures, |at| (at - mean) * (at - mean)) / (self.failure_count() as f64 - 1.0)).sqrt()
     }
 
-    /// The mean log life of all specimens, with run-outs at their stopped life.
+    /// The mean of the log lives that the specimens are known to have reached.
     pub fn mean_of_all(&self) -> f64 {
-        mean(&[&self.failures[..], &self.runouts[..]].concat())
+        mean(&Vec::from_iter(self.observations().map(|seen| Group { at: seen.low, count: seen.count })))
     }
 
     /// ln (Σ N^α / divisor)^(1/α) over all specimens, where α = 1/spread. It does not overflow.
@@ -92,9 +135,12 @@ impl Sample {
         longest + spread * ln(self.total_of_all(|at| vector::exp((at - longest) / spread)) / divisor as f64)
     }
 
-    pub(super) fn longest(&self) -> f64 {
+    /// The greatest log life that some specimen is known to have reached.
+    pub fn longest(&self) -> f64 {
         let last = |groups: &[Group]| groups.last().map_or(f64::NEG_INFINITY, |group| group.at);
-        last(&self.failures).max(last(&self.runouts))
+        last(&self.failures)
+            .max(last(&self.runouts))
+            .max(self.intervals.last().map_or(f64::NEG_INFINITY, |seen| seen.low))
     }
 
     pub(super) fn total_of_all(&self, term: impl Fn(f64) -> f64) -> f64 {

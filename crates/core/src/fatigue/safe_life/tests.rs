@@ -2,8 +2,9 @@
 
 use super::Family::{Lognormal, Weibull};
 use super::campaigns::Campaigns;
-use super::diagnostics::{FreeFit, SIGNIFICANCE, plotting_positions};
+use super::diagnostics::{FreeFit, SIGNIFICANCE};
 use super::plan::RunoutPlan;
+use super::positions::plotting_positions;
 use super::*;
 use crate::math::random::Streams;
 use crate::math::{Distribution, Tails, assert_close, digest, ln, vector};
