@@ -31,7 +31,7 @@ fn doubt_aircraft(tracking: &Tracking, input: &Input<'_>) -> Result<()> {
     let Tracking { fleet, parts, log, .. } = tracking;
     let named = input.optional("aircraft", Input::items)?.map_or(0, |items| items.len());
     // An aircraft that appears only where a part arrives, and never flies, may itself be the slip.
-    let has_flown = |aircraft: usize| log.as_ref().is_some_and(|log| log.last_flight(aircraft).is_some());
+    let has_flown = |aircraft: usize| log.as_ref().is_some_and(|log| log.last_flights.contains_key(&aircraft));
     let mut is_listed: Vec<bool> = (0..fleet.list.len()).map(|aircraft| aircraft < named).collect();
     for stint in parts.fittings.stints.iter().filter(|stint| stint.part < parts.serials.list.len()) {
         is_listed[stint.aircraft] |= stint.from.is_none() || has_flown(stint.aircraft);

@@ -1,8 +1,8 @@
 //! The log of flights, checked row by row.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::missions::Mission;
@@ -41,11 +41,6 @@ pub struct Flight {
     pub duration: f64,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct LastFlight {
-    pub day: Option<Day>,
-}
-
 #[derive(Debug)]
 pub struct Recording {
     pub name: String,
@@ -64,8 +59,8 @@ pub struct Log {
     pub fill_factor: f64,
     /// The first and last days of all rows, those after `as_of` too.
     pub days: Option<[Day; 2]>,
-    /// By aircraft, its latest flight, which may be after `as_of`.
-    last_flights: Vec<Option<LastFlight>>,
+    /// For each aircraft that has flown, the day of its latest flight, which may be after `as_of`.
+    pub last_flights: HashMap<usize, Option<Day>>,
     /// The rows after `as_of`.
     pub left_out: usize,
 }
@@ -82,7 +77,7 @@ impl Log {
         let fill_factor = input.field("fill_factor")?.number()?;
         let (flights, recordings) = (Vec::with_capacity(rows.len()), Vec::new());
         let mut log =
-            Self { rows, flights, recordings, fill, fill_factor, days: None, last_flights: Vec::new(), left_out: 0 };
+            Self { rows, flights, recordings, fill, fill_factor, days: None, last_flights: HashMap::default(), left_out: 0 };
         let named = log.read_flights(missions, as_of, fleet)?;
         log.find_recordings(&named, input.files())?;
         if log.has_recordings() {
@@ -103,14 +98,9 @@ impl Log {
         self.rows.has("recording")
     }
 
-    /// None if the aircraft has no flight in the log.
-    pub fn last_flight(&self, aircraft: usize) -> Option<LastFlight> {
-        *self.last_flights.get(aircraft)?
-    }
-
     /// Each row that repeats the aircraft, date and recording of an earlier one, after that row.
     pub fn duplicates(&self) -> Vec<[u32; 2]> {
-        let mut firsts = HashMap::new();
+        let mut firsts = HashMap::default();
         let repeat = |flight: &Flight| {
             let first = *firsts.entry((flight.aircraft, flight.day?, flight.recording?)).or_insert(flight.row);
             (first < flight.row).then_some([first, flight.row])
@@ -162,9 +152,8 @@ impl Log {
             }
             let count = counts.get(row).map_or(1, |count| *count as u32);
             if count > 0 {
-                self.last_flights.resize(fleet.list.len(), None);
-                let last = &mut self.last_flights[aircraft as usize];
-                *last = (*last).max(Some(LastFlight { day }));
+                let last = self.last_flights.entry(aircraft as usize).or_default();
+                *last = day.max(*last);
             }
             if as_of.is_some() && day > as_of {
                 self.left_out += 1;

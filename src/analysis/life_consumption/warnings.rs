@@ -103,8 +103,8 @@ fn warn_of_silence(tracking: &Tracking, log: &Log, run: &mut Run<'_>) {
     let Some([first, last]) = log.days else { return };
     let assessed = tracking.as_of.unwrap_or(last);
     let silence = |(aircraft, name): (usize, &String)| {
-        let (since, says) = match log.last_flight(aircraft) {
-            Some(flight) => (flight.day?, "last flight on"),
+        let (since, says) = match log.last_flights.get(&aircraft) {
+            Some(day) => ((*day)?, "last flight on"),
             None if tracking.usage.binary_search_by_key(&aircraft, |usage| usage.aircraft).is_ok() => return None,
             None => (first, "no flight since the log began on"),
         };
