@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 import campaigns
+import crack_fits
 import factors
 import fleet
 import paris
@@ -28,6 +29,7 @@ RACES: dict[str, Race] = {
 }
 
 MEASUREMENTS: dict[str, Callable[[Setup], Iterator[Finding]]] = {
+    "crack-fits": crack_fits.measure,
     "scaling": scaling.measure,
     "samples": paris.measure_memory,
     "sweeps": sweeps.measure,

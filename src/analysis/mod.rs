@@ -4,12 +4,16 @@ mod coverage;
 mod crack;
 mod crack_growth;
 mod description;
+mod drawing;
 mod economic_life;
+mod growth_fit;
+mod initial_flaws;
 mod life_consumption;
 mod life_method;
 mod mission_plan;
 mod model_averaging;
 mod outcome;
+mod pod_fit;
 mod prognosis;
 mod psn_curve;
 mod rainflow;
@@ -43,6 +47,10 @@ pub static KINDS: &[Kind] = &[
     Kind::of::<mission_plan::MissionPlan>(),
     // Economic life
     Kind::of::<economic_life::EconomicLife>(),
+    // Inputs from tests of cracks
+    Kind::of::<growth_fit::GrowthTests>(),
+    Kind::of::<pod_fit::PodFit>(),
+    Kind::of::<initial_flaws::FlawFit>(),
     // Cracks
     Kind::of::<crack_growth::CrackGrowth>(),
     Kind::of::<prognosis::Prognosis>(),

@@ -43,6 +43,7 @@ mod workbook;
 pub use date::parse_date;
 pub use encoding::decode_text;
 pub use lookalike::lookalike;
+pub use mark_words::flag;
 pub use read::read_table;
 pub use request::{Content, DataFile, Filter, Purpose, ReadOptions, Wanted};
 pub use stream::{Streamed, sample_place, stream_numbers};

@@ -69,6 +69,7 @@ fn add_columns(columns: &[Column], name: &str, variant: &str, keys: &mut Vec<Key
             Content::Number(range) => format!("a column, each {}", range.describe()),
             Content::Life => "a column of lives, which may be marked as run-outs".into(),
             Content::Text => "a column of text".into(),
+            Content::Flag => "a column of yes or no".into(),
             Content::Date => "a column of dates".into(),
         };
         let need = if column.is_required { "required" } else { "optional" }.into();

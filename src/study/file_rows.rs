@@ -111,7 +111,7 @@ impl<'a> Input<'a> {
         let content = match column.content {
             Content::Number(_) => data::Content::Number,
             Content::Life => data::Content::Life,
-            Content::Text => data::Content::Text,
+            Content::Text | Content::Flag => data::Content::Text,
             Content::Date => data::Content::Date,
         };
         let unit = self.scope.stated_unit(column.quantity).map(String::from);

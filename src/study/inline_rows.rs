@@ -132,7 +132,7 @@ fn plain_numbers(column: &Column, items: &[Node]) -> Option<Vec<f64>> {
     let range = match column.content {
         Content::Number(range) => range,
         Content::Life => Range::POSITIVE,
-        Content::Text | Content::Date => return None,
+        Content::Text | Content::Date | Content::Flag => return None,
     };
     let number = |item: &Node| match item.value {
         Value::Number(number) => number,
@@ -158,10 +158,16 @@ pub(super) fn read_cells(column: &Column, cells: &[Input<'_>]) -> Result<Values>
     let date = |cell: &Input<'_>| {
         if is_blank(cell) { Ok(None) } else { Input { shape: &Shape::Date, ..*cell }.date().map(Some) }
     };
+    let flag = |cell: &Input<'_>| match cell.held {
+        Held::Flag(flag) => Ok(flag.to_string()),
+        Held::Number(number) => Ok(number.to_string()),
+        _ => text(cell),
+    };
     Ok(match column.content {
         Content::Number(range) => Values::Numbers(numbers(range)?),
         Content::Life => Values::Numbers(numbers(Range::ANY)?),
         Content::Text => Values::Texts(cells.iter().map(text).collect::<Result<_>>()?),
+        Content::Flag => Values::Texts(cells.iter().map(flag).collect::<Result<_>>()?),
         Content::Date => Values::Dates(cells.iter().map(date).collect::<Result<_>>()?),
     })
 }

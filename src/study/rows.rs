@@ -5,7 +5,7 @@ use std::sync::Arc;
 use jiff::civil::Date;
 
 use super::shape::Column;
-use crate::data::Values;
+use crate::data::{Values, flag};
 use crate::error::{Error, Place, Result};
 use crate::record::show_exact;
 
@@ -82,6 +82,18 @@ impl Rows {
 
     pub fn texts(&self, name: &str) -> &[String] {
         if let Some(Values::Texts(texts)) = self.column(name) { texts } else { &[] }
+    }
+
+    /// A column of yes and no, for which `words` are two more spellings.
+    pub fn flags(&self, name: &str, words: [&str; 2]) -> Result<Vec<bool>> {
+        let read = |(row, cell): (usize, &String)| {
+            let own = words.iter().position(|word| cell.eq_ignore_ascii_case(word)).map(|at| at == 0);
+            // A cross is a tick to some, and a miss to others.
+            own.or_else(|| flag(cell).filter(|_| !cell.eq_ignore_ascii_case("x"))).ok_or_else(|| {
+                self.place(row).error(format!("`{name}` cannot be `{cell}`"), "write yes or no, or 1 or 0")
+            })
+        };
+        self.texts(name).iter().enumerate().map(read).collect()
     }
 
     pub fn dates(&self, name: &str) -> &[Option<Date>] {

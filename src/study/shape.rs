@@ -212,6 +212,8 @@ pub enum Content {
     Life,
     Text,
     Date,
+    /// Yes or no, which `Rows::flags` reads.
+    Flag,
 }
 
 /// A column of input rows.

@@ -3,6 +3,7 @@
 mod api;
 mod archives;
 mod bad_input;
+mod crack_fits;
 mod cracks;
 mod data_files;
 mod docs;

@@ -20,3 +20,14 @@ pub enum LinkedGrowth {
     /// There is no one curve, since this input of the law, geometry or load is random.
     Random { key: String },
 }
+
+/// What `"@name"` of a `growth-fit` analysis passes on: the median law, in the study's units.
+#[derive(Debug, Clone, Copy)]
+pub struct FittedLaw {
+    pub c: f64,
+    pub m: f64,
+    /// Walker's.
+    pub exponent: Option<f64>,
+    /// The one ratio that was tested, if the law is Paris's.
+    pub ratio: Option<f64>,
+}

@@ -20,10 +20,10 @@ pub use concerns::{
 };
 pub use geometry::{GEOMETRIES, GEOMETRY, RANDOM_GEOMETRY, read_geometry};
 pub use law::{LAW, LAWS, StatedLaw};
-pub use link::{LinkedCrack, LinkedGrowth};
+pub use link::{FittedLaw, LinkedCrack, LinkedGrowth};
 pub use load::{LOAD, RANDOM_LOAD, StatedLoad};
 pub use stated::{LIMIT_STRESS, RANDOM_LIMIT_STRESS, StatedCrack, final_size, toughness, yield_strength};
-pub use units::intensity_scale;
+pub use units::{intensity_scale, rate_scale};
 pub use variables::{CORRELATIONS, Correlation, Variables};
 
 use super::tex;

@@ -76,8 +76,16 @@ impl Log {
         let fill = input.optional("fill", Input::word)?;
         let fill_factor = input.field("fill_factor")?.number()?;
         let (flights, recordings) = (Vec::with_capacity(rows.len()), Vec::new());
-        let mut log =
-            Self { rows, flights, recordings, fill, fill_factor, days: None, last_flights: HashMap::default(), left_out: 0 };
+        let mut log = Self {
+            rows,
+            flights,
+            recordings,
+            fill,
+            fill_factor,
+            days: None,
+            last_flights: HashMap::default(),
+            left_out: 0,
+        };
         let named = log.read_flights(missions, as_of, fleet)?;
         log.find_recordings(&named, input.files())?;
         if log.has_recordings() {

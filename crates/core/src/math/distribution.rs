@@ -2,6 +2,7 @@
 
 use super::pack::{Real, each_pack};
 use super::random::Stream;
+use super::score_table::ScoreTable;
 use super::{Tails, exp, ln, ln_1p, normal, pow, vector};
 
 /// A continuous distribution. Whoever builds one checks its parameters: spreads and scales are positive, `low` is
@@ -39,6 +40,8 @@ pub enum Distribution {
         values: Vec<f64>,
         cdf: Vec<f64>,
     },
+    /// The result of an analysis. No study writes one.
+    Scores(ScoreTable),
 }
 
 /// An input that may be random.
@@ -85,6 +88,7 @@ impl Distribution {
         match *self {
             Self::Normal { mean, sd } => normal::tails((x - mean) / sd),
             Self::Lognormal { ln_median, sigma_ln } => normal::tails((ln(x) - ln_median) / sigma_ln),
+            Self::Scores(ref table) => normal::tails(table.at(ln(x))[0]),
             Self::Weibull { shape, scale } => Tails::from_ln_upper(-pow(x / scale, shape)),
             Self::Gumbel { location, scale } => Tails::from_ln_upper(-exp((location - x) / scale)).swapped(),
             Self::Uniform { low, high } => Tails { lower: (x - low) / (high - low), upper: (high - x) / (high - low) },
@@ -122,7 +126,11 @@ impl Distribution {
         match *self {
             _ if x.is_infinite() => f64::NEG_INFINITY,
             Self::Normal { mean, sd } => normal::ln_pdf((x - mean) / sd) - ln(sd),
-            Self::Lognormal { .. } | Self::Weibull { .. } if x <= 0.0 => f64::NEG_INFINITY,
+            Self::Lognormal { .. } | Self::Weibull { .. } | Self::Scores(_) if x <= 0.0 => f64::NEG_INFINITY,
+            Self::Scores(ref table) => {
+                let [score, slope] = table.at(ln(x));
+                normal::ln_pdf(score) + ln(slope) - ln(x)
+            }
             Self::Lognormal { ln_median, sigma_ln } => {
                 let ln_x = ln(x);
                 normal::ln_pdf((ln_x - ln_median) / sigma_ln) - ln(sigma_ln) - ln_x
@@ -157,7 +165,7 @@ impl Distribution {
     pub fn support(&self) -> (f64, f64) {
         match *self {
             Self::Normal { .. } | Self::Gumbel { .. } => (f64::NEG_INFINITY, f64::INFINITY),
-            Self::Lognormal { .. } | Self::Weibull { .. } => (0.0, f64::INFINITY),
+            Self::Lognormal { .. } | Self::Weibull { .. } | Self::Scores(_) => (0.0, f64::INFINITY),
             Self::Uniform { low, high } | Self::Triangular { low, high, .. } => (low, high),
             Self::Table { ref values, ref cdf } => {
                 (values[cdf.partition_point(|&p| p <= 0.0) - 1], values[cdf.partition_point(|&p| p < 1.0)])
@@ -171,6 +179,7 @@ impl Distribution {
         match *self {
             Self::Normal { mean, sd } => mean + sd * z,
             Self::Lognormal { ln_median, sigma_ln } => exp(ln_median + sigma_ln * z),
+            Self::Scores(ref table) => exp(table.ln_value(z)),
             Self::Weibull { shape, scale } => scale * pow(-normal::ln_survival(z), 1.0 / shape),
             Self::Gumbel { location, scale } => location - scale * ln(-normal::ln_cdf(z)),
             _ => self.at_tails(normal::tails(z)),
@@ -207,7 +216,7 @@ impl Distribution {
                 stream.fill_uniform(values);
                 vector::map(values, |u| low + (high - low) * u);
             }
-            Self::Triangular { .. } | Self::Table { .. } => {
+            Self::Triangular { .. } | Self::Table { .. } | Self::Scores(_) => {
                 stream.fill_uniform(values);
                 values.iter_mut().for_each(|u| *u = self.quantile(*u));
             }
@@ -231,7 +240,9 @@ impl Distribution {
     fn at_tails(&self, tails: Tails) -> f64 {
         let Tails { lower, upper } = tails;
         match *self {
-            Self::Normal { .. } | Self::Lognormal { .. } => self.from_normal_score(normal::score(tails)),
+            Self::Normal { .. } | Self::Lognormal { .. } | Self::Scores(_) => {
+                self.from_normal_score(normal::score(tails))
+            }
             Self::Weibull { shape, scale } => scale * pow(exponential_quantile(tails), 1.0 / shape),
             Self::Gumbel { location, scale } => location - scale * ln(exponential_quantile(tails.swapped())),
             Self::Uniform { low, high } if lower <= upper => low + (high - low) * lower,

@@ -22,6 +22,7 @@ pub mod quadrature;
 pub mod random;
 pub mod roots;
 pub mod sampling;
+pub mod score_table;
 pub mod sensitivity;
 #[cfg(test)]
 mod tests;

@@ -1,0 +1,13 @@
+//! The probability of detection (POD) against crack size, from a demonstration test, as in MIL-HDBK-1823A.
+//!
+//! Both models give POD = F((ln size − ln a50)/σ). Sizes are logarithms here.
+
+mod curve;
+mod hit_miss;
+mod signal;
+#[cfg(test)]
+mod tests;
+
+pub use curve::{CONFIDENCE, PodCurve, PodFault};
+pub use hit_miss::{Attempt, HitMissFit};
+pub use signal::{Departure, Response, SignalFit};

@@ -1,0 +1,163 @@
+//! What `growth-fit` says about itself.
+
+use crate::analysis::crack::GEOMETRY;
+use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, Warning};
+use crate::study::{CONFIDENCE, Column, Content, Field, Quantity, RELIABILITY, Range, Shape};
+
+pub const CYCLES: Quantity = Quantity::Fixed("cycles");
+/// Wide enough for any unit, and narrow enough that no product of two overflows.
+const MAGNITUDE: Range = Range::closed(1e-30, 1e30);
+const RATIOS: Range = Range::open(f64::NEG_INFINITY, 1.0);
+
+const SPECIMEN: Output = Output::text("specimen", "Specimen", "the specimen");
+const NO_SCATTER: &str = "it needs two specimens, or three with several ratios";
+
+pub const SPECIMENS: TableOutput = TableOutput {
+    name: "specimens",
+    title: "Each specimen",
+    columns: &[
+        SPECIMEN,
+        Output::number("c", "c", "the Paris coefficient that gives its life, at its own ratio and the common m"),
+        Output::number("ratio", "Ratio", "its stress ratio, with a negative one as 0"),
+        Output::number("life", "Life", "its cycles from the first point to the last").unit(CYCLES),
+        Output::number("fitted_life", "By the law", "the cycles that the median law takes over the same sizes")
+            .unit(CYCLES),
+    ],
+};
+
+pub const THIRDS: TableOutput = TableOutput {
+    name: "thirds",
+    title: "The fit over each third of the sizes",
+    columns: &[
+        Output::number("from", "From", "the least size").unit(Quantity::Length),
+        Output::number("to", "To", "the greatest size").unit(Quantity::Length),
+        Output::number(
+            "life_error",
+            "Error in life",
+            "the law's cycles over the measured ones, less 1; above 0 is unsafe",
+        ),
+        Output::number("sigma_ln", "Scatter", "the standard deviation of ln cycles between specimens")
+            .absent_because("it needs two specimens"),
+    ],
+};
+
+pub const RATES: TableOutput = TableOutput {
+    name: "rates",
+    title: "Growth rates by the secant method",
+    columns: &[
+        SPECIMEN,
+        Output::number("size", "Size", "the mean of two successive sizes").unit(Quantity::Length),
+        Output::number("delta_k", "ΔK", "the range of stress intensity at that size").unit(Quantity::Intensity),
+        Output::number("rate", "Rate", "their difference over the cycles between them").unit(Quantity::GrowthRate),
+    ],
+};
+
+pub const POWER: Equation = Equation {
+    title: "The power m, by least squares on the share of each life that is used",
+    latex: r"m = \operatorname{argmin} \sum \left(\frac{I(a)}{I(a_\text{last})} - \frac{N}{N_\text{last}}\right)^2, \quad I(a) = \int_{a_1}^{a} \Delta K^{-m}\, da",
+    plain: "m minimises Σ(I(a)/I(last) − N/N_last)², with I(a) = ∫ΔK^−m da from the first size",
+    source: "",
+};
+pub const OWN_COEFFICIENT: Equation = Equation {
+    title: "The coefficient of the first specimen",
+    latex: r"c_i = I(a_\text{last}) / N_\text{last}",
+    plain: "c_i = I(last)/N_last",
+    source: "",
+};
+pub const MEDIAN: Equation = Equation {
+    title: "The median coefficient, at one stress ratio",
+    latex: r"c = \exp\left(\frac{1}{n} \sum \ln c_i\right)",
+    plain: "c = exp(Σ ln c_i / n)",
+    source: "",
+};
+pub const WALKER: Equation = Equation {
+    title: "Walker's exponent g, from the slope b of ln c against ln(1 − r)",
+    latex: r"\ln c_i = \ln c - m (1 - g) \ln(1 - r_i), \quad g = 1 + b / m",
+    plain: "ln c_i = ln c − m·(1 − exponent)·ln(1 − ratio)",
+    source: "",
+};
+pub const UPPER: Equation = Equation {
+    title: "The tolerance bound on the coefficient, with h the leverage and ν the freedoms of σ",
+    latex: r"c_\text{upper} = c\, e^{k \sigma}, \quad k = \sqrt{h}\, t'_\gamma(\nu, u_R / \sqrt{h})",
+    plain: "c_upper = c·exp(k·σ), k = √h·t′_γ(ν, u_R/√h)",
+    source: "",
+};
+
+pub const LAW_MISFIT: Warning =
+    Warning { name: "law-misfit", about: "over a third of the sizes, the law is more than 20% off in life" };
+pub const NARROW_RANGE: Warning = Warning {
+    name: "narrow-delta-k",
+    about: "ΔK changes by under a quarter along every specimen, so m is poorly known",
+};
+pub const SHRINKING: Warning =
+    Warning { name: "shrinking-crack", about: "a size falls by more than a tenth of its specimen's whole growth" };
+pub const ODD_EXPONENT: Warning = Warning {
+    name: "unusual-exponent",
+    about: "Walker's exponent is outside 0 to 1, or the ratios are too close to fix it",
+};
+pub const BEYOND_GEOMETRY: Warning =
+    Warning { name: "beyond-geometry", about: "a measured size is outside the sizes for which β is known" };
+
+pub const DESCRIPTION: Description = Description {
+    name: "growth-fit",
+    title: "Growth law from measured cracks",
+    summary: "Which growth law do these tests support? Paris's law, or Walker's with several stress ratios, is fitted to \
+              curves of crack size against cycles. It gives the median law for `crack-growth`, and the scatter between specimens.",
+    corrections: &[],
+    inputs: &[
+        Field::required(
+            "curves",
+            Shape::Rows(&[
+                Column::required("specimen", Content::Text, "the specimen"),
+                Column::required("life", Content::Number(Range::closed(0.0, 1e30)), "its cycles so far").unit(CYCLES),
+                Column::required("size", Content::Number(MAGNITUDE), "its crack's size then, as `geometry` defines it")
+                    .unit(Quantity::Length),
+                Column::optional("max_stress", Content::Number(MAGNITUDE), "the peak of its cycle, in place of `load`")
+                    .unit(Quantity::Stress),
+                Column::optional("ratio", Content::Number(RATIOS), "its minimum stress over that peak; 0 if left out"),
+            ]),
+            "the measurements, two or more for each specimen",
+        ),
+        GEOMETRY,
+        Field::optional(
+            "load",
+            Shape::Table(&[
+                Field::required("max_stress", Shape::Number(MAGNITUDE), "the peak of the cycle").unit(Quantity::Stress),
+                Field::optional("ratio", Shape::Number(RATIOS), "its minimum stress over its maximum").or_number(0.0),
+            ]),
+            "the cycle of every specimen, unless `curves` gives each its own",
+        ),
+        RELIABILITY,
+        CONFIDENCE,
+    ],
+    outputs: &[
+        Output::number("c", "Coefficient c", "the median, for the study's `growth_rate` and `intensity` units").key(),
+        Output::number("m", "Power m", "the exponent of ΔK").key(),
+        Output::number("exponent", "Walker's exponent", "at 1 the stress ratio has no effect")
+            .absent_because("it needs two stress ratios"),
+        Output::number(
+            "sigma_ln",
+            "Scatter of ln c",
+            "the standard deviation between specimens, over their whole lives",
+        )
+        .key()
+        .absent_because(NO_SCATTER),
+        Output::number("c_upper", "Upper bound on c", "the share R of specimens have a smaller c, with confidence γ")
+            .rounded_up()
+            .at(&[BasisPart::RELIABILITY, BasisPart::CONFIDENCE])
+            .absent_because("it needs `sigma_ln`, and a reliability and confidence"),
+        Output::number("specimen_count", "Specimens", "how many were fitted"),
+    ],
+    tables: &[THIRDS, SPECIMENS, RATES],
+    demands: &[],
+    equations: &[POWER, OWN_COEFFICIENT, MEDIAN, WALKER, UPPER],
+    assumptions: &[
+        "Each specimen has a through crack under one constant cycle. The compressive part of a cycle does nothing.",
+        "All specimens share m, and their ln c is normal. The law has no threshold, and holds only for the tested ΔK.",
+        "The scatter is that of whole lives. Over a shorter stretch it is larger, as the table `thirds` shows.",
+        "The bound on c takes m as exact. A link passes on the median law, with no scatter and no confidence.",
+    ],
+    references: &["ASTM E647, Standard Test Method for Measurement of Fatigue Crack Growth Rates."],
+    warnings: &[LAW_MISFIT, NARROW_RANGE, SHRINKING, ODD_EXPONENT, BEYOND_GEOMETRY],
+    starter: include_str!("../starters/growth-fit.toml"),
+};

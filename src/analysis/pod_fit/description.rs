@@ -1,0 +1,140 @@
+//! What `pod-fit` says about itself.
+
+use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
+use crate::study::{Column, Content, Field, Quantity, Range, Shape, Word, words};
+
+words!(
+    pub enum PodLink {
+        Probit = "probit",
+        Logit = "logit",
+    }
+);
+words!(
+    pub enum SignalScale {
+        Linear = "linear",
+        Log = "log",
+    }
+);
+
+const SIGNAL: Range = Range::closed(-1e30, 1e30);
+
+const fn size(name: &'static str, label: &'static str, about: &'static str) -> Output {
+    Output::number(name, label, about).unit(Quantity::Length).rounded_up()
+}
+
+const fn of_signal(name: &'static str, label: &'static str, about: &'static str) -> Output {
+    Output::number(name, label, about).absent_because("it needs signals")
+}
+
+const UNBOUNDED: &str = "the tests set no upper bound";
+
+pub const SIZES: TableOutput = TableOutput {
+    name: "pod",
+    title: "The size at each probability of detection",
+    columns: &[
+        Output::number("probability", "Probability", "the probability of detection"),
+        size("size", "Size", "the size that the fitted curve finds so often"),
+        size("upper_size", "Size at 95% confidence", "its upper bound").absent_because(UNBOUNDED),
+    ],
+};
+
+const HANDBOOK: &str = "MIL-HDBK-1823A";
+
+pub const A90: Equation = Equation {
+    title: "The size that is found nine times in ten",
+    latex: r"a_{90} = a_{50} \exp\left(\sigma F^{-1}(0.9)\right)",
+    plain: "a90 = a50·exp(σ·F⁻¹(0.9)), from POD = F((ln size − ln a50)/σ)",
+    source: HANDBOOK,
+};
+pub const PROFILE: Equation = Equation {
+    title: "Hits and misses: the bound is where the profile log-likelihood has fallen by 1.9207",
+    latex: r"\max_\sigma \ln L(a_{90/95}, \sigma) = \ln \hat L - \tfrac{1}{2} \chi^2_{0.95}(1)",
+    plain: "max over σ of ln L(a90/95, σ) = the greatest ln L − χ²_0.95(1)/2",
+    source: HANDBOOK,
+};
+pub const A50: Equation = Equation {
+    title: "Signals: the size at which the line y = b0 + b1·ln size meets the threshold",
+    latex: r"a_{50} = \exp\frac{y_\text{th} - b_0}{b_1}",
+    plain: "a50 = exp((y(threshold) − b0)/b1)",
+    source: HANDBOOK,
+};
+pub const SPREAD: Equation = Equation {
+    title: "Signals: the spread of the curve, from the scatter τ about the line",
+    latex: r"\sigma = \tau / b_1",
+    plain: "σ = τ/b1",
+    source: HANDBOOK,
+};
+pub const WALD: Equation = Equation {
+    title: "Signals: the bound, from the standard error of ln a90 by the delta method",
+    latex: r"a_{90/95} = a_{90} \exp(u_{0.95}\, s)",
+    plain: "a90/95 = a90·exp(u_0.95 × the standard error of ln a90)",
+    source: HANDBOOK,
+};
+
+pub const FEW_TARGETS: Warning =
+    Warning { name: "few-targets", about: "there are under 60 targets, or under 40 with a signal" };
+pub const NO_BOUND: Warning = Warning { name: "no-pod-bound", about: "the hits and misses set no upper bound on a90" };
+pub const BEYOND_TARGETS: Warning =
+    Warning { name: "beyond-targets", about: "a90, or its bound, lies outside the sizes that were tested" };
+pub const REPEATED_TARGETS: Warning = Warning {
+    name: "repeated-targets",
+    about: "every size occurs several times, as if each crack was read again, which makes the bound too narrow",
+};
+pub const SIGNAL_MISFIT: Warning = Warning {
+    name: "signal-misfit",
+    about: "the signals are curved against ln size, or their scatter changes with it",
+};
+
+pub const DESCRIPTION: Description = Description {
+    name: "pod-fit",
+    title: "Probability of detection from a demonstration test",
+    summary: "How large a crack can this inspection miss? A curve of the probability of detection is fitted to hits and \
+              misses, or to signals, from cracks of known size. It gives a90/95, and a curve for `risk`.",
+    corrections: &[],
+    inputs: &[
+        Field::required(
+            "tests",
+            Shape::Rows(&[
+                Column::required("size", Content::Number(Range::closed(1e-30, 1e30)), "the target's true size")
+                    .unit(Quantity::Length),
+                Column::optional("hit", Content::Flag, "whether it was found"),
+                Column::optional("signal", Content::Number(SIGNAL), "the instrument's response, in place of `hit`"),
+            ]),
+            "the cracks that were inspected, each once",
+        ),
+        Field::optional("link", PodLink::SHAPE, "the form of the curve through hits and misses").or_text("probit"),
+        Field::optional(
+            "signal_scale",
+            SignalScale::SHAPE,
+            "whether the signal or its logarithm is straight in ln size",
+        ),
+        Field::optional("threshold", Shape::Number(SIGNAL), "the signal above which a crack is called"),
+        Field::optional("floor", Shape::Number(Range::UNLIMITED), "a signal at or under this is lost in the noise"),
+        Field::optional("saturation", Shape::Number(Range::UNLIMITED), "a signal at or over this is off the scale"),
+    ],
+    outputs: &[
+        size("a50", "a50", "the size that is found half the time").key(),
+        size("a90", "a90", "the size that is found nine times in ten").key(),
+        size("a90_95", "a90/95", "the upper bound on a90, at 95% confidence").key().absent_because(UNBOUNDED),
+        Output::number("sigma_ln", "Spread", "σ of the lognormal curve, in ln size")
+            .absent_because("a logit curve is not lognormal"),
+        Output::number("target_count", "Targets", "the rows of `tests`"),
+        Output::number("log_likelihood", "Log-likelihood", "its maximum; for signals, on the density of y"),
+        of_signal("b0", "Intercept", "b0 of the signal's line"),
+        of_signal("b1", "Slope", "b1 of the signal's line"),
+        of_signal("tau", "Scatter", "the standard deviation of y about that line"),
+    ],
+    tables: &[SIZES],
+    demands: &[],
+    equations: &[A50, SPREAD, A90, PROFILE, WALD],
+    assumptions: &[
+        "Each row is an independent target, inspected as it would be in service.",
+        "Detection depends on size alone, and tends to 1 for large cracks and to 0 for small ones. False calls are not counted.",
+        "The confidence is 95%, whatever the study's target. Each bound holds at its own probability, not as one band.",
+        "A link passes on the fitted curve, with no confidence.",
+    ],
+    references: &["MIL-HDBK-1823A (2009). Nondestructive Evaluation System Reliability Assessment. Its methods are \
+                   those of the program mh1823, by C. Annis."],
+    warnings: &[FEW_TARGETS, NO_BOUND, BEYOND_TARGETS, REPEATED_TARGETS, SIGNAL_MISFIT],
+    starter: include_str!("../starters/pod-fit.toml"),
+};

@@ -1,0 +1,120 @@
+//! The curve with its bound, the signals, and the residuals.
+
+use super::description::SignalScale;
+use super::inputs::{Detection, Instrument};
+use crate::analysis::Run;
+use crate::analysis::drawing::thinned;
+use crate::error::Result;
+use crate::fatigue::pod_fit::{Attempt, PodCurve, Response, SignalFit};
+use crate::math::{evenly_spaced, exp, ln, normal};
+use crate::record::{Axis, Figure, Layer};
+use crate::study::Quantity;
+
+/// Hits and misses are pooled in about so many groups of like size.
+const GROUPS: usize = 10;
+/// The curves are drawn between these normal scores, from 0.1% to 99.9%.
+const SCORES: [f64; 2] = [-3.1, 3.1];
+
+/// `tested` are the least and greatest sizes.
+pub fn draw(detection: &Detection, tested: [f64; 2], run: &mut Run<'_>) -> Result<()> {
+    let (curve, size) = (detection.curve(), Axis::log(run.label("Size", Quantity::Length)));
+    // A bound can lie very far out.
+    let ends = [tested[0] / 1.2, 1.2 * tested[1].max(exp(curve.ln_size(0.95)))];
+    let mut bound = Vec::new();
+    for probability in evenly_spaced(SCORES, 33).map(normal::cdf) {
+        bound.extend(detection.upper_size(probability)?.map(|size| [size, probability]));
+    }
+    let fitted = evenly_spaced(ends.map(ln), 150).map(|at| [exp(at), curve.probability(at)]);
+    let mut layers = vec![Layer::line("Fitted curve", fitted.collect()), Layer::line("95% confidence", bound)];
+    let mut caption = "a90/95 is where the confidence bound crosses 90%.".to_owned();
+    let others = match detection {
+        Detection::HitMiss(_, attempts) => {
+            let groups = pooled(attempts, curve);
+            let marks = attempts.iter().map(|one| [exp(one.ln_size), f64::from(one.is_hit)]);
+            layers.push(Layer::points("Hits and misses", thinned(marks.collect())));
+            layers.push(Layer::points("Share found", groups.iter().map(|group| [group[0], group[1]]).collect()));
+            caption += " Hits stand at 1 and misses at 0. Each share is that of a group of like size.";
+            let residuals = Layer::points("", groups.iter().map(|group| [group[0], group[2]]).collect());
+            vec![residual_figure("Each group's hits, less those that the curve expects.", &size, vec![residuals])]
+        }
+        Detection::Signals(fit, instrument) => signals(fit, *instrument, tested, &size),
+    };
+    layers.push(Layer::horizontal_rule("90%", 0.9));
+    run.figure(Figure {
+        title: "Probability of detection".into(),
+        caption,
+        x: size.starting_at(ends[0]).ending_at(ends[1]),
+        y: Axis::linear("Probability of detection").starting_at(-0.03).ending_at(1.03),
+        layers,
+    });
+    others.into_iter().for_each(|figure| run.figure(figure));
+    Ok(())
+}
+
+/// Each group's mean size, its share of hits, and its Pearson residual. Equal sizes stay together.
+fn pooled(attempts: &[Attempt], curve: PodCurve) -> Vec<[f64; 3]> {
+    let mut sorted = attempts.to_vec();
+    sorted.sort_by(|a, b| a.ln_size.total_cmp(&b.ln_size));
+    let (mut rest, mut groups) = (&sorted[..], Vec::new());
+    while let Some(last) = rest.get(attempts.len().div_ceil(GROUPS) - 1).or(rest.last()) {
+        let (group, after) = rest.split_at(rest.partition_point(|one| one.ln_size <= last.ln_size));
+        let sum = |term: &dyn Fn(&Attempt, f64) -> f64| {
+            group.iter().map(|one| term(one, curve.probability(one.ln_size))).sum::<f64>()
+        };
+        let (count, hits) = (group.len() as f64, sum(&|one, _| f64::from(one.is_hit)));
+        let residual = (hits - sum(&|_, p| p)) / sum(&|_, p| p * (1.0 - p)).sqrt();
+        groups.push([exp(sum(&|one, _| one.ln_size) / count), hits / count, residual]);
+        rest = after;
+    }
+    groups
+}
+
+fn signals(fit: &SignalFit, instrument: Instrument, tested: [f64; 2], size: &Axis) -> Vec<Figure> {
+    let Instrument { scale, threshold, floor, saturation } = instrument;
+    let line = |ln_size: f64| fit.intercept + fit.slope * ln_size;
+    let points = |height: &dyn Fn([f64; 2]) -> f64| {
+        [("Signals", true), ("Censored", false)].map(|(label, is_exact)| {
+            let chosen = fit.responses().iter().filter(|one| one.is_exact() == is_exact).map(Response::point);
+            Layer::points(label, thinned(chosen.map(|point| [exp(point[0]), height(point)]).collect()))
+        })
+    };
+    let at = |size: f64, score: f64| scale.undo(line(ln(size)) + score * fit.scatter);
+    let tenth = normal::quantile(0.9);
+    let mut layers = vec![
+        Layer::Band {
+            label: "80% of signals".into(),
+            points: tested.map(|size| [size, at(size, -tenth), at(size, tenth)]).into(),
+        },
+        Layer::line("Fitted line", tested.map(|size| [size, at(size, 0.0)]).into()),
+    ];
+    layers.extend(points(&|point| scale.undo(point[1])));
+    let levels = [("Threshold", threshold), ("Floor", floor), ("Saturation", saturation)];
+    let shown = levels.into_iter().filter(|(_, level)| scale.apply(*level).is_finite());
+    layers.extend(shown.map(|(label, level)| Layer::horizontal_rule(label, level)));
+    let regression = Figure {
+        title: "Signal against size".into(),
+        caption: "The line meets the threshold at a50, and the band's lower edge meets it at a90.".into(),
+        x: size.clone(),
+        y: match scale {
+            SignalScale::Linear => Axis::linear("Signal"),
+            SignalScale::Log => Axis::log("Signal"),
+        },
+        layers,
+    };
+    let residuals = points(&|[ln_size, y]| (y - line(ln_size)) / fit.scatter).into();
+    vec![
+        regression,
+        residual_figure("Each signal, less the line. A censored one stands at its limit.", size, residuals),
+    ]
+}
+
+fn residual_figure(what: &str, size: &Axis, mut layers: Vec<Layer>) -> Figure {
+    layers.push(Layer::horizontal_rule("", 0.0));
+    Figure {
+        title: "Residuals".into(),
+        caption: format!("{what} They should show no trend, and seldom pass ±2."),
+        x: size.clone(),
+        y: Axis::linear("Residual (standard deviations)"),
+        layers,
+    }
+}
