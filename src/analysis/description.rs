@@ -1,6 +1,6 @@
 //! What a kind of analysis says about itself. Checking, reports, `explain`, `new` and the reference all read this.
 
-use crate::record::Rounding;
+use crate::record::{Column, Rounding};
 use crate::study::{Field, Quantity};
 
 #[derive(Debug)]
@@ -107,6 +107,10 @@ impl Output {
     /// For risks, consumption and safety factors.
     pub const fn rounded_up(self) -> Self {
         Self { rounding: Rounding::Up, ..self }
+    }
+
+    pub fn column(&self, unit: &str) -> Column {
+        Column { name: self.name.into(), label: self.label.into(), unit: unit.into(), rounding: self.rounding }
     }
 
     pub const fn sampled(self) -> Self {

@@ -6,6 +6,7 @@ mod crack_growth;
 mod description;
 mod drawing;
 mod economic_life;
+mod formula;
 mod growth_fit;
 mod initial_flaws;
 mod life_consumption;
@@ -57,6 +58,8 @@ pub static KINDS: &[Kind] = &[
     Kind::of::<model_averaging::ModelAveraging>(),
     // Risk
     Kind::of::<risk::Risk>(),
+    // Any
+    Kind::of::<formula::Formula>(),
 ];
 
 /// A kind of analysis, as its checked inputs.
@@ -94,6 +97,11 @@ impl Kind {
             takes_date: A::takes_date,
             run: |input, run| A::prepare(input)?.run(run),
         }
+    }
+
+    /// The inputs of the kind of this name.
+    pub fn shape_of(name: &str) -> Option<Shape> {
+        KINDS.iter().find(|kind| kind.description.name == name).map(|kind| kind.shape)
     }
 
     /// The error has no place.

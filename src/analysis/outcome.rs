@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::description::{Description, Equation, Form, Output, TableOutput, Warning};
 use crate::error::{Error, Result};
 use crate::progress::Meter;
-use crate::record::{Cell, Figure, Rounding, Sampled, Step, show_exact};
+use crate::record::{Cell, Column, Figure, Rounding, Sampled, Step, show_exact};
 use crate::study::{Files, Link, Quantity, Scope};
 
 #[derive(Debug, Default)]
@@ -24,12 +24,18 @@ pub struct Outcome {
     pub qualifiers: Vec<(Option<&'static str>, String)>,
     /// Those of [`Description::assumptions`] that do not bear on this case, as bits.
     pub set_aside: u64,
+    /// The outputs whose label, unit and rounding come from the study.
+    pub named: Vec<Column>,
     pub steps: Vec<Step>,
     pub figures: Vec<Figure>,
     pub product: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Outcome {
+    pub fn named(&self, output: &str) -> Option<&Column> {
+        self.named.iter().find(|column| column.name == output)
+    }
+
     pub fn qualifier(&self, output: &str) -> Option<&str> {
         self.qualifiers.iter().find(|(about, _)| about.is_none_or(|about| about == output)).map(|(_, phrase)| &**phrase)
     }
@@ -110,6 +116,11 @@ impl<'a> Run<'a> {
         let outputs = self.description.outputs;
         let index = outputs.iter().position(|output| output.name == name).expect("a declared output");
         self.outcome.values[index] = self.checked(&outputs[index], value.into());
+    }
+
+    /// Gives an output the label, unit and rounding that only the study can tell.
+    pub fn name_output(&mut self, name: &str, label: &str, unit: &str, rounding: Rounding) {
+        self.outcome.named.push(Column { name: name.into(), label: label.into(), unit: unit.into(), rounding });
     }
 
     /// Adds a row to a table.

@@ -25,12 +25,17 @@ pub fn schema() -> String {
         json!({ "anyOf": [{ "type": ["array", "string"] }, of_shape(&SWEEP_RANGE), dotted_prefix()] });
     study["properties"]["uncertainty"]["properties"]["inputs"]["additionalProperties"] =
         json!({ "anyOf": [reference("distribution"), dotted_prefix()] });
-    let mut schema = json!({ "$schema": "http://json-schema.org/draft-07/schema#", "title": "An airlife study", "required": ["format", "analysis"] });
+    study["properties"]["cases"]["properties"]["set"]["additionalProperties"] =
+        json!({ "type": ["string", "integer", "object"] });
+    let mut schema = json!({ "$schema": "http://json-schema.org/draft-07/schema#", "title": "An airlife study" });
+    // An included file may give any key.
+    schema["if"] = json!({ "not": { "required": ["include"] } });
+    schema["then"] = json!({ "required": ["format", "analysis"], "properties": { "analysis": { "additionalProperties": { "required": ["kind"] } } } });
     merge(&mut schema, study);
     let Shape::Tagged(tag, variants) = DISTRIBUTION else { return schema.to_string() };
     schema["definitions"] = json!({
         "parameter": { "type": "string", "pattern": "^\\$", "description": "a value from [parameters]" },
-        "number-as-text": { "type": "string", "pattern": "^[$@]|%$", "description": "a parameter, another analysis's output, or a percentage" },
+        "number-as-text": { "type": "string", "pattern": "^[$@=]|%$", "description": "a parameter, another analysis's output, a formula, or a percentage" },
         "list-file": of_shape(&LIST_FILE),
         "distribution": tagged(tag, variants.iter().map(|variant| (variant.name, variant.about, properties(variant.fields, &[])))),
     });
@@ -66,7 +71,7 @@ fn tagged<'a>(tag: &str, variants: impl Iterator<Item = (&'a str, &'a str, Map<S
             json!({ "if": { "properties": { tag: { "const": name } }, "required": [tag] }, "then": table(properties) }),
         );
     }
-    json!({ "type": ["object", "string"], "pattern": "^\\$", "properties": { tag: { "anyOf": names } }, "required": [tag], "allOf": rules })
+    json!({ "type": ["object", "string"], "pattern": "^\\$", "properties": { tag: { "anyOf": names } }, "required": Vec::from_iter((tag == "distribution").then_some(tag)), "allOf": rules })
 }
 
 fn properties(fields: &[Field], columns: &[Column]) -> Map<String, Value> {

@@ -56,6 +56,17 @@ impl Cell {
         }
     }
 
+    /// Whether it is `wanted`, to within the larger of these two differences.
+    pub fn is_near(&self, wanted: &Self, relative: f64, absolute: f64) -> bool {
+        match (self.number(), wanted.number()) {
+            (Some(value), Some(wanted)) => {
+                value == wanted || wanted.is_finite() && (value - wanted).abs() <= absolute.max(relative * wanted.abs())
+            }
+            // A tail number may be written as a number and held as text.
+            _ => *self != Self::Empty && self.show_exact() == wanted.show_exact(),
+        }
+    }
+
     pub fn has_nan(&self) -> bool {
         match self {
             Self::Number(value) => value.is_nan(),

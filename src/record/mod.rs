@@ -10,6 +10,8 @@ mod labels;
 mod reading;
 mod words;
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 pub use cell::{Cell, Rounding, Sampled, day_number, show_exact, show_number};
@@ -38,6 +40,9 @@ pub struct Record {
     pub analyses: Vec<Method>,
     /// What varies between cases: `scenario`, if any, then each sweep key.
     pub swept: Vec<Swept>,
+    /// The keys that the scenarios set.
+    #[serde(default)]
+    pub settings: Vec<Swept>,
     pub outputs: Vec<OutputSummary>,
     /// Every case of a small sweep; of a large one, an even selection and each verdict's worst case.
     pub listed: Vec<Row>,
@@ -45,6 +50,12 @@ pub struct Record {
     pub figures: Vec<Figure>,
     /// A few cases in full. The first is always case 1.
     pub details: Vec<CaseDetail>,
+    /// The case that leads the report, in full, unless that is case 1.
+    #[serde(default)]
+    pub leading: Option<CaseDetail>,
+    /// Each case that the record mentions, by its scenario and swept values.
+    #[serde(default)]
+    pub names: BTreeMap<u64, String>,
     pub warnings: Vec<Remark>,
     /// The warnings that the study accepts. They are not among `warnings`.
     #[serde(default)]
@@ -54,6 +65,17 @@ pub struct Record {
     /// Cases that could not be computed.
     pub failures: Vec<Remark>,
     pub readings: Vec<Reading>,
+}
+
+impl Record {
+    /// A case by its scenario and swept values; by its number in a record that has no names.
+    pub fn name_of(&self, case: u64) -> String {
+        self.names.get(&case).cloned().unwrap_or_else(|| format!("case {case}"))
+    }
+
+    pub fn leading_case(&self) -> Option<&CaseDetail> {
+        self.leading.as_ref().or(self.details.first())
+    }
 }
 
 /// In rising order of concern.
@@ -193,6 +215,9 @@ pub struct Row {
     pub case: u64,
     /// In the order of [`Record::swept`].
     pub swept: Vec<Cell>,
+    /// In the order of [`Record::settings`].
+    #[serde(default)]
+    pub settings: Vec<Cell>,
     /// In the order of [`Record::outputs`].
     pub outputs: Vec<Cell>,
     /// The worst verdict in this case, if any applies to it.

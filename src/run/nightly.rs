@@ -1,6 +1,6 @@
 //! Several studies in one go: finding them, the index of their verdicts, and the report for a CI server.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -13,10 +13,11 @@ use super::store::write_file_whole;
 use crate::error::{Error, Result};
 use crate::record::{Judgement, Verdict};
 use crate::report::{INDEX_MARK, IndexEntry, Templates};
+use crate::study::{Files, Location, Sources, read_tree};
 
 const INDEX_FILES: [&str; 2] = ["index.html", "index.md"];
 
-/// The studies that `paths` name: each file, and the `.toml` files directly in each folder.
+/// The studies that `paths` name: each file, and the `.toml` files directly in each folder that no other includes.
 pub fn find_studies(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut studies = Vec::new();
     for path in paths {
@@ -32,6 +33,8 @@ pub fn find_studies(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
                 && !stem(file).starts_with('.')
                 && !file.is_dir()
         });
+        let included: BTreeSet<PathBuf> = found.iter().flat_map(|study| included_files(study)).collect();
+        found.retain(|file| !file.canonicalize().is_ok_and(|file| included.contains(&file)));
         if found.is_empty() {
             return Err(Error::bad_input(
                 format!("{} holds no .toml file", path.display()),
@@ -42,6 +45,14 @@ pub fn find_studies(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
         studies.extend(found);
     }
     Ok(studies)
+}
+
+/// None, for a study that cannot be read: running it will say why.
+fn included_files(study: &Path) -> Vec<PathBuf> {
+    let (folder, mut sources) = (study.parent().unwrap_or(Path::new("")), Sources::default());
+    let name = study.file_name().unwrap_or_default().to_string_lossy();
+    let is_read = read_tree(&name, &Files::new(Location::Folder(folder.into()), None), &[], &mut sources).is_ok();
+    sources.files().skip(1).filter(|_| is_read).filter_map(|name| folder.join(name).canonicalize().ok()).collect()
 }
 
 fn stem(study: &Path) -> String {

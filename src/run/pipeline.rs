@@ -14,6 +14,7 @@ use super::store::{
     Manifest, Part, PartState, RECORD_FILE, Recipe, StoredRun, Template, WORK_FOLDER, Workspace, refuse_foreign,
     write_file,
 };
+use crate::analysis::Kind;
 use crate::error::{Error, Result};
 use crate::hash::hash_bytes;
 use crate::progress::Progress;
@@ -47,7 +48,7 @@ pub fn names(study: &Path) -> Result<(&str, &str)> {
 
 pub fn load(study: &Path, options: &Options, keep_in: Option<PathBuf>) -> Result<Study> {
     let folder = study.parent().unwrap_or(Path::new("")).to_owned();
-    Study::load(names(study)?.0, Files::new(Location::Folder(folder), keep_in), &options.set)
+    Study::load(names(study)?.0, Files::new(Location::Folder(folder), keep_in), &options.set, Kind::shape_of)
 }
 
 /// Finds the input errors in every case of a study, computing nothing, and returns the number of cases.
@@ -139,7 +140,7 @@ fn resume(plan: &Plan<'_>, workspace: &Workspace, recipe: impl Fn() -> Recipe) -
 /// Completes a part that holds every case with its record, and describes it. Nothing is rendered yet.
 pub fn seal(plan: &Plan<'_>, part: Part) -> Result<(StoredRun, Record)> {
     let mut results = part.hash_files()?;
-    let record = compile(plan, part.state.summary, part.state.readings)?;
+    let record = compile(plan, part.state.summary, part.state.readings, &part.folder)?;
     let path = part.folder.join(RECORD_FILE);
     let text = serde_json::to_string(&record).map_err(|error| Error::io("write", &path, error))? + "\n";
     write_file(&path, &text)?;

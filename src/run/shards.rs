@@ -12,6 +12,7 @@ use super::finished::{Run, Status};
 use super::options::{Options, on_threads, read_templates};
 use super::pipeline::{SHARDS_SUFFIX, compute, load, names, publish};
 use super::store::{Part, PartState, Recipe, WORK_FOLDER, Workspace, program, refuse_foreign, remove_folder};
+use crate::analysis::Kind;
 use crate::error::{Error, Faults, Result};
 use crate::hash::hash_file;
 use crate::report::Templates;
@@ -100,7 +101,7 @@ pub fn merge(run: &Path, baseline: Option<&Path>) -> Result<Run> {
         let inputs = stored_inputs(&parts)?;
         let files = Files::new(Location::Stored(inputs.clone()), Some(workspace.copies()));
         inputs.keys().try_for_each(|name| files.open(name).map(drop))?;
-        let study = Study::load(&recipe.study, files, &recipe.set)?;
+        let study = Study::load(&recipe.study, files, &recipe.set, Kind::shape_of)?;
         let plan = Plan::new(&study, &recipe.deny)?;
         let mut whole = Part::start(&workspace.start_afresh()?, &plan, Recipe::new(&plan, &recipe.set, &custom), 0)?;
         let header_lengths: Vec<u64> = whole.state.files.iter().map(|(_, length)| *length).collect();

@@ -8,6 +8,7 @@ use super::engine::{Plan, Thoroughness, check_cases};
 use super::options::{Options, on_threads};
 use super::pipeline::{compute_into, seal};
 use super::store::{MANIFEST_FILE, Part, RECORD_FILE, Recipe, StoredRun, corrections, temporary_folder};
+use crate::analysis::Kind;
 use crate::analysis::revision;
 use crate::error::{Error, Result};
 use crate::record::{OutputSummary, Record, VerdictOrigin};
@@ -96,7 +97,7 @@ pub fn verify(run: impl AsRef<Path>, digest: Option<&str>, options: &Options) ->
 /// The methods whose revision changed, and the results that moved, each in words.
 fn rerun(stored: &StoredRun, options: &Options) -> Result<(Vec<String>, Vec<String>)> {
     let old = &stored.manifest.recipe;
-    let study = Study::load(&old.study, stored.files(), &old.set)?;
+    let study = Study::load(&old.study, stored.files(), &old.set, Kind::shape_of)?;
     let plan = Plan::new(&study, &old.deny)?;
     let revised = corrections(&plan, &old.inputs).filter_map(|(method, causes)| {
         let (then, now) = (old.revisions.get(method).copied().unwrap_or(1), revision(causes));

@@ -1,6 +1,9 @@
 //! Scenarios and the sweep: the cases of a study, each decoded from its index.
 
-use super::input::{Input, Scope, parse_percent};
+use super::arithmetic::ANY_NUMBER;
+use super::input::Scope;
+use super::key_form::{KeyForm, KindShapes};
+use super::scenarios::{Scenarios, Setting, cell_of, settled};
 use super::sections::{MOST_CASES, SHARED_SECTIONS, SWEEP_RANGE};
 use super::sources::Sources;
 use super::tree::{KeyPath, Node, Origin, Value};
@@ -10,17 +13,13 @@ use crate::record::Cell;
 
 /// A set of axes is the bits of a `u64`.
 const MOST_AXES: usize = 60;
-
-#[derive(Debug)]
-pub struct Scenario {
-    name: String,
-    settings: Vec<(KeyPath, Node)>,
-}
+/// How closely a `where` must match a number: the values of a range have 12 digits.
+pub const SELECTION_TOLERANCE: f64 = 1e-11;
 
 /// One thing that varies between cases.
 #[derive(Debug)]
 pub enum Axis {
-    Scenarios(Vec<Scenario>),
+    Scenarios(Scenarios),
     Listed { path: KeyPath, values: Vec<Node> },
     Range { path: KeyPath, from: f64, to: f64, points: u64, is_log: bool, origin: Origin },
 }
@@ -41,36 +40,82 @@ impl Axis {
 
     pub fn len(&self) -> u64 {
         match self {
-            Self::Scenarios(scenarios) => scenarios.len() as u64,
+            Self::Scenarios(scenarios) => scenarios.all.len() as u64,
             Self::Listed { values, .. } => values.len() as u64,
             Self::Range { points, .. } => *points,
         }
     }
 
-    /// Each key that it sets, with each value written for it. A range has no value but numbers.
-    pub fn settings(&self) -> Vec<(&KeyPath, Option<&Node>)> {
+    /// The keys that it sets.
+    pub fn paths(&self) -> &[KeyPath] {
         match self {
-            Self::Scenarios(scenarios) => scenarios
-                .iter()
-                .flat_map(|scenario| &scenario.settings)
-                .map(|(path, node)| (path, Some(node)))
-                .collect(),
-            Self::Listed { path, values } => values.iter().map(|node| (path, Some(node))).collect(),
-            Self::Range { path, .. } => vec![(path, None)],
+            Self::Scenarios(scenarios) => &scenarios.keys,
+            Self::Listed { path, .. } | Self::Range { path, .. } => std::slice::from_ref(path),
         }
     }
 
-    /// The keys that it sets, each once however many values it has.
-    pub fn paths(&self) -> Vec<&KeyPath> {
-        let mut paths: Vec<&KeyPath> = self.settings().into_iter().map(|(path, _)| path).collect();
-        paths.dedup_by(|a, b| a.segments == b.segments);
-        paths
+    /// Whether every step along it sets the same keys.
+    pub fn is_dense(&self) -> bool {
+        !matches!(self, Self::Scenarios(scenarios) if !scenarios.is_dense)
+    }
+
+    /// The values written for those of its keys that `is_wanted` picks. A range has no value but numbers.
+    pub fn values_of(&self, is_wanted: impl Fn(&KeyPath) -> bool) -> Vec<&Node> {
+        let wanted = self.paths().iter().enumerate().filter(|(_, path)| is_wanted(path));
+        match self {
+            Self::Scenarios(scenarios) => {
+                wanted.flat_map(|(at, _)| scenarios.all.iter().filter_map(move |one| one.values[at].as_ref())).collect()
+            }
+            Self::Listed { values, .. } => wanted.flat_map(|_| values).collect(),
+            Self::Range { .. } => Vec::new(),
+        }
+    }
+
+    /// The first position whose value `wanted` is, to a range's 12 digits.
+    pub fn position_of(&self, wanted: &Cell) -> Option<u64> {
+        let near = match (self, wanted.number()) {
+            (&Self::Range { from, to, points, is_log, .. }, Some(number)) => {
+                let share = if is_log { ln(number / from) / ln(to / from) } else { (number - from) / (to - from) };
+                let position = ((share * (points - 1) as f64).round() as u64).min(points - 1);
+                position..position + 1
+            }
+            (Self::Range { .. }, None) => 0..0,
+            _ => 0..self.len(),
+        };
+        near.into_iter().find(|position| self.cell(*position).is_near(wanted, SELECTION_TOLERANCE, 0.0))
+    }
+
+    /// The first position that leaves the study in `scope` as it is. `unwritten` gives a key's default.
+    pub fn own_position<'a>(
+        &'a self,
+        scope: &'a Scope<'a>,
+        unwritten: impl Fn(&KeyPath) -> Option<Cell>,
+    ) -> Option<u64> {
+        let plain = |node: &'a Node| {
+            scope
+                .input("", node, &ANY_NUMBER)
+                .ok()?
+                .number()
+                .ok()
+                .map(Cell::Number)
+                .or_else(|| Some(cell_of(scope.resolve(node).ok()?)))
+        };
+        let own: Vec<Option<Cell>> =
+            self.paths().iter().map(|path| scope.root.at(path).map_or_else(|| unwritten(path), plain)).collect();
+        let Self::Scenarios(scenarios) = self else { return self.position_of(own[0].as_ref()?) };
+        let is_own =
+            |(value, own): (&'a Option<Node>, &Option<Cell>)| value.as_ref().is_none_or(|value| plain(value) == *own);
+        scenarios
+            .all
+            .iter()
+            .position(|scenario| scenario.values.iter().zip(&own).all(is_own))
+            .map(|position| position as u64)
     }
 
     fn node(&self, position: u64) -> Node {
         match *self {
             Self::Scenarios(ref scenarios) => Node {
-                value: Value::Text(scenarios[position as usize].name.as_str().into()),
+                value: Value::Text(scenarios.all[position as usize].name.as_str().into()),
                 origin: Origin::default(),
             },
             Self::Listed { ref values, .. } => values[position as usize].clone(),
@@ -81,8 +126,10 @@ impl Axis {
     }
 
     pub fn cell(&self, position: u64) -> Cell {
-        let node = self.node(position);
-        node.text().filter(|_| self.path().is_some()).and_then(parse_percent).map_or_else(|| node.cell(), Cell::Number)
+        match self {
+            Self::Scenarios(scenarios) => scenarios.all[position as usize].name.as_str().into(),
+            _ => cell_of(&self.node(position)),
+        }
     }
 }
 
@@ -118,17 +165,18 @@ pub struct Cases {
 
 impl Cases {
     /// `pinned` are the keys given by `--set`, which hold a swept key at that one value.
-    pub(super) fn read(scope: &Scope<'_>, pinned: &[(KeyPath, Node)]) -> Result<Self> {
-        let mut axes = Vec::new();
-        let scenarios = read_scenarios(scope)?;
-        if !scenarios.is_empty() {
-            axes.push(Axis::Scenarios(scenarios));
-        }
+    pub(super) fn read<'a>(
+        scope: &'a Scope<'a>,
+        scenarios: Option<Scenarios>,
+        pinned: &[(KeyPath, Node)],
+        kinds: KindShapes,
+    ) -> Result<Self> {
+        let mut axes = Vec::from_iter(scenarios.map(Axis::Scenarios));
         let mut faults = Faults::default();
         for (path, node) in scope.root.get("sweep").into_iter().flat_map(Node::dotted_entries) {
             match pinned.iter().rfind(|(pin, _)| pin.segments == path.segments) {
                 Some((_, value)) => axes.push(Axis::Listed { path, values: vec![value.clone()] }),
-                None => axes.extend(faults.keep(read_axis(scope, path, node))),
+                None => axes.extend(faults.keep(read_axis(scope, KeyForm::of(scope, &path, kinds), path, node))),
             }
         }
         faults.finish()?;
@@ -140,6 +188,20 @@ impl Cases {
 
     pub fn count(&self) -> u64 {
         self.axes.iter().map(Axis::len).product()
+    }
+
+    /// The keys that scenarios set and that have columns. Their cells go by the position on the first axis.
+    pub fn settings(&self) -> &[Setting] {
+        if let Some(Axis::Scenarios(scenarios)) = self.axes.first() { &scenarios.settings } else { &[] }
+    }
+
+    /// The positions on the axes of the case of this index.
+    pub fn positions(&self, mut index: u64) -> Vec<u64> {
+        let mut positions = vec![0; self.axes.len()];
+        for (axis, position) in self.axes.iter().zip(&mut positions).rev() {
+            (*position, index) = (index % axis.len(), index / axis.len());
+        }
+        positions
     }
 
     /// The index, from 0, of the case at these positions on the axes.
@@ -175,8 +237,8 @@ impl Cases {
             for path in axis.paths() {
                 faults.keep(check_varied_key(scope, path));
                 let has_effect = |pin: &KeyPath| match axis {
-                    Axis::Scenarios(all) => {
-                        all.iter().any(|scenario| !scenario.settings.iter().any(|(set, _)| set.holds(pin)))
+                    Axis::Scenarios(scenarios) => {
+                        (0..scenarios.all.len()).any(|at| !scenarios.set_by(at).any(|(set, _)| set.holds(pin)))
                     }
                     _ => pin.segments == path.segments,
                 };
@@ -223,38 +285,12 @@ pub fn check_varied_key(scope: &Scope<'_>, path: &KeyPath) -> Result<()> {
     Ok(())
 }
 
-fn read_scenarios<'a>(scope: &'a Scope<'a>) -> Result<Vec<Scenario>> {
-    let mut scenarios: Vec<Scenario> = Vec::new();
-    for input in scope.study()?.optional("scenario", Input::items)?.unwrap_or_default() {
-        let name = input.field("name")?;
-        let text = name.text()?.into_owned();
-        if scenarios.iter().any(|earlier| earlier.name == text) {
-            return Err(name.error(format!("two scenarios are named `{text}`"), "give each its own name"));
-        }
-        input
-            .node("set")
-            .filter(|set| set.text().is_some())
-            .map(|set| scope.require_steady(set, "a scenario"))
-            .transpose()?;
-        let set = input.node("set").map(|set| scope.resolve(set)).transpose()?;
-        let settings = set.into_iter().flat_map(Node::dotted_entries);
-        let mut settings: Vec<_> = settings.map(|(path, node)| (path, node.clone())).collect();
-        // A whole table first, so that it cannot overwrite a key inside it.
-        settings.sort_by_key(|(path, _)| path.segments.len());
-        scenarios.push(Scenario { name: text, settings });
-    }
-    Ok(scenarios)
-}
-
-fn read_axis<'a>(scope: &'a Scope<'a>, path: KeyPath, node: &'a Node) -> Result<Axis> {
+fn read_axis<'a>(scope: &'a Scope<'a>, form: KeyForm, path: KeyPath, node: &'a Node) -> Result<Axis> {
     let (written, node) = (node, scope.resolve(node)?);
     if written.text().is_some() || !matches!(node.value, Value::List(_)) {
         scope.require_steady(written, "a sweep")?;
     }
-    // So that the results show the value, where it has just one.
-    let plain = |value: &'a Node| {
-        if scope.varying_parameter(value).is_some() { Ok(value.clone()) } else { scope.resolve(value).cloned() }
-    };
+    let plain = |value: &'a Node| settled(scope, value, form);
     let error = |cause: &str, remedy: &str| Err(scope.sources.error(node.origin, format!("`{path}` {cause}"), remedy));
     match &node.value {
         Value::List(values) if values.is_empty() => error("has no values, so there are no cases", "give at least one"),
@@ -307,9 +343,12 @@ impl CaseTree {
             };
             match axis {
                 Axis::Scenarios(scenarios) => {
-                    self.root = base.clone();
-                    let mut settings = scenarios[position as usize].settings.iter();
-                    settings.try_for_each(|(path, node)| set(&mut self.root, path, node.clone()))
+                    if !scenarios.is_dense {
+                        self.root = base.clone();
+                    }
+                    scenarios
+                        .set_by(position as usize)
+                        .try_for_each(|(path, node)| set(&mut self.root, path, node.clone()))
                 }
                 Axis::Listed { path, .. } | Axis::Range { path, .. } => set(&mut self.root, path, axis.node(position)),
             }

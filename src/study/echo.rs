@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::arithmetic::ANY_NUMBER;
 use super::input::{Held, Input};
-use super::shape::{Quantity, Shape};
+use super::shape::{Content, Quantity, Shape};
 use super::tree::{Node, find_item};
 use crate::error::Result;
 use crate::record::{InputEcho, show_exact};
@@ -29,7 +30,10 @@ impl Input<'_> {
                     let column = columns.iter().find(|column| *column.name == *entry.key);
                     add(
                         join(&entry.key),
-                        self.show(&entry.node)?,
+                        self.show(
+                            &entry.node,
+                            column.is_some_and(|column| !matches!(column.content, Content::Text | Content::Date)),
+                        )?,
                         column.map_or(Quantity::Pure, |column| column.quantity),
                     );
                 }
@@ -53,7 +57,7 @@ impl Input<'_> {
                 self.entries()?.iter().try_for_each(|value| value.echo(&join(value.key), into))?;
             }
             (Shape::Link(_) | Shape::Choice(_), _) => add(key.into(), self.shown()?, Quantity::Pure),
-            (Shape::Number(_) | Shape::Random(_), Held::Text(text)) => {
+            (Shape::Number(_) | Shape::Random(_), Held::Text(text)) if !self.is_formula() => {
                 add(key.into(), format!("{} ({text})", show_exact(self.number()?)), self.quantity);
             }
             _ => add(key.into(), self.shown()?, self.quantity),
@@ -64,43 +68,41 @@ impl Input<'_> {
     /// The value at these keys under this one, if it is there.
     pub fn descend(&self, segments: &[Arc<str>]) -> Option<Self> {
         let Some((key, rest)) = segments.split_first() else { return Some(*self) };
-        let mut inner = match self.held {
+        let inner = match self.held {
             Held::List(nodes) => *self.items().ok()?.get(find_item(nodes, key).ok()?)?,
             _ => self.get(key).ok()??,
         };
-        if self.is_distribution() && !key.starts_with("sigma") && **key != *"shape" {
-            inner.quantity = self.quantity;
-        }
         inner.descend(rest)
-    }
-
-    pub fn quantity(&self) -> Quantity {
-        self.quantity
     }
 
     fn is_distribution(&self) -> bool {
         matches!(self.shape, Shape::Tagged("distribution", _))
     }
 
-    fn show(&self, node: &Node) -> Result<String> {
-        self.scope.input("", node, &Shape::Any)?.shown()
+    fn show(&self, node: &Node, holds_numbers: bool) -> Result<String> {
+        self.scope.input("", node, if holds_numbers { &ANY_NUMBER } else { &Shape::Any })?.shown()
     }
 
     fn shown(&self) -> Result<String> {
+        let holds_numbers = self.is_distribution()
+            || matches!(self.shape, Shape::Number(_) | Shape::Random(_) | Shape::List(Shape::Number(_)))
+            || matches!((self.shape, self.held), (Shape::Numbers(_) | Shape::Lives | Shape::History, Held::List(_)));
         Ok(match self.held {
             Held::Number(number) => show_exact(number),
             Held::Integer(number) => number.to_string(),
             Held::Flag(flag) => flag.to_string(),
-            Held::Text(text) => text.into(),
+            Held::Text(text) => self.worked_formula().filter(|_| holds_numbers).unwrap_or_else(|| text.into()),
             Held::List(items) => {
                 let shown: Vec<String> =
-                    items.iter().take(MOST_VALUES).map(|item| self.show(item)).collect::<Result<_>>()?;
+                    items.iter().take(MOST_VALUES).map(|item| self.show(item, holds_numbers)).collect::<Result<_>>()?;
                 let rest =
                     if items.len() > MOST_VALUES { format!(", … ({} values)", items.len()) } else { String::new() };
                 format!("[{}{rest}]", shown.join(", "))
             }
             Held::Table(entries) => {
-                let pairs = entries.iter().map(|entry| Ok(format!("{} = {}", entry.key, self.show(&entry.node)?)));
+                let pairs = entries
+                    .iter()
+                    .map(|entry| Ok(format!("{} = {}", entry.key, self.show(&entry.node, holds_numbers)?)));
                 format!("{{ {} }}", pairs.collect::<Result<Vec<_>>>()?.join(", "))
             }
         })

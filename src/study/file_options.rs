@@ -9,19 +9,20 @@ use crate::error::Result;
 
 words! { enum DecimalSign { Point = ".", Comma = "," } }
 
-const FILE: Field = Field::required("file", Shape::Text, "the data file, relative to the study");
-const SHEET: Field = Field::optional("sheet", Shape::Text, "a workbook's sheet, if several hold data");
-const WHERE: Field = Field::optional(
+pub(super) const FILE: Field = Field::required("file", Shape::Text, "the data file, relative to the study");
+pub(super) const SHEET: Field = Field::optional("sheet", Shape::Text, "a workbook's sheet, if several hold data");
+pub(super) const WHERE: Field = Field::optional(
     "where",
     Shape::Map(&Shape::Either(&[Shape::Number(Range::ANY), Shape::Flag, Shape::Text])),
     "takes only the rows that have these values in these columns",
 );
-const DECIMAL: Field = Field::optional("decimal", DecimalSign::SHAPE, "the decimal mark");
-const DELIMITER: Field = Field::optional("delimiter", Shape::Text, "what stands between cells");
-const HEADER_ROW: Field =
+pub(super) const DECIMAL: Field = Field::optional("decimal", DecimalSign::SHAPE, "the decimal mark");
+pub(super) const DELIMITER: Field = Field::optional("delimiter", Shape::Text, "what stands between cells");
+pub(super) const HEADER_ROW: Field =
     Field::optional("header_row", Shape::Number(Range::count(0, 1_000_000)), "the header's line, from 1; 0 for none");
 const DATE_FORMAT: Field = Field::optional("date_format", Shape::Text, "how dates are spelled, such as \"%d/%m/%Y\"");
-const ENCODING: Field = Field::optional("encoding", Shape::Text, "the text's encoding, such as \"windows-1252\"");
+pub(super) const ENCODING: Field =
+    Field::optional("encoding", Shape::Text, "the text's encoding, such as \"windows-1252\"");
 const RUNOUT_COLUMN: Field =
     Field::optional("runout_column", Shape::Text, "the column that marks run-outs, where its header does not say so");
 const RUNOUT_VALUES: Field = Field::optional(
@@ -40,7 +41,7 @@ const COUNT_COLUMN: Field =
     Field::optional("count_column", Shape::Text, "the column that says how many specimens a row of lives stands for");
 const IGNORE: Field =
     Field::optional("ignore", Shape::List(&Shape::Text), "the columns that are passed over on purpose");
-const LAST_ROW: Field =
+pub(super) const LAST_ROW: Field =
     Field::optional("last_row", Shape::Number(Range::count(1, u64::MAX >> 11)), "the last line to read, from 1");
 const COLUMN: Field = Field::optional("column", Shape::Text, "the column's header, if the file has several");
 const COLUMNS: Field = Field::optional(
@@ -77,7 +78,7 @@ impl Input<'_> {
         for (key, content, what) in
             [("runout_column", Content::Life, "test lives"), ("date_format", Content::Date, "dates")]
         {
-            if self.has(key) && !has(content) {
+            if self.node(key).is_some() && !has(content) {
                 let cause = format!(
                     "`{key}` has no effect, since no {what} are read here: either it or the columns are not as meant"
                 );
@@ -94,7 +95,7 @@ impl Input<'_> {
                 refuse("ignore", "here, where other columns are always passed over")?;
             }
         }
-        if self.has("runout_column") { Ok(()) } else { refuse("runout_values", "without `runout_column`") }
+        if self.node("runout_column").is_some() { Ok(()) } else { refuse("runout_values", "without `runout_column`") }
     }
 
     pub(super) fn options_for(&self, columns: &[Column]) -> Result<ReadOptions> {

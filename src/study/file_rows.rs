@@ -134,9 +134,9 @@ impl<'a> Input<'a> {
         Ok(Input { shape: &LIST_FILE, ..*self }.optional("column", Input::text)?.unwrap_or_default().into())
     }
 
-    fn open_file(&self) -> Result<DataFile> {
+    pub(super) fn open_file(&self) -> Result<DataFile> {
         let name = self.field("file")?;
-        self.scope.files.open(&name.text()?).map_err(|error| error.at(name.place()))
+        self.scope.files.open(&name.path()?).map_err(|error| error.at(name.place()))
     }
 
     fn read_file(

@@ -38,7 +38,12 @@ impl<'a> Input<'a> {
                 (read_cells(column, &cells)?, cells.iter().map(Input::place).collect())
             }
         };
-        let rows = Rows::new(&[], vec![(column.name, values)], None, RowPlaces::Inline(places));
+        let rows = Rows::new(
+            &[],
+            vec![(column.name, values)],
+            None,
+            RowPlaces::Inline(places, self.scope.sources.file(self.origin).clone()),
+        );
         if column.content == Content::Life {
             self.check_range(&rows, column, self.key)?;
         }
@@ -68,7 +73,12 @@ impl<'a> Input<'a> {
         }
         let runouts =
             self.inline_column(RUNOUT, length)?.map(|cells| cells.iter().map(is_runout).collect()).transpose()?;
-        let rows = Rows::new(columns, read, runouts, RowPlaces::Inline(places.unwrap_or_default()));
+        let rows = Rows::new(
+            columns,
+            read,
+            runouts,
+            RowPlaces::Inline(places.unwrap_or_default(), self.scope.sources.file(self.origin).clone()),
+        );
         if let Some(life) = columns.iter().find(|column| column.content == Content::Life) {
             self.check_range(&rows, life, life.name)?;
         }

@@ -7,9 +7,10 @@ use jiff::civil::Date;
 
 use super::distribution_keys::DISTRIBUTION;
 use super::files::Files;
+use super::formula::is_formula;
 use super::reference::Reference;
 use super::shape::{Column, Field, Literal, Need, Quantity, Range, Shape, Variant};
-use super::sources::Sources;
+use super::sources::{Sources, beside};
 use super::tree::{Entry, KeyPath, Node, Origin, Value, is_same_key};
 use super::words::Word;
 use crate::data::parse_date;
@@ -21,6 +22,11 @@ pub trait Links {
     fn kind(&self, analysis: &str) -> Result<&'static str>;
     /// A deferred error while the study is only being checked.
     fn number(&self, analysis: &str, output: &str) -> Result<f64>;
+
+    /// Why an output has no value in this case, if it has been computed and has none.
+    fn why_empty(&self, _analysis: &str, _output: &str) -> Option<String> {
+        None
+    }
 
     /// Takes a doubt. What is read outside a case is read again inside one, so by default it is dropped.
     fn doubt(&self, _: Error) {}
@@ -145,12 +151,13 @@ fn fit(shape: &Shape, held: Held<'_>) -> usize {
         (Shape::Number(_) | Shape::Random(_), Held::Number(_) | Held::Integer(_)) => 2,
         (Shape::Number(_) | Shape::Random(_), Held::Text(text)) => {
             3 * usize::from(matches!(Reference::parse(text), Some(Reference::Output(..))))
-                + usize::from(text.ends_with('%'))
+                + usize::from(text.ends_with('%') || is_formula(text))
         }
         (Shape::Link(_), Held::Text(text)) => {
             2 * usize::from(matches!(Reference::parse(text), Some(Reference::Product(_) | Reference::Output(..))))
         }
         (Shape::Choice(choices), Held::Text(text)) => 3 * usize::from(choices.contains(&text)),
+        (Shape::Text | Shape::Name, Held::Text(text)) if is_formula(text) => 2,
         (Shape::Text | Shape::Name, Held::Text(_) | Held::Integer(_)) | (Shape::Date, Held::Text(_)) => 1,
         (Shape::Flag, Held::Flag(_))
         | (Shape::Map(_), Held::Table(_))
@@ -397,6 +404,16 @@ impl<'a> Input<'a> {
         let value = match self.held {
             Held::Number(number) => number,
             Held::Integer(number) => number as f64,
+            Held::Text(text) if is_formula(text) => {
+                let value = self.formula_value(text)?;
+                if !range.holds(value) {
+                    let whole = if range.is_whole { "; `floor` and `ceil` make one" } else { "" };
+                    let cause =
+                        format!("`{}` cannot be {}: that is not a number in its range", self.key, show_exact(value));
+                    return Err(self.error(cause, format!("the formula must give {}{whole}", range.describe())));
+                }
+                value
+            }
             Held::Text(text) => match self.reference() {
                 Some(Reference::Output(analysis, output)) => {
                     self.scope.links.number(analysis, output).map_err(|error| error.at(self.place()))?
@@ -431,7 +448,17 @@ impl<'a> Input<'a> {
         }
     }
 
-    pub fn choice(&self) -> Result<&'static str> {
+    /// The study's name for the file that this text names, which is relative to the file that holds the text.
+    pub fn path(&self) -> Result<String> {
+        Ok(beside(self.holder(), &self.text()?))
+    }
+
+    /// The study's name for the file in which it stands.
+    pub fn holder(&self) -> &'a str {
+        self.scope.sources.file(self.origin)
+    }
+
+    pub(super) fn choice(&self) -> Result<&'static str> {
         let (Shape::Choice(choices), Held::Text(text)) = (self.shape, self.held) else { return Err(self.mismatch()) };
         let found = choices.iter().copied().find(|choice| *choice == text);
         found.ok_or_else(|| {

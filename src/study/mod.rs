@@ -1,5 +1,7 @@
 //! A study as written: its values with their origins, its cases, and the files that it names.
 
+mod arithmetic;
+mod case_table;
 mod cases;
 mod copy;
 mod distribution;
@@ -8,11 +10,15 @@ mod echo;
 mod file_options;
 mod file_rows;
 mod files;
+mod formula;
+mod include;
 mod inline_rows;
 mod input;
+mod key_form;
 mod listing;
 mod reference;
 mod rows;
+mod scenarios;
 mod sections;
 mod shape;
 mod sources;
@@ -23,32 +29,33 @@ mod varying;
 mod words;
 
 use std::collections::BTreeSet;
-use std::fs;
-use std::sync::Arc;
 
-pub use cases::{Axis, CaseTree, Cases, check_varied_key};
+pub use arithmetic::ANY_NUMBER;
+pub use cases::{Axis, CaseTree, Cases, SELECTION_TOLERANCE, check_varied_key};
 pub use distribution::Random;
 pub use distribution_keys::{DISTRIBUTION, DistributionName};
 pub use file_options::{LIST_FILE, READ_OPTIONS, TABLE_FILE};
 pub use file_rows::History;
 pub use files::{Files, Location, lock};
 pub use input::{Input, Link, Links, Scope};
+pub use key_form::{KeyForm, KindShapes};
 pub use listing::InputData;
 pub use reference::Reference;
 pub use rows::Rows;
+pub use scenarios::Setting;
 pub use sections::{
-    ANALYSIS_TITLE, CONFIDENCE, RELIABILITY, SAMPLES, SHARED_SECTIONS, STUDY, SWEEP_RANGE, UNCERTAINTY,
+    ANALYSIS_TITLE, CONFIDENCE, RELIABILITY, SAMPLES, SHARED_SECTIONS, SOLVE, STUDY, SWEEP_RANGE, UNCERTAINTY,
 };
 pub use shape::{Column, Content, Field, Literal, Need, Quantity, Range, Shape, Variant};
-pub use sources::Sources;
+pub use sources::{Sources, beside};
 pub use tree::{Entry, KeyPath, Node, Origin, Value};
 pub use words::Word;
 pub(crate) use words::{variants, words};
 
-use crate::data::decode_text;
-use crate::error::{Error, Faults, Place, Result};
+use crate::error::{Error, Faults, Result};
+use case_table::CaseTable;
+use scenarios::Scenarios;
 
-const LARGEST_STUDY: u64 = 64 << 20;
 /// An analysis's name is part of file names.
 const LONGEST_ANALYSIS_NAME: usize = 64;
 
@@ -63,6 +70,11 @@ pub struct Study {
     pub cases: Cases,
     /// Whether a doubt is an error, as in format 2, and not a warning.
     pub refuses_doubts: bool,
+    /// Those of its table of cases.
+    pub doubts: Option<Error>,
+    /// The key that `[solve]` varies.
+    pub solved: Option<KeyPath>,
+    kinds: KindShapes,
 }
 
 /// The parameters and analyses that a value refers to, in any case.
@@ -99,22 +111,7 @@ pub fn read_tree(
     settings: &[String],
     sources: &mut Sources,
 ) -> Result<(Node, Vec<(KeyPath, Node)>)> {
-    let file = files.open(name)?;
-    let refuse = |cause: String, remedy: &str| Place::File(file.shown.clone()).error(cause, remedy);
-    if fs::metadata(&file.path).is_ok_and(|metadata| metadata.len() > LARGEST_STUDY) {
-        return Err(refuse("the study is larger than the limit of 64 MiB".into(), "move its data into files"));
-    }
-    let bytes = fs::read(&file.path).map_err(|error| Error::io("read", &file.path, error))?;
-    let text = decode_text(&bytes).map_err(|cause| refuse(cause, "save the study as UTF-8 text"))?;
-    let mut root = sources.parse_study(&file.shown, text)?;
-    if let Some(Node { value: Value::Integer(format), origin }) = root.get("format")
-        && *format > sections::STUDY_FORMAT as i64
-    {
-        let cause =
-            format!("the study is in format {format}, and this airlife reads format {}", sections::STUDY_FORMAT);
-        return Err(sources.error(*origin, cause, "use a newer airlife"));
-    }
-    join_dotted_keys(&mut root, sources);
+    let mut root = include::Reader::new(files, sources).read(name)?;
     let mut pinned = Vec::new();
     for setting in settings {
         let (mut path, node) = sources.parse_setting(setting)?;
@@ -123,9 +120,12 @@ pub fn read_tree(
                 check_varied_key(&Scope { sources, root: &root, files, links: &Unlinked }, &path)?;
                 path.segments.len()
             }
+            (Some("include"), _) => {
+                return Err(sources.error(path.origin, "--set cannot change `include`", "change it in the study"));
+            }
             // The keys of these tables are themselves dotted.
             (Some("sweep"), _) => 1,
-            (Some("uncertainty"), Some("inputs")) => 2,
+            (Some("uncertainty"), Some("inputs")) | (Some("cases"), Some("set")) | (Some("report"), Some("case")) => 2,
             _ => path.segments.len(),
         };
         if whole_from < path.segments.len() {
@@ -138,36 +138,48 @@ pub fn read_tree(
     Ok((root, pinned))
 }
 
-fn join_dotted_keys(root: &mut Node, sources: &Sources) {
-    if let Some(sweep) = root.get_mut("sweep") {
-        sources.join_dotted_keys(sweep, |range| range.get("from").is_some());
-    }
-    if let Some(inputs) = root.get_mut("uncertainty").and_then(|section| section.get_mut("inputs")) {
-        sources.join_dotted_keys(inputs, |input| input.get("distribution").is_some());
-    }
-    for (section, key) in [("scenario", "set"), ("require", "where"), ("expect", "where")] {
-        let Some(Node { value: Value::List(items), .. }) = root.get_mut(section) else { continue };
-        let tables = Arc::make_mut(items).iter_mut().filter_map(|item| item.get_mut(key));
-        tables.for_each(|table| sources.join_dotted_keys(table, |_| false));
-    }
-}
-
 impl Study {
     /// Reads the outline. The analyses' own keys, and whatever may hold a link, are checked case by case.
-    pub fn load(name: &str, files: Files, settings: &[String]) -> Result<Self> {
+    pub fn load(name: &str, files: Files, settings: &[String], kinds: KindShapes) -> Result<Self> {
         let mut sources = Sources::default();
-        let (root, pinned) = read_tree(name, &files, settings, &mut sources)?;
+        let (mut root, pinned) = read_tree(name, &files, settings, &mut sources)?;
         let scope = Scope { sources: &sources, root: &root, files: &files, links: &Unlinked };
         let mut faults = Faults::default();
-        let later = ["require", "expect", "uncertainty", "units", "target", "monte_carlo"];
+        let later = ["require", "expect", "uncertainty", "solve", "units", "target", "monte_carlo"];
         let outline = root.entries().iter().filter(|entry| !later.contains(&&*entry.key)).cloned().collect();
         let outline = Node { value: Value::Table(outline), origin: root.origin };
         scope.input("", &outline, &STUDY)?.validate(&[], &mut faults);
         check_names(&scope, &mut faults);
         faults.finish()?;
-        let cases = Cases::read(&scope, &pinned)?;
         let refuses_doubts = scope.study()?.field("format")?.count()? >= 2;
-        Ok(Self { name: name.into(), sources, files, root, cases, refuses_doubts })
+        let solved = scope.solved_key(&pinned)?;
+        let table = scope.study()?.optional("cases", |section| CaseTable::read(&scope, section, kinds))?;
+        table.iter().for_each(|table| sources.add_table(&table.file));
+        if let Some((path, first_end)) = solved.clone() {
+            // So that the study is whole before any trial, even if it leaves the key out.
+            root.set(&path, first_end).map_err(|error| error.at(sources.place(path.origin)))?;
+        }
+        let scope = Scope { sources: &sources, root: &root, files: &files, links: &Unlinked };
+        let mut doubts = Faults::default();
+        let scenarios = match table {
+            Some(table) => {
+                table.doubts.into_iter().for_each(|doubt| doubts.add(doubt));
+                Some(Scenarios::new(&scope, table.keys, table.rows, kinds)?)
+            }
+            None => Scenarios::read(&scope, kinds)?,
+        };
+        let doubts = match doubts.finish() {
+            Err(doubts) if refuses_doubts => return Err(doubts),
+            doubts => doubts.err(),
+        };
+        let cases = Cases::read(&scope, scenarios, &pinned, kinds)?;
+        let solved = solved.map(|(path, _)| path);
+        Ok(Self { name: name.into(), sources, files, root, cases, refuses_doubts, doubts, solved, kinds })
+    }
+
+    /// What the key at `path` takes.
+    pub fn form(&self, path: &KeyPath) -> KeyForm {
+        KeyForm::of(&self.unlinked(&self.root), path, self.kinds)
     }
 
     /// The study's own values, where no link is to be followed.
@@ -181,14 +193,13 @@ impl Study {
 
     /// What the value at `segments` refers to, directly or through parameters.
     pub fn references<'a>(&'a self, segments: &[&'a str]) -> References<'a> {
-        let settings: Vec<_> = self.cases.axes.iter().flat_map(Axis::settings).collect();
         let mut found = References::default();
         let mut pending = vec![segments.to_vec()];
         while let Some(segments) = pending.pop() {
             let written = segments.iter().try_fold(&self.root, |node, segment| node.get(segment));
             let is_inside =
                 |path: &KeyPath| segments.iter().enumerate().all(|(at, segment)| path.segment(at) == Some(segment));
-            let varied = settings.iter().filter(|(path, _)| is_inside(path)).filter_map(|(_, node)| *node);
+            let varied = self.cases.axes.iter().flat_map(|axis| axis.values_of(is_inside));
             for node in written.into_iter().chain(varied) {
                 node.visit_references(&mut |reference, origin| match reference {
                     Reference::Parameter(name) if found.parameters.insert(name) => {
@@ -224,8 +235,10 @@ fn check_names(scope: &Scope<'_>, faults: &mut Faults) {
         let (name, origin) = (&*entry.key, entry.key_origin);
         if let Err(error) = validate::check_name(name) {
             refuse(origin, error.one_line(), "");
-        } else if name.eq_ignore_ascii_case("uncertainty") {
-            refuse(origin, "the name `uncertainty` is reserved for that section's results".into(), "choose another");
+        } else if name.eq_ignore_ascii_case("uncertainty")
+            || name.eq_ignore_ascii_case("solve") && scope.root.get("solve").is_some()
+        {
+            refuse(origin, format!("the name `{name}` is reserved for that section's results"), "choose another");
         } else if name.len() > LONGEST_ANALYSIS_NAME {
             refuse(origin, format!("this name is longer than {LONGEST_ANALYSIS_NAME} bytes"), "shorten it");
         } else if !seen.insert(name.to_lowercase()) {

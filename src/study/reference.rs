@@ -21,6 +21,10 @@ impl<'a> Reference<'a> {
             _ => None,
         }
     }
+
+    pub fn parameter(self) -> Option<&'a str> {
+        if let Self::Parameter(name) = self { Some(name) } else { None }
+    }
 }
 
 pub(super) fn is_parameter_name(name: &str) -> bool {

@@ -5,14 +5,15 @@ use std::sync::Arc;
 use jiff::civil::Date;
 
 use super::shape::Column;
+use super::sources::beside;
 use crate::data::{Values, flag};
 use crate::error::{Error, Place, Result};
 use crate::record::show_exact;
 
 #[derive(Debug)]
 pub(super) enum RowPlaces {
-    /// A place in the study for each row.
-    Inline(Vec<Place>),
+    /// A place in the study for each row, and the name of the file that they stand in.
+    Inline(Vec<Place>, Arc<str>),
     File {
         name: String,
         shown: Arc<str>,
@@ -46,7 +47,7 @@ impl Rows {
 
     pub fn len(&self) -> usize {
         match &self.places {
-            RowPlaces::Inline(places) => places.len(),
+            RowPlaces::Inline(places, _) => places.len(),
             RowPlaces::File { lines, .. } => lines.len(),
         }
     }
@@ -108,19 +109,16 @@ impl Rows {
     /// Where a row, counted from 0, was written.
     pub fn place(&self, row: usize) -> Place {
         match &self.places {
-            RowPlaces::Inline(places) => places[row].clone(),
+            RowPlaces::Inline(places, _) => places[row].clone(),
             RowPlaces::File { shown, lines, .. } => Place::Line { file: shown.clone(), line: lines[row], text: None },
         }
     }
 
     /// The study's name for a file that a cell names, relative to the file of these rows.
     pub fn sibling(&self, name: &str) -> String {
-        let is_absolute = name.starts_with(['/', '\\']) || name.get(1..2) == Some(":");
         match &self.places {
-            RowPlaces::File { name: own, .. } if !is_absolute => {
-                format!("{}{name}", &own[..own.rfind('/').map_or(0, |at| at + 1)])
-            }
-            _ => name.into(),
+            RowPlaces::File { name: own, .. } => beside(own, name),
+            RowPlaces::Inline(_, own) => beside(own, name),
         }
     }
 

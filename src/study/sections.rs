@@ -1,6 +1,7 @@
 //! The keys of a study outside its analyses.
 
 use super::distribution_keys::DISTRIBUTION;
+use super::file_options::{DECIMAL, DELIMITER, ENCODING, FILE, HEADER_ROW, LAST_ROW, SHEET, WHERE as ROWS_WHERE};
 use super::input::Input;
 use super::shape::{Field, Range, Shape};
 use super::units::UNITS;
@@ -98,6 +99,37 @@ const SECTION: Shape = Shape::Table(&[
     text("file", "a file that holds the text, in its place"),
 ]);
 
+const CASES: Shape = Shape::Table(&[
+    FILE,
+    Field::required("name", Shape::Text, "the header of the column that names each row"),
+    Field::required("set", Shape::Map(&Shape::Text), "dotted keys, each with the header of the column that sets it"),
+    SHEET,
+    ROWS_WHERE,
+    DECIMAL,
+    DELIMITER,
+    HEADER_ROW,
+    LAST_ROW,
+    ENCODING,
+]);
+
+pub const SOLVE: &[Field] = &[
+    Field::required("vary", Shape::Text, "the dotted key to find a value for"),
+    Field::required("between", Shape::List(&Shape::Number(Range::ANY)), "the least and the greatest value to try"),
+    Field::required("until", Shape::Text, "the output that must meet the limit, as `analysis.output`"),
+    Field::optional("at_least", Shape::Number(Range::ANY), "the least value of the output that meets it"),
+    Field::optional("at_most", Shape::Number(Range::ANY), "the greatest value of the output that meets it"),
+];
+
+const FIGURE: Shape = Shape::Table(&[
+    Field::required("y", Shape::Text, "the output to draw, as `analysis.output`"),
+    Field::required("x", Shape::Text, "a swept key, `scenario`, a key that the scenarios set, or an output"),
+    text("lines", "a swept key or `scenario`, with a line for each of its values"),
+    Field::optional("where", Shape::Map(&SELECTOR), "draws only the cases with these values"),
+    text("title", "the figure's title"),
+    Field::optional("log_x", Shape::Flag, "whether the x axis is logarithmic; by its span, if left out"),
+    Field::optional("log_y", Shape::Flag, "whether the y axis is logarithmic; by its span, if left out"),
+]);
+
 pub const SWEEP_RANGE: Shape = Shape::Table(&[
     Field::required("from", Shape::Number(Range::ANY), "the first value"),
     Field::required("to", Shape::Number(Range::ANY), "the last value"),
@@ -133,6 +165,7 @@ pub const STUDY: Shape = Shape::Table(&[
         Shape::Number(Range::count(1, STUDY_FORMAT)),
         "the version of the study format: 2 refuses an input that can be read two ways, and 1 only warns of it",
     ),
+    Field::optional("include", Shape::List(&Shape::Text), "files of shared settings, over which this study is laid"),
     text("title", "the report's title; the file's name if left out"),
     text("description", "a paragraph under the title"),
     Field::optional("document", DOCUMENT, "the report's title block"),
@@ -154,6 +187,14 @@ pub const STUDY: Shape = Shape::Table(&[
             Field::optional("set", Shape::Map(&Shape::Any), "dotted keys and their values in this scenario"),
         ])),
         "variants of the study, each of which runs the whole sweep",
+    ),
+    Field::optional("cases", CASES, "a table in a file, each of whose rows is a scenario"),
+    Field::optional("solve", Shape::Table(SOLVE), "finds the value of an input at which an output just meets a limit"),
+    Field::optional("figure", Shape::List(&FIGURE), "figures of the sweep, in place of the automatic ones"),
+    Field::optional(
+        "report",
+        Shape::Table(&[Field::optional("case", Shape::Map(&SELECTOR), "the swept values of the case that leads")]),
+        "what the report leads with",
     ),
     Field::optional("require", Shape::List(&REQUIRE), "engineering requirements"),
     Field::optional("expect", Shape::List(&EXPECT), "known answers"),

@@ -7,21 +7,78 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::tree::{Entry, KeyPath, Node, Origin, Value};
+use crate::data::DataFile;
 use crate::error::{Error, Place, Result, Source};
 
+#[derive(Debug)]
+struct Written {
+    source: Arc<Source>,
+    /// As the study names it. The paths in it are relative to this.
+    file: Arc<str>,
+    /// Whether it is a table of cases, whose origins are lines.
+    is_table: bool,
+}
+
 #[derive(Debug, Default)]
-pub struct Sources(Vec<Arc<Source>>);
+pub struct Sources(Vec<Written>);
 
 /// Each copy counts its own places, so that threads which make many do not contend for one counter.
 impl Clone for Sources {
     fn clone(&self) -> Self {
-        Self(self.0.iter().map(|source| Arc::new(Source::clone(source))).collect())
+        let copy = |known: &Written| Written {
+            source: Arc::new(Source::clone(&known.source)),
+            file: (*known.file).into(),
+            ..*known
+        };
+        Self(self.0.iter().map(copy).collect())
     }
+}
+
+/// The study's name for the file that `holder` calls `name`.
+pub fn beside(holder: &str, name: &str) -> String {
+    let is_absolute = name.starts_with(['/', '\\']) || name.get(1..2) == Some(":");
+    let folder = holder.rfind(['/', '\\']).filter(|_| !is_absolute).map_or("", |at| &holder[..=at]);
+    format!("{folder}{name}")
 }
 
 impl Sources {
     pub fn place(&self, origin: Origin) -> Place {
-        Place::Span { source: self.0[origin.source as usize].clone(), span: origin.start as usize..origin.end as usize }
+        match &self.0[origin.source as usize] {
+            Written { source, is_table: true, .. } => {
+                Place::Line { file: source.name.as_str().into(), line: origin.start.into(), text: None }
+            }
+            Written { source, .. } => {
+                Place::Span { source: source.clone(), span: origin.start as usize..origin.end as usize }
+            }
+        }
+    }
+
+    /// The study's name for the file in which a value stands.
+    pub fn file(&self, origin: Origin) -> &Arc<str> {
+        &self.0[origin.source as usize].file
+    }
+
+    /// The bytes `span` of `text`, which is the value at `origin`; all of it, if it was written with escapes.
+    pub fn inside(&self, origin: Origin, text: &str, span: Range<usize>) -> Origin {
+        let start = self.0[origin.source as usize].source.text.get(origin.start as usize..origin.end as usize);
+        let Some(start) = start.and_then(|written| written.find(text)).map(|at| origin.start + at as u32) else {
+            return origin;
+        };
+        Origin { start: start + span.start as u32, end: start + span.end as u32, ..origin }
+    }
+
+    /// The study's names for its files, its own first.
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|written| &*written.file)
+    }
+
+    pub fn count(&self) -> u32 {
+        self.0.len() as u32
+    }
+
+    pub fn add_table(&mut self, file: &DataFile) {
+        let source = Arc::new(Source { name: file.shown.to_string(), text: "".into() });
+        self.0.push(Written { source, file: file.name.as_str().into(), is_table: true });
     }
 
     pub fn error(&self, origin: Origin, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
@@ -29,32 +86,32 @@ impl Sources {
     }
 
     fn text(&self, origin: Origin) -> &str {
-        &self.0[origin.source as usize].text[origin.start as usize..origin.end as usize]
+        &self.0[origin.source as usize].source.text[origin.start as usize..origin.end as usize]
     }
 
-    fn add(&mut self, name: &str, text: String) -> Arc<Source> {
+    fn add(&mut self, name: &str, file: &str, text: String) -> Arc<Source> {
         let source = Arc::new(Source { name: name.into(), text: text.into() });
-        self.0.push(source.clone());
+        self.0.push(Written { source: source.clone(), file: file.into(), is_table: false });
         source
     }
 
     /// Bytes of the newest source, kept inside its text and on whole characters.
     fn origin(&self, span: Range<usize>, offset: usize) -> Origin {
-        let text = &self.0[self.0.len() - 1].text;
+        let text = &self.0[self.0.len() - 1].source.text;
         let start = text.floor_char_boundary(span.start + offset);
         let end = text.ceil_char_boundary((span.end + offset).min(text.len())).max(start);
         Origin { source: self.0.len() as u32 - 1, start: start as u32, end: end as u32 }
     }
 
-    pub fn parse_study(&mut self, name: &str, text: String) -> Result<Node> {
-        let source = self.add(name, text);
+    pub fn parse_study(&mut self, file: &DataFile, text: String) -> Result<Node> {
+        let source = self.add(&file.shown, &file.name, text);
         let table = DeTable::parse(&source.text).map_err(|error| self.syntax_error(&error, &source.text, 0))?;
         Ok(Node { value: self.table(table.get_ref(), 0)?, origin: self.origin(0..0, 0) })
     }
 
     /// Reads `KEY=VALUE`. A value that is not TOML is text, since shells eat quotes.
     pub fn parse_setting(&mut self, setting: &str) -> Result<(KeyPath, Node)> {
-        let source = self.add("--set", setting.into());
+        let source = self.add("--set", "", setting.into());
         let Some((key, value)) = setting.split_once('=') else {
             let whole = self.origin(0..setting.len(), 0);
             return Err(self.error(

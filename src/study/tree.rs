@@ -4,11 +4,12 @@ use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 
+use super::formula::references_in;
 use super::reference::Reference;
 use crate::error::{Error, Result, suggest};
 use crate::record::{Cell, show_exact};
 
-/// Bytes of one of the study's sources: its file, or a `--set`.
+/// Bytes of one of the study's sources: a file, or a `--set`. In a table of cases, `start` is a line.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Origin {
     pub source: u32,
@@ -97,6 +98,18 @@ impl Node {
         entries.iter_mut().find(|entry| is_same_key(&entry.key, key)).map(|entry| &mut entry.node)
     }
 
+    pub fn at(&self, path: &KeyPath) -> Option<&Node> {
+        self.descend(&path.segments)
+    }
+
+    /// What stands at these keys under it, as written.
+    pub fn descend(&self, segments: &[Arc<str>]) -> Option<&Node> {
+        segments.iter().try_fold(self, |node, segment| match &node.value {
+            Value::List(items) => items.get(find_item(items, segment).ok()?),
+            _ => node.get(segment),
+        })
+    }
+
     /// The entries of a table whose keys are dotted.
     pub fn dotted_entries(&self) -> impl Iterator<Item = (KeyPath, &Node)> {
         self.entries().iter().map(|entry| (KeyPath::new(&entry.key, entry.key_origin), &entry.node))
@@ -165,7 +178,8 @@ impl Node {
         match &self.value {
             Value::List(items) => items.iter().for_each(|item| item.visit_references(visit)),
             Value::Table(entries) => entries.iter().for_each(|entry| entry.node.visit_references(visit)),
-            _ => self.reference().into_iter().for_each(|reference| visit(reference, self.origin)),
+            Value::Text(text) => references_in(text).into_iter().for_each(|reference| visit(reference, self.origin)),
+            _ => {}
         }
     }
 

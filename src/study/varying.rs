@@ -1,12 +1,14 @@
 //! Which values differ between cases or draws. What is read only once must not be one of them.
 
-use super::input::Scope;
+use std::collections::BTreeSet;
+
+use super::input::{Held, Scope};
 use super::reference::Reference;
-use super::tree::{Node, Origin, Value};
+use super::tree::{KeyPath, Node, Origin, Value};
 use crate::error::Result;
 
 impl<'a> Scope<'a> {
-    /// Whether the sweep, a scenario or `[uncertainty]` sets `section.key` or anything inside it.
+    /// Whether the sweep, a scenario, `[cases]`, `[solve]` or `[uncertainty]` sets `section.key` or anything inside it.
     fn is_set_anew(&self, section: &str, key: &str) -> bool {
         let inside = |node: Option<&'a Node>, key: &str| self.resolve(self.resolve(node?).ok()?.get(key)?).ok();
         let scenarios = match inside(Some(self.root), "scenario") {
@@ -14,25 +16,68 @@ impl<'a> Scope<'a> {
             _ => &[],
         };
         let tables = scenarios.iter().map(|scenario| inside(Some(scenario), "set"));
-        let tables = tables.chain([inside(Some(self.root), "sweep"), inside(self.root.get("uncertainty"), "inputs")]);
-        let mut paths = tables.flatten().flat_map(Node::dotted_entries);
-        paths.any(|(path, _)| (path.segment(0), path.segment(1)) == (Some(section), Some(key)))
+        let sections =
+            [("uncertainty", "inputs"), ("cases", "set")].map(|(name, key)| inside(self.root.get(name), key));
+        let tables = tables.chain([inside(Some(self.root), "sweep")]).chain(sections);
+        let solved = inside(self.root.get("solve"), "vary").and_then(Node::text);
+        let keys = tables.flatten().flat_map(Node::entries).map(|entry| &*entry.key);
+        keys.chain(solved).any(|dotted| dotted.split('.').take(2).eq([section, key]))
+    }
+
+    /// `written`, and all that the parameters among them refer to, however indirectly.
+    pub(super) fn all_references(&self, mut written: Vec<(Reference<'a>, Origin)>) -> Vec<(Reference<'a>, Origin)> {
+        let (mut followed, mut at) = (BTreeSet::new(), 0);
+        while let Some(&(reference, _)) = written.get(at) {
+            let name = reference.parameter().filter(|name| followed.insert(*name));
+            if let Some(node) = name.and_then(|name| self.section_key("parameters", name)) {
+                node.visit_references(&mut |reference, origin| written.push((reference, origin)));
+            }
+            at += 1;
+        }
+        written
+    }
+
+    /// All that `node` refers to, however indirectly.
+    pub fn references_of(&self, node: &'a Node) -> Vec<(Reference<'a>, Origin)> {
+        let mut written = Vec::new();
+        node.visit_references(&mut |reference, origin| written.push((reference, origin)));
+        self.all_references(written)
     }
 
     /// A parameter that varies and that `node` stands on, however indirectly.
     pub fn varying_parameter(&self, node: &'a Node) -> Option<(&'a str, Origin)> {
-        let (mut pending, mut named) = (vec![node], Vec::new());
-        while let Some(node) = pending.pop() {
-            node.visit_references(&mut |reference, origin| {
-                if let Reference::Parameter(name) = reference
-                    && named.iter().all(|(known, _)| *known != name)
-                {
-                    named.push((name, origin));
-                    pending.extend(self.section_key("parameters", name));
-                }
-            });
+        let mut named = self
+            .references_of(node)
+            .into_iter()
+            .filter_map(|(reference, origin)| Some((reference.parameter()?, origin)));
+        named.find(|(name, _)| self.is_set_anew("parameters", name))
+    }
+
+    /// The key that `[solve]` varies, and the first end of its range as written.
+    pub(super) fn solved_key(&'a self, pinned: &[(KeyPath, Node)]) -> Result<Option<(KeyPath, Node)>> {
+        let Some(section) = self.study()?.get("solve")? else { return Ok(None) };
+        let (vary, between) = (section.field("vary")?, section.field("between")?);
+        for key in ["vary", "until"] {
+            section.node(key).map(|node| self.require_steady(node, &format!("`{key}`"))).transpose()?;
         }
-        named.into_iter().find(|(name, _)| self.is_set_anew("parameters", name))
+        let path = KeyPath::new(&vary.text()?, vary.origin);
+        if let Some((pin, _)) = pinned.iter().find(|(pin, _)| path.holds(pin)) {
+            let cause = format!("setting `{pin}` here has no effect, since [solve] varies it");
+            return Err(self.sources.error(pin.origin, cause, "change `solve.between`, or take [solve] out"));
+        }
+        let Held::List(ends @ [first, _]) = between.held else {
+            return Err(between.error("`between` is not two numbers", "give the range to search, as in [50, 300]"));
+        };
+        let own = path.segment(1).filter(|_| path.segment(0) == Some("parameters"));
+        let mut references = ends.iter().flat_map(|end| self.references_of(end));
+        match references.find(|(reference, _)| reference.parameter().is_none_or(|name| Some(name) == own)) {
+            Some((_, origin)) => Err(self.sources.error(
+                origin,
+                "`between` cannot rest on a result, or on the parameter that is varied",
+                "write numbers, or other parameters",
+            )),
+            None => Ok(Some((path, first.clone()))),
+        }
     }
 
     /// Whether a key such as `units.life` is not the same throughout.

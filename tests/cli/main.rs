@@ -16,6 +16,7 @@ mod layers;
 mod model_averaging;
 mod nightly;
 mod optional_columns;
+mod questions;
 mod risk;
 mod safe_life;
 mod shards;

@@ -40,6 +40,7 @@ fn row(case: u64, text: &str) -> Row {
     let turn = (case - 1) as f64;
     let risk = Sampled { value: 1.234_501e-7 * (1.0 + turn), low: 1e-7, high: 2e-7 * (1.0 + turn) };
     Row {
+        settings: Vec::new(),
         case,
         swept: vec![(2.0 + turn).into(), text.into()],
         outputs: vec![(7251.99 + 997.0 * (turn * 7.0 % 11.0)).into(), risk.into(), text.into(), Cell::Empty],
@@ -161,6 +162,9 @@ pub fn record(text: &str, case_count: u64) -> Record {
     let swept = [swept(format!("analysis.{text}.specimens"), 9.0.into()), swept("scenario".into(), text.into())];
     let some = || Some(text.to_string());
     Record {
+        leading: None,
+        names: Default::default(),
+        settings: Vec::new(),
         accepted: Vec::new(),
         format: FORMAT,
         title: text.into(),

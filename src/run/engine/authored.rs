@@ -11,7 +11,7 @@ use super::network::Network;
 use crate::data::decode_text;
 use crate::error::{Error, Faults, Place, Result, suggest};
 use crate::record::{Cell, Document, Picture, Piece, Placement, Prose, Record, Rounding, Row, show_number};
-use crate::study::{Files, Input, Links, Node, Range, Shape};
+use crate::study::{Files, Input, Links, Node, Range, Shape, beside};
 
 /// The report holds each picture and text whole.
 const LARGEST_FILE: u64 = 4 << 20;
@@ -106,7 +106,7 @@ fn read_document(block: &Input<'_>) -> Result<Document> {
         date: text("date")?,
         reason: text("reason")?,
         logo: block
-            .optional("logo", |logo| picture(logo.files(), &logo.text()?).map_err(|error| error.at(logo.place())))?,
+            .optional("logo", |logo| picture(logo.files(), &logo.path()?).map_err(|error| error.at(logo.place())))?,
         fields: fields.iter().map(|field| Ok((field.key().into(), field.text()?.into()))).collect::<Result<_>>()?,
     })
 }
@@ -115,7 +115,7 @@ fn read_section(network: &Network<'_>, section: &Input<'_>) -> Result<Prose> {
     let given = section.one_of(&["text", "file"])?;
     let given = given.ok_or_else(|| section.error("this section has no prose", "add `text`, or name a `file`"))?;
     let (text, file) = if given.key() == "file" {
-        let name = given.text()?;
+        let name = given.path()?;
         let (file, bytes) = read_whole(given.files(), &name).map_err(|error| error.at(given.place()))?;
         let text = decode_text(&bytes).map_err(|cause| given.error(cause, "save it as UTF-8 text"))?;
         (text, Some(file))
@@ -132,8 +132,8 @@ fn read_section(network: &Network<'_>, section: &Input<'_>) -> Result<Prose> {
                 Err(Error::bad_input("a `{{` has no `}}`", "close it; to print it, put it in backticks"))
             }
             Piece::Markdown(Event::Start(Tag::Image { dest_url, .. })) => {
-                let folder = file.as_ref().map_or("", |file| &file.name[..file.name.rfind('/').map_or(0, |at| at + 1)]);
-                let name = image_path(&dest_url, folder);
+                let holder = file.as_ref().map_or_else(|| given.holder(), |file| &file.name);
+                let name = image_path(&dest_url).map(|name| beside(holder, &name));
                 name.and_then(|name| picture(given.files(), &name))
                     .map(|found| _ = pictures.insert(dest_url.into(), found))
             }
@@ -165,16 +165,15 @@ fn check_name(network: &Network<'_>, name: &str) -> Result<()> {
     checked.map_err(|error| error.note(format!("`{{{{ {name} }}}}` must be an output or a `$parameter`")))
 }
 
-/// The file that an image's address names, in a text that is in `folder`.
-fn image_path(address: &str, folder: &str) -> Result<String> {
+/// The file that an image's address names.
+fn image_path(address: &str) -> Result<String> {
     // One letter before the colon is a drive.
     match address.split_once(':').map(|(scheme, _)| scheme.len()) {
         Some(2..) => Err(Error::bad_input(
             format!("the image `{address:.60}` is not a local file"),
             "save it beside the study, so that the run can keep it",
         )),
-        drive if drive.is_some() || address.starts_with('/') => Ok(address.replace("%20", " ")),
-        _ => Ok(format!("{folder}{}", address.replace("%20", " "))),
+        _ => Ok(address.replace("%20", " ")),
     }
 }
 

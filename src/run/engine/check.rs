@@ -42,7 +42,7 @@ fn check_analysis(
 ) -> Result<()> {
     let (input, wiring) = (case.network.input(task, scope)?, &case.network.wirings[task]);
     let known = faults.count();
-    match since_sound.filter(|moved| moved & case.network.tasks[task].axes & !wiring.plain_axes == 0) {
+    match since_sound.filter(|moved| moved & wiring.indirect_axes == 0) {
         Some(moved) => {
             let changed = wiring.swept_keys.iter().filter(|(_, axes)| *axes & moved != 0);
             changed.for_each(|(key, _)| input.validate_key(key, faults));

@@ -44,7 +44,7 @@ pub fn check_cases(plan: &Plan<'_>, thoroughness: Thoroughness) -> Result<()> {
 /// `is_sound` says that the evaluator's case has been checked, and has no fault.
 fn check_chunk<'p>(plan: &'p Plan<'p>, evaluator: &mut Evaluator<'p>, cases: Range<u64>, is_sound: bool) -> Result<()> {
     let outside_analyses = plan.study.cases.axes.iter().enumerate().fold(0u64, |bits, (bit, axis)| {
-        bits | u64::from(axis.path().is_none_or(|path| path.segment(0) != Some("analysis"))) << bit
+        bits | u64::from(axis.paths().iter().any(|path| path.segment(0) != Some("analysis"))) << bit
     });
     let mut faults = Faults::default();
     for index in cases {
@@ -60,6 +60,11 @@ fn check_chunk<'p>(plan: &'p Plan<'p>, evaluator: &mut Evaluator<'p>, cases: Ran
                 let scope = evaluator.scope(&links);
                 let Some(input) = found.keep(plan.input(task, &scope)) else { continue };
                 input.validate(&[], &mut found);
+                links
+                    .take_doubts()
+                    .filter(|_| plan.study.refuses_doubts)
+                    .into_iter()
+                    .for_each(|doubts| found.add(doubts));
                 // Each trial would only find the analyses' faults again.
                 if found.count() == 0 {
                     let checked = (whole_study.check)(&mut plan.trial(evaluator), &input);

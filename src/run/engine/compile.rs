@@ -1,31 +1,43 @@
 //! Turns the summary of all cases into the record.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
+use super::columns::ColumnRef;
 use super::criterion::Criterion;
+use super::csv_text::RESULTS_FILE;
 use super::evaluate::Evaluator;
-use super::network::IDLE_SWEEP;
+use super::leading::{leading_case, name_of};
+use super::network::{DOUBTFUL_INPUT, IDLE_SWEEP};
 use super::plan::Plan;
-use super::summary::{Summary, column};
+use super::summary::Summary;
 use super::sweep_figures::sweep_figures;
 use super::tally::Tally;
-use crate::analysis::revision;
+use crate::analysis::{Warning, revision};
 use crate::error::Result;
 use crate::record::{
     FORMAT, Finding, Judgement, Method, OutputSummary, Reading, Record, Remark, Rounding, Swept, Verdict, VerdictOrigin,
 };
-use crate::study::{Axis, Input, KeyPath, Quantity, Scope};
+use crate::study::{Axis, Input, KeyPath, Node, Quantity, Scope, Setting, Value};
 
 /// With more data files than this, those that were read alike are told together.
 const MOST_SINGLE_READINGS: usize = 40;
 
-pub fn compile(plan: &Plan<'_>, mut summary: Summary, readings: BTreeSet<Reading>) -> Result<Record> {
+/// `folder` holds the result files.
+pub fn compile(plan: &Plan<'_>, mut summary: Summary, readings: BTreeSet<Reading>, folder: &Path) -> Result<Record> {
     let mut first = Evaluator::new(plan);
     first.move_to(0)?;
     let scope = plan.study.unlinked(&first.tree.root);
     let study = scope.study()?;
     let text = |input: &Input<'_>, key| input.optional(key, |value| value.text().map(String::from));
-    summary.warnings.extend(idle_sweeps(plan));
+    let doubts = plan.study.doubts.as_ref().map(|doubts| (DOUBTFUL_INPUT, doubts.in_sentences()));
+    summary.warnings.extend(doubts.into_iter().chain(idle_sweeps(plan)).map(|(warning, message)| Remark {
+        analysis: String::new(),
+        name: warning.name.into(),
+        message,
+        first_case: 1,
+        case_count: plan.study.cases.count(),
+    }));
     let accepted = plan.accepted.iter().flat_map(|acceptance| acceptance.take_from(&mut summary.warnings)).collect();
     let swept: Vec<Swept> = plan.study.cases.axes.iter().map(|axis| swept(plan, &scope, axis)).collect();
     let outputs: Vec<OutputSummary> = plan
@@ -33,7 +45,7 @@ pub fn compile(plan: &Plan<'_>, mut summary: Summary, readings: BTreeSet<Reading
         .zip(&summary.spreads)
         .map(|((task, output), spread)| OutputSummary {
             analysis: task.name.clone(),
-            column: column(output, &unit(plan, &scope, output.quantity)),
+            column: spread.named.clone().unwrap_or_else(|| output.column(&unit(plan, &scope, output.quantity))),
             key: output.is_key,
             qualifier: spread.qualified.in_words(spread.count),
             count: spread.count,
@@ -45,13 +57,15 @@ pub fn compile(plan: &Plan<'_>, mut summary: Summary, readings: BTreeSet<Reading
         .criteria
         .iter()
         .zip(&summary.tallies)
-        .filter_map(|(criterion, tally)| verdict(plan, &scope, criterion, tally));
+        .filter_map(|(criterion, tally)| verdict(plan, &scope, &outputs, criterion, tally));
     let verdicts = judged.chain(plan.denied.iter().map(|name| denial(plan, &summary, name))).collect();
+    let leading = Some(leading_case(plan, &summary, &outputs)).filter(|index| *index > 0);
+    let leading = leading.map(|index| summary.in_full(plan, index)).transpose()?;
     let worst = summary.tallies.iter().filter_map(|tally| Some(&tally.worst.as_ref()?.row));
     let chosen = plan.listed.iter().filter_map(|index| summary.rows.get(&(index + 1)));
     let listed: BTreeMap<u64, _> = chosen
         .chain(worst)
-        .chain(summary.details.iter().map(|detail| &detail.row))
+        .chain(summary.details.iter().chain(&leading).map(|detail| &detail.row))
         .map(|row| (row.case, row.clone()))
         .collect();
     if let Some((first, later)) = summary.details.split_first_mut() {
@@ -67,21 +81,52 @@ pub fn compile(plan: &Plan<'_>, mut summary: Summary, readings: BTreeSet<Reading
         case_count: plan.study.cases.count(),
         verdicts,
         analyses: methods(plan, &summary),
-        figures: sweep_figures(plan, &summary, &swept, &outputs),
+        figures: Vec::new(),
         swept,
+        settings: plan.study.cases.settings().iter().map(|key| setting(plan, &scope, key)).collect(),
         outputs,
         listed: listed.into_values().collect(),
         notes: notes(plan, &summary),
-        details: summary.details,
-        warnings: summary.warnings,
+        details: std::mem::take(&mut summary.details),
+        leading,
+        names: BTreeMap::new(),
+        warnings: std::mem::take(&mut summary.warnings),
         accepted,
-        failures: summary.failures,
+        failures: std::mem::take(&mut summary.failures),
         readings: condense(readings),
     };
-    if let Some(leading) = record.details.first() {
-        record.sections = plan.authored.sections(plan, &first.tree.root, &record, &leading.row);
+    if !record.swept.is_empty() {
+        record.figures = sweep_figures(plan, &summary, &record, &folder.join(RESULTS_FILE))?;
+        record.names = mentioned_cases(&record).map(|case| (case, name_of(plan, case - 1))).collect();
+    }
+    if let Some(leading) = record.leading_case() {
+        let mut case = Evaluator::new(plan);
+        case.move_to(leading.row.case - 1)?;
+        if let Some(path) = &plan.study.solved {
+            let value = leading.row.outputs[plan.column_of(plan.find_output("solve", "value")?)].number();
+            let value = value.map_or(Value::Text("no value".into()), Value::Number);
+            case.set(path, Node { value, origin: path.origin }, &[])?;
+        }
+        record.sections = plan.authored.sections(plan, &case.tree.root, &record, &leading.row);
     }
     Ok(record)
+}
+
+fn mentioned_cases(record: &Record) -> impl Iterator<Item = u64> {
+    let extremes =
+        record.outputs.iter().flat_map(|output| output.least.iter().chain(&output.greatest)).map(|end| end.case);
+    let judged = record.verdicts.iter().flat_map(|verdict| {
+        verdict.rows.iter().map(|row| row.case).chain(verdict.worst.as_ref().map(|worst| worst.case))
+    });
+    let remarks = [&record.warnings, &record.notes, &record.failures].into_iter().flatten();
+    let remarks =
+        remarks.chain(record.accepted.iter().map(|accepted| &accepted.warning)).map(|remark| remark.first_case);
+    record.listed.iter().map(|row| row.case).chain(extremes).chain(judged).chain(remarks).filter(|case| *case > 0)
+}
+
+fn setting(plan: &Plan<'_>, scope: &Scope<'_>, Setting { path, form, cells }: &Setting) -> Swept {
+    let [first, last] = [cells.first(), cells.last()].map(|cell| cell.cloned().unwrap_or_default());
+    Swept { key: path.to_string(), unit: unit(plan, scope, form.quantity()), count: cells.len() as u64, first, last }
 }
 
 /// The unit of a column, which must not name one case's unit if the cases differ in it.
@@ -93,8 +138,7 @@ fn unit(plan: &Plan<'_>, scope: &Scope<'_>, quantity: Quantity) -> String {
 }
 
 fn swept(plan: &Plan<'_>, scope: &Scope<'_>, axis: &Axis) -> Swept {
-    let quantity = axis.path().and_then(|path| plan.input_at(scope, path)).map(|input| input.quantity());
-    let unit = unit(plan, scope, quantity.unwrap_or(Quantity::Pure));
+    let unit = unit(plan, scope, axis.path().map_or(Quantity::Pure, |path| plan.study.form(path).quantity()));
     Swept { key: axis.key(), unit, count: axis.len(), first: axis.cell(0), last: axis.cell(axis.len() - 1) }
 }
 
@@ -116,11 +160,21 @@ fn methods(plan: &Plan<'_>, summary: &Summary) -> Vec<Method> {
     methods.collect()
 }
 
-fn verdict(plan: &Plan<'_>, scope: &Scope<'_>, criterion: &Criterion, tally: &Tally) -> Option<Verdict> {
+fn verdict(
+    plan: &Plan<'_>,
+    scope: &Scope<'_>,
+    outputs: &[OutputSummary],
+    criterion: &Criterion,
+    tally: &Tally,
+) -> Option<Verdict> {
     if criterion.origin == VerdictOrigin::Analysis && tally.worst.is_none() {
         return None;
     }
-    let unit = unit(plan, scope, criterion.output.map_or(Quantity::Pure, |output| output.quantity));
+    let column = match criterion.value {
+        ColumnRef::Output(at) => Some(outputs[plan.column_of(at)].column.clone()),
+        _ => criterion.output.map(|output| output.column(&unit(plan, scope, output.quantity))),
+    };
+    let (unit, rounding) = column.map_or((String::new(), Rounding::Nearest), |column| (column.unit, column.rounding));
     let qualifier = tally.qualified.in_words(tally.passed + tally.inconclusive + tally.failed);
     Some(Verdict {
         name: criterion.name.clone(),
@@ -139,7 +193,7 @@ fn verdict(plan: &Plan<'_>, scope: &Scope<'_>, criterion: &Criterion, tally: &Ta
             value: worst.value.clone(),
             against: worst.against.clone(),
             unit,
-            rounding: criterion.output.map_or(Rounding::Nearest, |output| output.rounding),
+            rounding,
         }),
     })
 }
@@ -168,9 +222,9 @@ fn denial(plan: &Plan<'_>, summary: &Summary, name: &str) -> Verdict {
     }
 }
 
-fn idle_sweeps(plan: &Plan<'_>) -> Option<Remark> {
+fn idle_sweeps(plan: &Plan<'_>) -> Option<(Warning, String)> {
     let others: Vec<_> =
-        ["require", "expect", "uncertainty"].iter().map(|section| plan.study.references(&[section])).collect();
+        ["require", "expect", "uncertainty", "solve"].iter().map(|section| plan.study.references(&[section])).collect();
     let is_idle = |path: &&KeyPath| {
         let is_used_elsewhere = path.segment(0) == Some("parameters")
             && others.iter().any(|found| path.segment(1).is_some_and(|name| found.parameters.contains(name)));
@@ -178,16 +232,11 @@ fn idle_sweeps(plan: &Plan<'_>) -> Option<Remark> {
     };
     let paths = plan.study.cases.axes.iter().flat_map(Axis::paths);
     let idle: BTreeSet<String> = paths.filter(is_idle).map(|path| format!("`{path}`")).collect();
-    (!idle.is_empty()).then(|| Remark {
-        analysis: String::new(),
-        name: IDLE_SWEEP.name.into(),
-        message: format!(
-            "Varying {} changes no result: no analysis uses it, or each sets its own. Vary the key that the analysis reads.",
-            Vec::from_iter(idle).join(", ")
-        ),
-        first_case: 1,
-        case_count: plan.study.cases.count(),
-    })
+    let message = format!(
+        "Varying {} changes no result: no analysis uses it, or each sets its own. Vary the key that the analysis reads.",
+        Vec::from_iter(idle.iter().cloned()).join(", ")
+    );
+    (!idle.is_empty()).then_some((IDLE_SWEEP, message))
 }
 
 /// The analyses' own notes, then the standing reasons for empty outputs, those with one reason together.

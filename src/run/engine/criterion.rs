@@ -2,31 +2,20 @@
 
 use std::borrow::Cow;
 
+use super::columns::{ColumnRef, fixed_cell};
 use super::evaluate::Evaluator;
-use super::network::{Network, OutputAt, Part, find_column};
+use super::network::{Network, OutputAt};
 use crate::analysis::{Form, Output};
 use crate::error::{Error, Faults, Result, suggest};
 use crate::record::{Cell, Judgement, VerdictOrigin, show_exact};
-use crate::study::{Input, Node, Range, Reference, Shape};
+use crate::study::{ANY_NUMBER, Input, Node, Reference, SELECTION_TOLERANCE, Shape};
 
-/// How closely `where` must match a number: sweep values have 12 digits.
-const SELECTION_TOLERANCE: f64 = 1e-11;
-const LIMIT: Shape = Shape::Either(&[Shape::Number(Range::UNLIMITED), Shape::Flag, Shape::Text]);
-
-/// A column that a criterion reads.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum ColumnRef {
-    Case,
-    Axis(usize),
-    Output(OutputAt),
-    /// Of the criterion's table.
-    Column(usize, Part),
-}
+const LIMIT: Shape = Shape::Either(&[ANY_NUMBER, Shape::Flag, Shape::Text]);
 
 #[derive(Debug)]
 pub enum Limit {
     Fixed(Cell),
-    /// A parameter or a link, which may differ from case to case.
+    /// A parameter, a link or a formula, which may differ from case to case.
     Written(&'static str, Node),
 }
 
@@ -108,7 +97,7 @@ impl Criterion {
             .optional("table", |name| find_table(network, &name.text()?).map_err(|error| error.at(name.place())))?;
         let named = input.field("value")?;
         let name = named.text()?;
-        let value = find_source(network, table, &name).map_err(|error| error.at(named.place()))?;
+        let value = ColumnRef::find(network, table, &name).map_err(|error| error.at(named.place()))?;
         let output = match (value, table) {
             (ColumnRef::Output(at), _) => Some(network.output(at)),
             (ColumnRef::Column(column, _), Some((task, table))) => {
@@ -118,12 +107,17 @@ impl Criterion {
         };
         let (mut filters, mut selected) = (Vec::new(), Vec::new());
         for filter in input.optional("where", Input::entries)?.unwrap_or_default() {
-            let source = find_source(network, table, filter.key()).map_err(|error| error.at(filter.place()))?;
+            let source = ColumnRef::find(network, table, filter.key()).map_err(|error| error.at(filter.place()))?;
             let wanted = fixed_cell(&filter)?;
             selected.push(format!("{} = {}", filter.key(), wanted.show_exact()));
             filters.push((source, wanted));
         }
         let test = read_test(input, origin)?;
+        if origin == VerdictOrigin::Require
+            && filters.iter().map(|(column, _)| column).chain([&value]).any(|column| *column == ColumnRef::Verdict)
+        {
+            return Err(input.error("a requirement cannot rest on `verdict`, which it decides", "use [[expect]]"));
+        }
         if matches!(test, Test::Between { .. }) && output.is_some_and(|output| output.form == Form::Text) {
             return Err(named.error(format!("`{name}` is text, so it has no limit"), "use [[expect]] with `equals`"));
         }
@@ -142,9 +136,10 @@ impl Criterion {
 
     /// What its verdict must add in the evaluator's case, of the value or of a limit that is a result.
     pub fn qualifier<'a>(&self, evaluator: &'a Evaluator<'_>) -> Option<&'a str> {
+        (0..evaluator.states.len()).find_map(|task| evaluator.outcome(task)?.qualifiers.first())?;
         let network = evaluator.network;
         let of = |at: OutputAt| evaluator.outcome(at.task)?.qualifier(network.output(at).name);
-        let linked = |limit: &Limit| of(limit.linked_output(network)?);
+        let linked = |limit: &Limit| limit.linked_outputs(network).find_map(of);
         let own = match self.value {
             ColumnRef::Output(at) => of(at),
             _ => self.table.and_then(|(task, _)| evaluator.outcome(task)?.qualifier("")),
@@ -156,7 +151,7 @@ impl Criterion {
     pub fn statement(&self, unit: &str) -> String {
         let show = |limit: &Limit| match limit {
             Limit::Fixed(cell) => format!("{} {unit}", cell.show_exact()).trim_end().to_owned(),
-            Limit::Written(_, node) => node.text().unwrap_or_default().to_owned(),
+            Limit::Written(_, node) => node.text().unwrap_or_default().trim_start_matches('=').trim().to_owned(),
         };
         let demand = match &self.test {
             Test::Between { at_least, at_most } => {
@@ -198,24 +193,23 @@ impl Criterion {
     }
 
     /// Whether it is meant for the evaluator's case, whatever the results there.
-    pub fn applies_to(&self, evaluator: &Evaluator<'_>, case: u64) -> bool {
-        let mut on_case =
-            self.filters.iter().filter(|(source, _)| matches!(source, ColumnRef::Case | ColumnRef::Axis(_)));
-        on_case.all(|(source, wanted)| is_equal(&source.fetch(evaluator, case, &[]), wanted, SELECTION_TOLERANCE, 0.0))
+    pub fn applies_to(&self, evaluator: &Evaluator<'_>) -> bool {
+        let mut on_case = self.filters.iter().filter(|(column, _)| column.is_input());
+        on_case.all(|(column, wanted)| column.fetch(evaluator, None, &[]).is_near(wanted, SELECTION_TOLERANCE, 0.0))
     }
 
-    /// Judges each value that it selects in the evaluator's case, which has this number.
+    /// Judges each value that it selects in the evaluator's case, which has this `verdict` on its requirements.
     pub fn judge<'a>(
         &'a self,
         evaluator: &'a Evaluator<'a>,
-        case: u64,
+        verdict: Option<Judgement>,
         mut each: impl FnMut(Judged<'a>),
     ) -> Result<()> {
-        let fetch = |source: ColumnRef, row: &'a [Cell]| source.fetch(evaluator, case, row);
+        let fetch = |source: ColumnRef, row: &'a [Cell]| source.fetch(evaluator, verdict, row);
         let selects = |in_row: bool, row: &'a [Cell]| {
             let mut filters =
                 self.filters.iter().filter(|(source, _)| matches!(source, ColumnRef::Column(..)) == in_row);
-            filters.all(|(source, wanted)| is_equal(&fetch(*source, row), wanted, SELECTION_TOLERANCE, 0.0))
+            filters.all(|(source, wanted)| fetch(*source, row).is_near(wanted, SELECTION_TOLERANCE, 0.0))
         };
         if !selects(false, &[]) {
             return Ok(());
@@ -240,39 +234,46 @@ impl Criterion {
     }
 }
 
-impl ColumnRef {
-    fn fetch<'a>(self, evaluator: &'a Evaluator<'_>, case: u64, row: &'a [Cell]) -> Cow<'a, Cell> {
-        match self {
-            Self::Case => Cow::Owned(Cell::from(case)),
-            Self::Axis(axis) => {
-                Cow::Owned(evaluator.network.study.cases.axes[axis].cell(evaluator.tree.positions[axis]))
-            }
-            Self::Output(at) => evaluator.cell(at),
-            Self::Column(column, part) => part.of(row.get(column).unwrap_or(&Cell::Empty)),
-        }
-    }
-}
-
 impl Limit {
-    /// The output that it is, if it is written as a link.
-    pub fn linked_output(&self, network: &Network<'_>) -> Option<OutputAt> {
-        let Self::Written(_, node) = self else { return None };
-        let Reference::Output(analysis, output) = node.reference()? else { return None };
-        network.find_output(analysis, output).ok()
+    /// The limit under `key` of `input`.
+    pub fn read(input: &Input<'_>, key: &'static str) -> Result<Option<Self>> {
+        let Some((node, value)) = input.node(key).zip(input.get(key)?) else { return Ok(None) };
+        let is_computed = node.reference().is_some() || value.is_formula() && matches!(value.shape(), Shape::Number(_));
+        Ok(Some(if is_computed { Self::Written(key, node.clone()) } else { Self::Fixed(fixed_cell(&value)?) }))
+    }
+
+    /// The outputs that it rests on.
+    pub fn linked_outputs<'a>(&'a self, network: &'a Network<'_>) -> impl Iterator<Item = OutputAt> {
+        let scope = network.study.unlinked(&network.study.root);
+        let references = if let Self::Written(_, node) = self { scope.references_of(node) } else { Vec::new() };
+        references.into_iter().filter_map(|(reference, _)| match reference {
+            Reference::Output(analysis, output) => network.find_output(analysis, output).ok(),
+            _ => None,
+        })
     }
 
     pub fn value<'a>(&'a self, evaluator: &'a Evaluator<'a>) -> Result<Cow<'a, Cell>> {
         let (key, node) = match self {
             Self::Fixed(cell) => return Ok(Cow::Borrowed(cell)),
-            Self::Written(key, node) => (key, node),
+            Self::Written(key, node) => (*key, node),
         };
         let links = evaluator.links();
         let scope = evaluator.scope(&links);
         let input = scope.input(key, node, &LIMIT)?;
-        match input.reference() {
-            Some(Reference::Output(analysis, output)) => Ok(evaluator
-                .cell(evaluator.network.find_output(analysis, output).map_err(|error| error.at(input.place()))?)),
-            _ => fixed_cell(&input).map(Cow::Owned),
+        if let Some(Reference::Output(analysis, output)) = input.reference() {
+            let at = evaluator.network.find_output(analysis, output).map_err(|error| error.at(input.place()))?;
+            return Ok(evaluator.cell(at));
+        }
+        if key == "equals" || !input.is_formula() {
+            return fixed_cell(&input).map(Cow::Owned);
+        }
+        match (scope.input(key, node, &ANY_NUMBER)?.number(), links.sampled()) {
+            (Err(error), _) => input.why_absent().map(|_| Cow::Owned(Cell::Empty)).ok_or(error),
+            (Ok(_), Some(output)) => Err(input.error(
+                format!("`{output}` is sampled, and a formula would drop its sampling error from this limit"),
+                format!("use `{output}_low` or `{output}_high`, whichever is the safe one"),
+            )),
+            (Ok(number), None) => Ok(Cow::Owned(number.into())),
         }
     }
 }
@@ -282,7 +283,7 @@ impl Test {
         match self {
             Self::Equals { expected, relative, absolute } => {
                 let expected = expected.value(evaluator)?;
-                let holds = is_equal(value, &expected, *relative, *absolute);
+                let holds = value.is_near(&expected, *relative, *absolute);
                 let miss = value.number().zip(expected.number()).map(|(value, expected)| share(value, expected).abs());
                 let margin = -miss.unwrap_or(if holds { 0.0 } else { f64::MAX });
                 Ok((if holds { Judgement::Pass } else { Judgement::Fail }, margin, expected))
@@ -308,12 +309,23 @@ fn share(value: f64, limit: f64) -> f64 {
     if value == limit { 0.0 } else { ((value - limit) / scale).clamp(-f64::MAX, f64::MAX) }
 }
 
-fn compare(value: &Cell, limit: &Cell, is_floor: bool) -> (Judgement, f64) {
-    let ends = |cell: &Cell| match cell {
+/// A number's low end, estimate and high end.
+fn ends(cell: &Cell) -> Option<[f64; 3]> {
+    match cell {
         Cell::Number(number) => Some([*number; 3]),
         Cell::Sampled(sampled) => Some([sampled.low, sampled.value, sampled.high]),
         Cell::Empty | Cell::Text(_) => None,
-    };
+    }
+}
+
+/// Of a value and its limit, the low end of the one that must be the greater, and the high end of the other.
+pub fn nearest_ends(value: &Cell, limit: &Cell, is_floor: bool) -> Option<[f64; 2]> {
+    let (upper, lower) = if is_floor { (value, limit) } else { (limit, value) };
+    Some([ends(upper)?[0], ends(lower)?[2]])
+}
+
+/// The verdict on a value, and its margin.
+pub fn compare(value: &Cell, limit: &Cell, is_floor: bool) -> (Judgement, f64) {
     let Some((value, limit)) = ends(value).zip(ends(limit)) else { return (Judgement::Fail, -f64::MAX) };
     let (upper, lower) = if is_floor { (value, limit) } else { (limit, value) };
     let judgement = if upper[0] >= lower[2] {
@@ -326,32 +338,8 @@ fn compare(value: &Cell, limit: &Cell, is_floor: bool) -> (Judgement, f64) {
     (judgement, share(value[1], limit[1]) * if is_floor { 1.0 } else { -1.0 })
 }
 
-fn is_equal(value: &Cell, wanted: &Cell, relative: f64, absolute: f64) -> bool {
-    match (value.number(), wanted.number()) {
-        (Some(value), Some(wanted)) => {
-            value == wanted || wanted.is_finite() && (value - wanted).abs() <= absolute.max(relative * wanted.abs())
-        }
-        // A tail number may be written as a number and held as text.
-        _ => *value != Cell::Empty && value.show_exact() == wanted.show_exact(),
-    }
-}
-
-fn fixed_cell(input: &Input<'_>) -> Result<Cell> {
-    match input.shape() {
-        Shape::Number(_) if input.reference().is_none() => input
-            .number()
-            .map(Cell::Number)
-            .or_else(|error| input.text().map_or(Err(error), |text| Ok(text.as_ref().into()))),
-        Shape::Flag => Ok(input.flag()?.to_string().into()),
-        _ => Ok(input.text()?.as_ref().into()),
-    }
-}
-
 fn read_test(input: &Input<'_>, origin: VerdictOrigin) -> Result<Test> {
-    let limit = |key: &'static str| match input.node(key) {
-        Some(node) if node.reference().is_some() => Ok(Some(Limit::Written(key, node.clone()))),
-        _ => input.optional(key, |value| fixed_cell(value).map(Limit::Fixed)),
-    };
+    let limit = |key| Limit::read(input, key);
     if origin == VerdictOrigin::Expect {
         let size = |key| Ok::<_, Error>(input.optional(key, Input::number)?.unwrap_or(0.0));
         let expected = limit("equals")?.unwrap_or(Limit::Fixed(Cell::Empty));
@@ -372,30 +360,4 @@ fn find_table(network: &Network<'_>, dotted: &str) -> Result<(usize, usize)> {
         Error::bad_input(format!("there is no table `{dotted}`"), suggest(dotted, known.iter().map(String::as_str)))
     })?;
     Ok((task, table))
-}
-
-/// A column of the table or of the results. The error has no place.
-fn find_source(network: &Network<'_>, table: Option<(usize, usize)>, name: &str) -> Result<ColumnRef> {
-    let columns = table.map_or(&[][..], |(task, table)| network.tasks[task].description.tables[table].columns);
-    let keys: Vec<String> = network.study.cases.axes.iter().map(|axis| axis.key()).collect();
-    if let Ok((column, part)) = find_column(columns, name) {
-        return Ok(ColumnRef::Column(column, part));
-    }
-    match (keys.iter().position(|key| key == name), name.split_once('.')) {
-        _ if name == "case" => Ok(ColumnRef::Case),
-        (Some(axis), _) => Ok(ColumnRef::Axis(axis)),
-        (None, Some((analysis, output))) if network.find_task(analysis).is_ok() => {
-            network.find_output(analysis, output).map(ColumnRef::Output)
-        }
-        _ => {
-            let outputs: Vec<String> =
-                network.outputs().map(|(task, output)| format!("{}.{}", task.name, output.name)).collect();
-            let known = columns
-                .iter()
-                .map(|column| column.name)
-                .chain(["case"])
-                .chain(keys.iter().chain(&outputs).map(String::as_str));
-            Err(Error::bad_input(format!("the results have no column `{name}`"), suggest(name, known)))
-        }
-    }
 }

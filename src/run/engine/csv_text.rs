@@ -1,12 +1,17 @@
 //! The text of the result files. Workers write it, so that the one thread that stores it only copies bytes.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
+use std::fs::File;
 use std::ops::Range;
+use std::path::Path;
 
+use super::columns::VERDICT_COLUMN;
 use super::evaluate::Evaluator;
 use super::plan::Plan;
 use crate::analysis::{Form, Output};
-use crate::record::{Cell, Row};
+use crate::error::{Error, Result};
+use crate::record::{Cell, Judgement, Row, Sampled};
 
 pub const RESULTS_FILE: &str = "results.csv";
 
@@ -38,8 +43,14 @@ pub fn headers(plan: &Plan<'_>) -> Vec<(String, String)> {
         line + "\n"
     };
     let swept = plan.study.cases.axes.iter().map(|axis| axis.key());
+    let swept = swept.chain(plan.study.cases.settings().iter().map(|key| key.path.to_string()));
     let outputs = plan.outputs().flat_map(|(task, output)| names(&format!("{}.", task.name), output));
-    let mut files = vec![(RESULTS_FILE.to_owned(), line(&mut swept.chain(outputs).chain(["error".into()])))];
+    let mut files = vec![(
+        RESULTS_FILE.to_owned(),
+        line(
+            &mut swept.chain(outputs).chain(plan.has_verdicts().then(|| VERDICT_COLUMN.into())).chain(["error".into()]),
+        ),
+    )];
     for task in &plan.tasks {
         for table in task.description.tables {
             files.push((
@@ -58,16 +69,17 @@ pub struct Lines {
     /// For each number in a line of `results.csv`, the bits of its last value and where that was spelled. Most
     /// columns of a sweep repeat the line before, and copying is quicker than spelling.
     spelled: Vec<(u64, Range<usize>)>,
+    has_verdicts: bool,
 }
 
 impl Lines {
     pub fn new(plan: &Plan<'_>) -> Self {
         let files = 1 + plan.tasks.iter().map(|task| task.description.tables.len()).sum::<usize>();
-        let columns = plan.study.cases.axes.len() + plan.outputs().count();
-        Self { texts: vec![String::new(); files], spelled: vec![(0, 0..0); columns] }
+        let columns = plan.study.cases.axes.len() + plan.study.cases.settings().len() + plan.outputs().count();
+        Self { texts: vec![String::new(); files], spelled: vec![(0, 0..0); columns], has_verdicts: plan.has_verdicts() }
     }
 
-    pub fn push_case(&mut self, evaluator: &Evaluator<'_>, row: &Row) {
+    pub fn push_case(&mut self, evaluator: &Evaluator<'_>, row: &Row, verdict: Option<Judgement>) {
         let Some((results, tables)) = self.texts.split_first_mut() else { return };
         push_digits(results, row.case as f64);
         let mut spelled = self.spelled.iter_mut();
@@ -82,8 +94,11 @@ impl Lines {
             }
             _ => push_cell(results, cell, form),
         };
-        row.swept.iter().for_each(|cell| push(cell, Form::Number));
+        row.swept.iter().chain(&row.settings).for_each(|cell| push(cell, Form::Number));
         evaluator.network.outputs().zip(&row.outputs).for_each(|((_, output), cell)| push(cell, output.form));
+        if self.has_verdicts {
+            push_text(results, verdict.map_or("", Judgement::word));
+        }
         push_text(results, row.error.as_deref().unwrap_or_default());
         results.push('\n');
         let mut texts = tables.iter_mut();
@@ -99,6 +114,30 @@ impl Lines {
             }
         }
     }
+}
+
+/// The numeric outputs of the cases of these indices, read back from `results.csv`. They have the bits that were written.
+pub fn read_outputs(plan: &Plan<'_>, path: &Path, wanted: &BTreeSet<u64>) -> Result<BTreeMap<u64, Vec<Cell>>> {
+    let mut reader = csv::Reader::from_reader(File::open(path).map_err(|error| Error::io("read", path, error))?);
+    let (mut line, mut read, mut rows) = (csv::ByteRecord::new(), 0, BTreeMap::new());
+    let inputs = 1 + plan.study.cases.axes.len() + plan.study.cases.settings().len();
+    for &index in wanted {
+        while read <= index {
+            reader.read_byte_record(&mut line).map_err(|error| Error::io("read", path, error))?;
+            read += 1;
+        }
+        let mut fields = line.iter().skip(inputs);
+        let mut number = || str::from_utf8(fields.next()?).ok()?.parse::<f64>().ok();
+        let cells = plan.outputs().map(|(_, output)| match output.form {
+            Form::Sampled => match [number(), number(), number()] {
+                [Some(value), Some(low), Some(high)] => Sampled { value, low, high }.into(),
+                [value, ..] => value.map(Sampled::without_interval).into(),
+            },
+            Form::Number | Form::Text => number().into(),
+        });
+        rows.insert(index, cells.collect());
+    }
+    Ok(rows)
 }
 
 fn push_cell(line: &mut String, cell: &Cell, form: Form) {

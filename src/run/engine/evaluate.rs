@@ -9,7 +9,7 @@ use super::network::{DOUBTFUL_INPUT, Network, OutputAt, Part, SAMPLED_LINK};
 use crate::analysis::{Outcome, Products, Run};
 use crate::error::{Error, Faults, Result};
 use crate::progress::{Meter, Progress};
-use crate::record::{Cell, InputEcho};
+use crate::record::{Cell, Column, InputEcho};
 use crate::study::{CaseTree, Input, KeyPath, Links, Node, Scope, Sources, lock};
 
 #[derive(Clone)]
@@ -61,12 +61,14 @@ impl<'p> Evaluator<'p> {
     pub fn move_to(&mut self, index: u64) -> Result<u64> {
         let study = self.network.study;
         let moved = self.tree.move_to(index, &study.root, &study.cases, &study.sources)?;
-        for (task, state) in self.network.tasks.iter().zip(&mut self.states) {
-            if task.axes & moved != 0 {
-                *state = State::Stale;
-            }
-        }
+        self.forget(moved);
         Ok(moved)
+    }
+
+    /// Drops the outcomes that these axes reach.
+    pub fn forget(&mut self, axes: u64) {
+        let reached = self.network.tasks.iter().zip(&mut self.states).filter(|(task, _)| task.axes & axes != 0);
+        reached.for_each(|(_, state)| *state = State::Stale);
     }
 
     /// Lays one more value over the case. `reached` are the tasks that it reaches.
@@ -173,6 +175,13 @@ impl<'p> Evaluator<'p> {
         at.part.of(self.outcome(at.task).map_or(&Cell::Empty, |outcome| &outcome.values[at.output]))
     }
 
+    /// An output's label, unit and rounding in this case.
+    pub fn column(&self, at: OutputAt) -> Column {
+        let (output, scope) = (self.network.output(at), self.network.study.unlinked(&self.tree.root));
+        let named = self.outcome(at.task).and_then(|outcome| outcome.named(output.name));
+        named.cloned().unwrap_or_else(|| output.column(scope.unit(output.quantity)))
+    }
+
     /// Why an output is empty.
     pub fn why_empty(&self, at: OutputAt) -> &str {
         let output = self.network.output(at);
@@ -196,6 +205,11 @@ impl<'p> Evaluator<'p> {
 }
 
 impl CaseLinks<'_> {
+    /// The first sampled output that has been taken as a plain number.
+    pub fn sampled(&self) -> Option<&str> {
+        self.sampled.get().map(String::as_str)
+    }
+
     /// The doubts that reading has raised so far.
     pub fn take_doubts(&self) -> Option<Error> {
         std::mem::take(&mut *lock(&self.doubts)).finish().err()
@@ -216,6 +230,13 @@ impl CaseLinks<'_> {
 impl Links for CaseLinks<'_> {
     fn doubt(&self, doubt: Error) {
         lock(&self.doubts).add(doubt);
+    }
+
+    fn why_empty(&self, analysis: &str, output: &str) -> Option<String> {
+        let (case, at) = (self.evaluator, self.evaluator.network.find_output(analysis, output).ok()?);
+        let is_empty = !matches!(case.states[at.task], State::Stale) && *case.cell(at) == Cell::Empty;
+        let why = case.why_empty(at).trim_start_matches("empty, as ");
+        is_empty.then(|| format!("`{analysis}.{output}` has no value{}{why}", if why.is_empty() { "" } else { ": " }))
     }
 
     fn denies(&self, warning: &str) -> bool {

@@ -143,8 +143,8 @@ fn run_chunk<'p>(
             .move_to(index)
             .and_then(|_| plan.compute(evaluator, plan.detailed.contains(&index), progress))
             .and_then(|()| summary.add_case(plan, evaluator, index, &mut row));
-        done.map_err(|error| plan.in_case(error, index, &evaluator.tree.positions))?;
-        lines.push_case(evaluator, &row);
+        let verdict = done.map_err(|error| plan.in_case(error, index, &evaluator.tree.positions))?;
+        lines.push_case(evaluator, &row, verdict);
     }
     progress.finish_cases(cases.end - cases.start);
     Ok(Chunk { end: cases.end, texts: lines.texts, summary })

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::views::{is_wide, spread};
+use super::charts::{is_wide, spread};
 use crate::analysis::with_unit;
 use crate::record::{
     Axis, Bar, Cell, Column, Direction, Figure, Layer, Listing, Marker, Rounding, Scale, Table, day_number, label_of,

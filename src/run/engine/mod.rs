@@ -3,21 +3,24 @@
 mod acceptance;
 mod authored;
 mod basis;
+mod charts;
 mod check;
 mod check_cases;
+mod columns;
 mod compile;
 mod criterion;
 mod csv_text;
 mod evaluate;
 mod execute;
+mod leading;
 mod listing;
 mod network;
 mod plan;
+mod solve;
 mod summary;
 mod sweep_figures;
 mod tally;
 mod uncertainty;
-mod views;
 mod whole_study;
 
 pub use check_cases::{Thoroughness, check_cases};

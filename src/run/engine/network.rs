@@ -34,14 +34,16 @@ pub struct Task {
 /// What a task that is an analysis has besides.
 pub struct Wiring {
     pub kind: &'static Kind,
-    /// Those of its axes that set only one of its own keys, or one that it inherits.
-    pub plain_axes: u64,
-    /// Its own keys that they set, each with its axes.
+    /// Those of its axes that do more than set its own keys, or ones that it inherits.
+    pub indirect_axes: u64,
+    /// Its own keys that an axis sets, each with its axes.
     pub swept_keys: BTreeMap<String, u64>,
     parameters: BTreeSet<String>,
     /// The inputs that it leaves to `[target]` or `[monte_carlo]`.
     inherited: Vec<&'static str>,
     pub links: Vec<(usize, Origin)>,
+    /// Whether it links to `[solve]`.
+    follows_solve: bool,
 }
 
 /// Which number of a sampled value.
@@ -96,17 +98,28 @@ impl<'s> Network<'s> {
         let mut network = Self { study, tasks, wirings, order, denied: Vec::new(), accepted: Vec::new() };
         for (bit, axis) in study.cases.axes.iter().enumerate() {
             let is_title = |path: &&KeyPath| [0, 2].map(|at| path.segment(at)) == [Some("analysis"), Some("title")];
-            if let Some(path) = axis.paths().into_iter().find(is_title) {
+            if let Some(path) = axis.paths().iter().find(is_title) {
                 return Err(study.sources.error(path.origin, "a title cannot vary", "name the scenario instead"));
             }
-            for task in axis.paths().into_iter().flat_map(|path| network.reached_by(path)).collect::<Vec<_>>() {
-                network.add_axis(task, 1 << bit, axis.path());
+            for path in axis.paths() {
+                for task in network.reached_by(path) {
+                    network.add_axis(task, 1 << bit, axis.is_dense().then_some(path));
+                }
+            }
+        }
+        // Whatever moves may move the solved value.
+        let solved = study.solved.as_ref().map(|path| network.reached_by(path)).unwrap_or_default();
+        for task in 0..network.wirings.len() {
+            let mut is_needed = vec![false; network.tasks.len()];
+            study.solved.as_ref().inspect(|_| network.mark_needed(task, &mut is_needed));
+            if solved.contains(&task) || network.needs_whole_study(&is_needed) {
+                network.add_axis(task, u64::MAX, None);
             }
         }
         Ok(network)
     }
 
-    /// A scenario has no one `path`.
+    /// `path` is the key that it sets, if it sets that at every step.
     fn add_axis(&mut self, task: usize, axis: u64, path: Option<&KeyPath>) {
         let (task, wiring) = (&mut self.tasks[task], &mut self.wirings[task]);
         task.axes |= axis;
@@ -115,9 +128,14 @@ impl<'s> Network<'s> {
                 *wiring.swept_keys.entry(key.into()).or_default() |= axis;
             }
             [Some("target" | "monte_carlo"), ..] => {}
-            _ => return,
+            _ => wiring.indirect_axes |= axis,
         }
-        wiring.plain_axes |= axis;
+    }
+
+    /// Whether one of these tasks is of the whole study, or links to one.
+    pub fn needs_whole_study(&self, is_needed: &[bool]) -> bool {
+        (0..self.tasks.len())
+            .any(|task| is_needed[task] && self.wirings.get(task).is_none_or(|wiring| wiring.follows_solve))
     }
 
     /// A task's own table in a case.
@@ -212,7 +230,8 @@ impl<'s> Network<'s> {
 
     /// The words for a key that varies between cases.
     pub fn label_of(&self, key: &str) -> String {
-        let keys: Vec<String> = self.study.cases.axes.iter().map(|axis| axis.key()).collect();
+        let keys: Vec<String> =
+            self.study.cases.axes.iter().flat_map(|axis| axis.paths()).map(KeyPath::to_string).collect();
         let title_of = |name: &str| self.find_task(name).map_or(name, |task| &self.tasks[task].title).to_owned();
         label_among(key, keys.iter().map(String::as_str), title_of)
     }
@@ -264,7 +283,7 @@ fn read_analyses(study: &Study) -> Result<(Vec<Task>, Vec<Wiring>)> {
         tasks.push(Task { name: entry.key.to_string(), title, description: kind.description, axes: 0 });
         wirings.push(Wiring {
             kind,
-            plain_axes: 0,
+            indirect_axes: 0,
             swept_keys: BTreeMap::new(),
             parameters: references().flat_map(|found| &found.parameters).map(|name| name.to_string()).collect(),
             inherited: kind
@@ -274,6 +293,7 @@ fn read_analyses(study: &Study) -> Result<(Vec<Task>, Vec<Wiring>)> {
                 .filter(|field| is_inherited(field.need, field.name))
                 .map(|field| field.name)
                 .collect(),
+            follows_solve: study.solved.is_some() && own.analyses.iter().any(|(name, _)| *name == "solve"),
             links: references()
                 .flat_map(|found| &found.analyses)
                 .filter_map(|(name, origin)| Some((position(name)?, *origin)))

@@ -5,19 +5,22 @@ use std::ops::Deref;
 
 use super::acceptance::Acceptance;
 use super::authored::Authored;
+use super::charts::{Chart, spread};
+use super::columns::Selection;
 use super::criterion::Criterion;
 use super::evaluate::Evaluator;
-use super::network::{DOUBTFUL_INPUT, FRAMEWORK_WARNINGS, Network};
+use super::network::{DOUBTFUL_INPUT, FRAMEWORK_WARNINGS, Network, OutputAt};
+use super::solve::SOLVE;
 use super::uncertainty::UNCERTAINTY;
-use super::views::{View, spread};
 use super::whole_study::{Trial, WholeStudyTask};
 use crate::analysis::{Description, KINDS};
 use crate::error::{Error, Faults, Result, suggest};
 use crate::progress::Progress;
+use crate::record::VerdictOrigin;
 use crate::study::Study;
 
 /// In the order in which they run.
-static WHOLE_STUDY_TASKS: &[&WholeStudyTask] = &[&UNCERTAINTY];
+static WHOLE_STUDY_TASKS: &[&WholeStudyTask] = &[&SOLVE, &UNCERTAINTY];
 
 /// How many cases a report lists, and how many it shows in full.
 const MOST_LISTED: u64 = 200;
@@ -31,11 +34,14 @@ pub struct Plan<'s> {
     /// The faults of those that could not be read, for the check of the cases to tell with its own.
     pub criteria_read: Result<()>,
     pub authored: Authored,
-    pub views: Vec<View>,
-    /// Indices of the cases that the report lists, shows in full, and needs for anything.
+    /// The study's own figures, and the cases from which it lets the leading one be taken.
+    pub charts: Vec<Chart>,
+    pub leading: Selection,
+    /// The output that `[solve]` holds at its limit.
+    pub solved_for: Option<OutputAt>,
+    /// Indices of the cases that the report lists, and shows in full.
     pub listed: BTreeSet<u64>,
     pub detailed: BTreeSet<u64>,
-    pub kept: BTreeSet<u64>,
 }
 
 impl<'s> Deref for Plan<'s> {
@@ -71,10 +77,15 @@ impl<'s> Plan<'s> {
         let mut faults = Faults::default();
         let criteria = Criterion::read_all(&network, &mut faults)?;
         let authored = faults.keep(Authored::read(&network)).unwrap_or_default();
-        let views = View::choose(&network);
+        let charts = faults.keep(Chart::read_all(&network)).unwrap_or_default();
+        let scope = study.unlinked(&study.root);
+        faults.keep(study.root.get("report").map_or(Ok(()), |node| scope.require_steady(node, "[report]")));
+        let picked = scope.study()?.optional("report", |report| report.get("case"))?.flatten();
+        let leading = faults.keep(Selection::read(&network, picked)).unwrap_or_else(|| Selection::all(&network));
+        let until = scope.study()?.optional("solve", |solve| solve.field("until"))?;
+        let solved_for = until.and_then(|until| network.find_dotted_output(&until.text().ok()?).ok());
         let [listed, detailed] =
             [MOST_LISTED, MOST_DETAILED].map(|most| BTreeSet::from_iter(spread(study.cases.count(), most)));
-        let kept = views.iter().flat_map(|view| view.cases(&study.cases)).chain(listed.iter().copied()).collect();
         let whole_study = (network.wirings.len()..).zip(written()).collect();
         Ok(Self {
             network,
@@ -82,10 +93,11 @@ impl<'s> Plan<'s> {
             criteria,
             criteria_read: faults.finish(),
             authored,
-            views,
+            charts,
+            leading,
+            solved_for,
             listed,
             detailed,
-            kept,
         })
     }
 
@@ -95,12 +107,19 @@ impl<'s> Plan<'s> {
 
     /// Computes the case that `case` is at.
     pub fn compute<'p>(&'p self, case: &mut Evaluator<'p>, wants_detail: bool, progress: &Progress) -> Result<()> {
+        let perform = |case: &mut Evaluator<'p>, sets_the_case: bool| {
+            self.whole_study
+                .iter()
+                .filter(|(_, task)| task.sets_the_case == sets_the_case)
+                .try_for_each(|(index, task)| task.perform(*index, case, &self.criteria, wants_detail, progress))
+        };
+        perform(case, true)?;
         case.evaluate(|_| true, wants_detail, progress)?;
-        let mut faults = Faults::default();
-        for &(index, task) in &self.whole_study {
-            let mut trial = self.trial(case);
-            case.update(index, wants_detail, progress, &mut faults, |input, run| (task.run)(&mut trial, input, run));
-        }
-        faults.finish()
+        perform(case, false)
+    }
+
+    /// Whether `results.csv` has the column `verdict`.
+    pub fn has_verdicts(&self) -> bool {
+        self.study.solved.is_some() || self.criteria.iter().any(|criterion| criterion.origin == VerdictOrigin::Require)
     }
 }

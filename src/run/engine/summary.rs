@@ -10,9 +10,12 @@ use super::listing::listings;
 use super::network::Task;
 use super::plan::Plan;
 use super::tally::{Qualified, Tally};
-use crate::analysis::{Outcome, Output};
+use crate::analysis::Outcome;
 use crate::error::Result;
-use crate::record::{AnalysisDetail, CaseDetail, Cell, Column, Extreme, Judgement, Remark, Row, Table};
+use crate::progress::Progress;
+use crate::record::{
+    AnalysisDetail, CaseDetail, Cell, Column, Extreme, Judgement, Remark, Rounding, Row, Table, VerdictOrigin,
+};
 use crate::study::Scope;
 
 /// A longer table is for its CSV file, and the record keeps only enough to show what it is.
@@ -27,6 +30,8 @@ pub struct Spread {
     /// The cases that left it empty with no note of their own: the first, and how many.
     pub absent: Option<(u64, u64)>,
     pub qualified: Qualified,
+    /// Its label, unit and rounding, if those come from the study.
+    pub named: Option<Column>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -35,7 +40,7 @@ pub struct Summary {
     pub spreads: Vec<Spread>,
     /// One for each criterion.
     pub tallies: Vec<Tally>,
-    /// The rows that the report lists or plots, by case number.
+    /// The rows that the report lists, by case number.
     pub rows: BTreeMap<u64, Row>,
     pub details: Vec<CaseDetail>,
     pub warnings: Vec<Remark>,
@@ -43,10 +48,6 @@ pub struct Summary {
     pub failures: Vec<Remark>,
     /// For each task, the assumptions that some case rests on, as bits.
     pub assumed: Vec<u64>,
-}
-
-pub fn column(output: &Output, unit: &str) -> Column {
-    Column { name: output.name.into(), label: output.label.into(), unit: unit.into(), rounding: output.rounding }
 }
 
 impl Spread {
@@ -61,7 +62,18 @@ impl Spread {
         }
     }
 
+    fn name(&mut self, column: &Column) {
+        let known = self.named.get_or_insert_with(|| column.clone());
+        if known.unit != column.unit {
+            known.unit = "each case's own unit".into();
+        }
+        if known.rounding != column.rounding {
+            known.rounding = Rounding::Nearest;
+        }
+    }
+
     fn merge(&mut self, later: Self) {
+        later.named.inspect(|column| self.name(column));
         self.count += later.count;
         self.qualified.merge(later.qualified);
         [later.least, later.greatest].iter().flatten().for_each(|extreme| self.widen(extreme.case, &extreme.value));
@@ -92,13 +104,23 @@ impl Summary {
         Self { spreads, tallies, rows, details, warnings, notes, failures, assumed: vec![0; plan.tasks.len()] }
     }
 
-    /// Adds the evaluator's case, and leaves its results in `row`.
-    pub fn add_case(&mut self, plan: &Plan<'_>, evaluator: &Evaluator<'_>, index: u64, row: &mut Row) -> Result<()> {
+    /// Adds the evaluator's case, and leaves its results in `row`. Returns the verdict on its requirements.
+    pub fn add_case(
+        &mut self,
+        plan: &Plan<'_>,
+        evaluator: &Evaluator<'_>,
+        index: u64,
+        row: &mut Row,
+    ) -> Result<Option<Judgement>> {
         let case = index + 1;
         (row.case, row.judgement, row.error) = (case, None, None);
         row.swept.clear();
         row.swept.extend(
             plan.study.cases.axes.iter().zip(&evaluator.tree.positions).map(|(axis, position)| axis.cell(*position)),
+        );
+        row.settings.clear();
+        row.settings.extend(
+            plan.study.cases.settings().iter().map(|key| key.cells[evaluator.tree.positions[0] as usize].clone()),
         );
         row.outputs.clear();
         for (at, (task, state)) in plan.tasks.iter().zip(&evaluator.states).enumerate() {
@@ -115,33 +137,53 @@ impl Summary {
                 State::Stale => {}
             }
         }
-        let mut judgement = row.judgement;
-        for (criterion, tally) in plan.criteria.iter().zip(&mut self.tallies) {
-            let qualifier = criterion.qualifier(evaluator);
-            criterion.judge(evaluator, case, |judged| {
-                tally.qualified.add(qualifier);
-                judgement = judgement.max(Some(judged.judgement));
-                tally.add(judged, criterion, plan, row);
-            })?;
+        // A known answer may be about the verdict, so the requirements come first.
+        let mut worst = [None; 2];
+        for is_answer in [false, true] {
+            let criteria = plan.criteria.iter().zip(&mut self.tallies);
+            for (criterion, tally) in
+                criteria.filter(|(criterion, _)| (criterion.origin == VerdictOrigin::Expect) == is_answer)
+            {
+                let qualifier = criterion.qualifier(evaluator);
+                criterion.judge(evaluator, worst[0], |judged| {
+                    tally.qualified.add(qualifier);
+                    worst[usize::from(is_answer)] = worst[usize::from(is_answer)].max(Some(judged.judgement));
+                    tally.add(judged, criterion, plan, row);
+                })?;
+            }
         }
+        let judgement = row.judgement.max(worst[0]).max(worst[1]);
         row.judgement = judgement;
         for worst in
             self.tallies.iter_mut().filter_map(|tally| tally.worst.as_mut()).filter(|worst| worst.row.case == case)
         {
             worst.row.judgement = judgement;
         }
-        if plan.kept.contains(&index) {
+        if plan.listed.contains(&index) {
             self.rows.insert(case, row.clone());
         }
         if plan.detailed.contains(&index) {
             self.details.push(CaseDetail { row: row.clone(), analyses: detail(evaluator) });
         }
-        Ok(())
+        Ok(worst[0])
+    }
+
+    /// The case of this index in full. It is computed again, unless it is one that every run keeps.
+    pub fn in_full(&self, plan: &Plan<'_>, index: u64) -> Result<CaseDetail> {
+        if let Some(kept) = self.details.iter().find(|detail| detail.row.case == index + 1) {
+            return Ok(kept.clone());
+        }
+        let (mut case, mut row) = (Evaluator::new(plan), Row::default());
+        case.move_to(index)?;
+        plan.compute(&mut case, true, &Progress::default())?;
+        Self::new(plan).add_case(plan, &case, index, &mut row)?;
+        Ok(CaseDetail { row, analyses: detail(&case) })
     }
 
     fn add_outcome(&mut self, plan: &Plan<'_>, task: &Task, outcome: &Outcome, row: &mut Row) {
         let spreads = &mut self.spreads[row.outputs.len()..];
         for ((output, cell), spread) in task.description.outputs.iter().zip(&outcome.values).zip(spreads) {
+            outcome.named(output.name).inspect(|column| spread.name(column));
             if !matches!(cell, Cell::Empty) {
                 spread.count += 1;
                 spread.qualified.add(outcome.qualifier(output.name));
@@ -216,7 +258,7 @@ fn tables(task: &Task, outcome: &Outcome, scope: &Scope<'_>) -> Vec<Table> {
         .map(|(table, cells)| Table {
             name: table.name.into(),
             title: table.title.into(),
-            columns: table.columns.iter().map(|output| column(output, scope.unit(output.quantity))).collect(),
+            columns: table.columns.iter().map(|output| output.column(scope.unit(output.quantity))).collect(),
             rows: cells
                 .chunks(table.columns.len())
                 .take(if cells.len() > LONGEST_WHOLE_TABLE * table.columns.len() {

@@ -52,7 +52,7 @@ impl Qualified {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Worst {
     pub judgement: Judgement,
-    margin: f64,
+    pub margin: f64,
     pub value: Cell,
     pub against: Cell,
     /// Which row of a table, in words.

@@ -4,13 +4,15 @@ use super::criterion::Criterion;
 use super::evaluate::{Evaluator, State};
 use super::network::{Network, OutputAt};
 use crate::analysis::{Description, Form, Run};
-use crate::error::{Error, Result};
+use crate::error::{Error, Faults, Result};
 use crate::progress::Progress;
-use crate::study::{Axis, Input, KeyPath, Node, Reference, Shape, Value, check_varied_key};
+use crate::study::{Axis, Input, KeyPath, Node, Quantity, Value, check_varied_key};
 
 /// It is written as a section of the study, under its description's name.
 pub struct WholeStudyTask {
     pub description: &'static Description,
+    /// Whether it runs before the analyses, which are then computed at the values that it leaves in its trial.
+    pub sets_the_case: bool,
     /// Makes every check that needs no computing.
     pub check: fn(&mut Trial<'_>, &Input<'_>) -> Result<()>,
     pub run: fn(&mut Trial<'_>, &Input<'_>, &mut Run<'_>) -> Result<()>,
@@ -23,11 +25,32 @@ pub struct Trial<'p> {
     pub criteria: &'p [Criterion],
 }
 
+impl WholeStudyTask {
+    /// Runs it on `case`, as the task at `index`.
+    pub fn perform<'p>(
+        &self,
+        index: usize,
+        case: &mut Evaluator<'p>,
+        criteria: &'p [Criterion],
+        wants_detail: bool,
+        progress: &Progress,
+    ) -> Result<()> {
+        let (mut trial, mut faults) = (Trial { case: case.clone(), criteria }, Faults::default());
+        case.update(index, wants_detail, progress, &mut faults, |input, run| (self.run)(&mut trial, input, run));
+        if self.sets_the_case {
+            trial.case.states[index] = case.states[index].clone();
+            *case = trial.case;
+        }
+        faults.finish()
+    }
+}
+
 /// A numeric input that a trial sets.
 pub struct TrialInput {
     pub path: KeyPath,
     /// The analyses that it reaches.
     pub reached: Vec<usize>,
+    pub quantity: Quantity,
     /// Whether it counts something.
     pub is_whole: bool,
 }
@@ -49,21 +72,18 @@ impl Trial<'_> {
         }
         let reached = network.reached_by(&path);
         let parameter = path.segment(1).filter(|_| path.segment(0) == Some("parameters"));
-        let is_limit = parameter.is_some_and(|name| network.study.references(&["require"]).parameters.contains(name));
+        let is_in =
+            |section| parameter.is_some_and(|name| network.study.references(&[section]).parameters.contains(name));
+        let is_limit = is_in("require") || is_in("solve");
         if reached.is_empty() && !is_limit {
             return Err(named.error(format!("`{path}` reaches no analysis"), "name a key that an analysis reads"));
         }
-        let mut keys = vec![path.clone()];
-        if let Some(name) = parameter {
-            scope.root.visit_leaves("", &mut |key, node| {
-                keys.extend(
-                    (node.reference() == Some(Reference::Parameter(name))).then(|| KeyPath::new(key, path.origin)),
-                );
-            });
-        }
-        let mut inputs = keys.iter().filter_map(|key| network.input_at(&scope, key));
-        let is_whole = inputs.any(|input| matches!(input.shape(), Shape::Number(range) if range.is_whole));
-        Ok(TrialInput { path, reached, is_whole })
+        let Some((quantity, is_whole)) = network.study.form(&path).number else {
+            return Err(
+                named.error(format!("`{path}` takes no number"), "name a numeric key of an analysis, or a parameter")
+            );
+        };
+        Ok(TrialInput { path, reached, quantity, is_whole })
     }
 
     pub fn set(&mut self, input: &TrialInput, value: f64) -> Result<()> {

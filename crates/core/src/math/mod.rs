@@ -4,6 +4,7 @@
 //! returns an error if it does not converge.
 
 pub mod beta;
+pub mod boundary;
 mod chacha;
 pub mod chebyshev;
 pub mod density;

@@ -7,16 +7,20 @@ use rayon::prelude::*;
 
 use super::check::check_case;
 use super::criterion::Criterion;
+use super::evaluate::State;
+use super::solve::{SOLVE, is_found};
 use super::whole_study::{Trial, TrialInput, TrialOutput, WholeStudyTask};
 use crate::analysis::Run;
 use crate::error::{Error, Faults, Result};
 use crate::math::Distribution;
 use crate::math::random::Streams;
 use crate::math::sensitivity::{MOST_INPUTS, Points};
+use crate::progress::Progress;
 use crate::record::{Judgement, VerdictOrigin, show_exact};
 use crate::study::Input;
 
-pub static UNCERTAINTY: WholeStudyTask = WholeStudyTask { description: &description::DESCRIPTION, check, run };
+pub static UNCERTAINTY: WholeStudyTask =
+    WholeStudyTask { description: &description::DESCRIPTION, sets_the_case: false, check, run };
 
 /// Every evaluated output is held, for the quantiles.
 const MOST_VALUES: usize = 50_000_000;
@@ -35,6 +39,8 @@ struct Design<'p> {
     points: Points,
     inputs: Vec<Varied>,
     outputs: Vec<TrialOutput>,
+    /// For each output, whether it rests on `[solve]`, and so needs a search in every draw.
+    needs_search: Vec<bool>,
     requirements: Vec<&'p Criterion>,
 }
 
@@ -57,7 +63,12 @@ impl<'p> Design<'p> {
     fn read(trial: &Trial<'p>, section: &Input<'_>) -> Result<Self> {
         let network = trial.case.network;
         let read_input = |input: &Input<'_>| {
-            Ok(Varied { key: trial.input(input.key_path(), input, "uncertain")?, distribution: input.distribution()? })
+            let key = trial.input(input.key_path(), input, "uncertain")?;
+            if network.study.solved.as_ref().is_some_and(|solved| key.path.holds(solved)) {
+                return Err(input
+                    .error(format!("`{}` is both solved for and uncertain", key.path), "take it out of one of them"));
+            }
+            Ok(Varied { key, distribution: input.distribution()? })
         };
         let given = section.field("inputs")?;
         let inputs = given.entries()?.iter().map(read_input).collect::<Result<Vec<_>>>()?;
@@ -82,8 +93,21 @@ impl<'p> Design<'p> {
             criterion.origin == VerdictOrigin::Require
                 && criterion.table.is_none_or(|(task, _)| task < network.wirings.len())
         };
+        let rests_on_solve = |output: &TrialOutput| {
+            let mut is_needed = vec![false; network.tasks.len()];
+            network.mark_needed(output.at.task, &mut is_needed);
+            network.needs_whole_study(&is_needed)
+        };
+        let needs_search = outputs.iter().map(rests_on_solve).collect();
         let points = Points::new(&Streams::new(section.seed()?, section.key()));
-        Ok(Self { rows, points, inputs, outputs, requirements: trial.criteria.iter().filter(is_judged).collect() })
+        Ok(Self {
+            rows,
+            points,
+            inputs,
+            outputs,
+            needs_search,
+            requirements: trial.criteria.iter().filter(is_judged).collect(),
+        })
     }
 
     /// Says which draw went wrong. It is never clipped or dropped, which would change the distribution in silence.
@@ -130,6 +154,19 @@ impl<'p> Design<'p> {
     }
 }
 
+/// A copy of `trial` in which `[solve]` has searched again.
+fn solved_anew<'p>(trial: &Trial<'p>) -> Result<Trial<'p>> {
+    let (mut solved, network) = (trial.clone(), trial.case.network);
+    let task = network.find_task(SOLVE.description.name)?;
+    solved.case.forget(u64::MAX);
+    SOLVE.perform(task, &mut solved.case, trial.criteria, false, &Progress::default())?;
+    match &solved.case.states[task] {
+        State::Failed(cause) => Err(Error::failure(&**cause, "")),
+        State::Done { outcome, .. } if is_found(outcome) => solved.evaluate(|_| true).map(|()| solved),
+        _ => Err(Error::bad_input("[solve] finds no boundary inside its range", "widen `solve.between`")),
+    }
+}
+
 impl Draws {
     fn new(design: &Design<'_>) -> Self {
         let values = vec![vec![Vec::new(); design.inputs.len() + 2]; design.outputs.len()];
@@ -138,16 +175,17 @@ impl Draws {
 
     fn add(&mut self, design: &Design<'_>, trial: &Trial<'_>, matrix: usize, is_judged: bool) -> Result<()> {
         let evaluator = &trial.case;
-        for (output, values) in design.outputs.iter().zip(&mut self.values) {
-            let value = evaluator.cell(output.at).number();
+        let solved = design.needs_search.contains(&true).then(|| solved_anew(trial)).transpose()?;
+        for ((output, needs_search), values) in design.outputs.iter().zip(&design.needs_search).zip(&mut self.values) {
+            let trial = solved.as_ref().filter(|_| *needs_search).unwrap_or(trial);
+            let value = trial.case.cell(output.at).number();
             values[matrix]
                 .push(value.ok_or_else(|| output.emptiness(trial, "study an output that exists in every draw"))?);
         }
-        let case = evaluator.network.study.cases.index(&evaluator.tree.positions) + 1;
         for (requirement, [judged, held]) in design.requirements.iter().zip(&mut self.held).filter(|_| is_judged) {
             let mut worst = None;
-            requirement.judge(evaluator, case, |verdict| worst = worst.max(Some(verdict.judgement)))?;
-            *judged += u64::from(requirement.applies_to(evaluator, case));
+            requirement.judge(evaluator, None, |verdict| worst = worst.max(Some(verdict.judgement)))?;
+            *judged += u64::from(requirement.applies_to(evaluator));
             *held += u64::from(worst == Some(Judgement::Pass));
         }
         Ok(())
@@ -198,5 +236,5 @@ fn run(trial: &mut Trial<'_>, section: &Input<'_>, run: &mut Run<'_>) -> Result<
             draws.append(block?);
         }
     }
-    results::report(network, &design, &draws, run)
+    results::report(&trial.case, &design, &draws, run)
 }

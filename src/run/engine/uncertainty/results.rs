@@ -1,12 +1,14 @@
 //! The tables and figures of `[uncertainty]`.
 
-use super::super::criterion::{ColumnRef, Limit};
-use super::super::network::{Network, OutputAt};
-use super::super::views::is_wide;
+use super::super::charts::is_wide;
+use super::super::columns::ColumnRef;
+use super::super::criterion::Limit;
+use super::super::evaluate::Evaluator;
+use super::super::network::OutputAt;
 use super::super::whole_study::TrialOutput;
 use super::description::{FIRST_ORDER, RARE_DRAWS, REQUIREMENTS, SOBOL, SUMMARY, TOTAL, WIDE_INTERVALS};
 use super::{Design, Draws};
-use crate::analysis::{Run, tex};
+use crate::analysis::{Run, tex, with_unit};
 use crate::error::Result;
 use crate::math::beta::proportion_interval;
 use crate::math::sensitivity::{Estimate, Responses, quantiles};
@@ -24,11 +26,11 @@ fn cell(estimate: impl Into<Option<Estimate>>) -> Cell {
     estimate.into().map(|[value, low, high]| Sampled { value, low, high }).into()
 }
 
-pub(super) fn report(network: &Network<'_>, design: &Design<'_>, draws: &Draws, run: &mut Run<'_>) -> Result<()> {
+pub(super) fn report(case: &Evaluator<'_>, design: &Design<'_>, draws: &Draws, run: &mut Run<'_>) -> Result<()> {
     let mut imprecise = Vec::new();
     for (TrialOutput { name, at }, values) in design.outputs.iter().zip(&draws.values) {
         let [first, mixed @ .., second] = &values[..] else { continue };
-        let quantity = network.output(*at).quantity;
+        let unit = case.column(*at).unit;
         let is_finite = values.iter().flatten().all(|value| value.is_finite());
         let responses = is_finite.then(|| Responses::new(first, second));
         let moments = responses.as_ref().map(Responses::mean_and_deviation).transpose()?;
@@ -48,7 +50,7 @@ pub(super) fn report(network: &Network<'_>, design: &Design<'_>, draws: &Draws, 
             );
             run.warn(&RARE_DRAWS, message);
         }
-        run.row(&SUMMARY, [name.as_str().into(), mean, sd, p05, p50, p95, run.unit(quantity).into()]);
+        run.row(&SUMMARY, [name.as_str().into(), mean, sd, p05, p50, p95, unit.as_str().into()]);
         let mut ranked = Vec::new();
         for (input, mixed) in design.inputs.iter().zip(mixed) {
             let [alone, total] =
@@ -79,7 +81,7 @@ pub(super) fn report(network: &Network<'_>, design: &Design<'_>, draws: &Draws, 
                 }
             }
             let values = first.iter().chain(second).copied().filter(|value| value.is_finite()).collect();
-            histogram(name, run.label(name, quantity), values, limits(design, *at))
+            histogram(name, with_unit(name, &unit), values, limits(design, *at))
                 .filter(|_| !responses.as_ref().is_some_and(Responses::is_constant))
                 .into_iter()
                 .for_each(|figure| run.figure(figure));

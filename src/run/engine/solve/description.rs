@@ -1,0 +1,44 @@
+//! What `[solve]` says about itself, in the form that every kind uses.
+
+use crate::analysis::{Demand, Description, Equation, Output, Warning};
+use crate::study::SOLVE;
+
+pub const CONDITION: Equation = Equation {
+    title: "The output at the answer, against its limit",
+    latex: r"y(x) \ge y_\text{least} \quad \text{or} \quad y(x) \le y_\text{greatest}",
+    plain: "y(x) ≥ at_least, or y(x) ≤ at_most",
+    source: "",
+};
+
+pub const ALWAYS_HOLDS: Warning = Warning {
+    name: "always-holds",
+    about: "the limit is met at both ends of `between`, so the value is an end of the range and no boundary",
+};
+pub const SEVERAL_CROSSINGS: Warning =
+    Warning { name: "several-crossings", about: "the output crosses its limit more than once inside `between`" };
+
+pub static DESCRIPTION: Description = Description {
+    name: "solve",
+    title: "The input that just meets a limit",
+    summary: "What value of an input gives a required result? In each case the range is scanned, and the boundary at which \
+              the limit is just met is then narrowed down. Every other result of the case is at that value.",
+    corrections: &[],
+    inputs: SOLVE,
+    outputs: &[
+        Output::number("value", "Value", "the value of the key, on the side where the limit is met").key(),
+        Output::text("status", "Boundary", "`found`; `always` if both ends meet the limit; `never` if neither does")
+            .key(),
+        Output::number("shortfall", "Shortfall", "by what share of the limit the output misses it; 0 if it is met")
+            .rounded_up(),
+    ],
+    tables: &[],
+    demands: &[Demand { name: "The limit can be met", output: "shortfall", at_most: 0.0 }],
+    equations: &[CONDITION],
+    assumptions: &[
+        "The range is scanned at 7 points. An output that crosses its limit and comes back between two of them is not seen.",
+        "A sampled output meets its limit when its whole 95% interval does, with the same random numbers at every value.",
+    ],
+    references: &[],
+    warnings: &[ALWAYS_HOLDS, SEVERAL_CROSSINGS],
+    starter: include_str!("starter.toml"),
+};

@@ -1,0 +1,130 @@
+//! Evaluates an input that is a formula, with the parameters and results of its case.
+
+use std::collections::BTreeMap;
+
+use super::formula::{Flaw, Formula, is_formula, references_in};
+use super::input::{Held, Input};
+use super::reference::Reference;
+use super::shape::{Range, Shape};
+use crate::error::{Error, Result, suggest};
+use crate::record::show_exact;
+
+pub const ANY_NUMBER: Shape = Shape::Number(Range::UNLIMITED);
+/// Of parameters that are formulas of each other. Evaluating recurses once for each.
+const LONGEST_CHAIN: usize = 64;
+/// A checker needs seven digits to redo five.
+const SHOWN_DIGITS: usize = 7;
+
+/// The parameters met so far, so that each is evaluated once.
+#[derive(Default)]
+struct Parameters<'a> {
+    values: BTreeMap<&'a str, f64>,
+    /// Those being evaluated, the outermost first.
+    open: Vec<&'a str>,
+}
+
+impl<'a> Input<'a> {
+    pub fn is_formula(&self) -> bool {
+        matches!(self.held, Held::Text(text) if is_formula(text))
+    }
+
+    /// The value of the formula `text`, which this input holds.
+    pub(super) fn formula_value(&self, text: &'a str) -> Result<f64> {
+        self.evaluate(text, &mut Parameters::default())
+    }
+
+    /// A formula with its numbers in place of its references.
+    pub fn formula_with_numbers(&self) -> Option<String> {
+        let Held::Text(text) = self.held else { return None };
+        let formula = Formula::parse(text).ok().filter(|_| is_formula(text))?;
+        let values = self.referred(text, &formula, &mut Parameters::default()).ok()?;
+        Some(formula.with_numbers(values.into_iter().map(|value| {
+            let shown = show_exact(format!("{value:.*e}", SHOWN_DIGITS - 1).parse().unwrap_or(value));
+            if value < 0.0 { format!("({shown})") } else { shown }
+        })))
+    }
+
+    /// A formula, then its numbers, then its result.
+    pub(super) fn worked_formula(&self) -> Option<String> {
+        let (Held::Text(text), numbers) = (self.held, self.formula_with_numbers()?) else { return None };
+        let mut stages = vec![text[1..].trim().to_owned(), numbers, show_exact(self.formula_value(text).ok()?)];
+        stages.dedup();
+        Some(stages.join(" = "))
+    }
+
+    /// Why it has no value, if it rests on an output that is empty in this case.
+    pub fn why_absent(&self) -> Option<String> {
+        let Held::Text(text) = self.held else { return None };
+        let written = references_in(text).into_iter().map(|reference| (reference, self.origin)).collect();
+        self.scope.all_references(written).into_iter().find_map(|(reference, _)| match reference {
+            Reference::Output(analysis, output) => self.scope.links.why_empty(analysis, output),
+            _ => None,
+        })
+    }
+
+    fn flawed(&self, text: &str, Flaw { span, cause, remedy }: Flaw) -> Error {
+        self.scope.sources.error(self.scope.sources.inside(self.origin, text, span), cause, remedy)
+    }
+
+    fn evaluate(&self, text: &'a str, parameters: &mut Parameters<'a>) -> Result<f64> {
+        let formula = Formula::parse(text).map_err(|flaw| self.flawed(text, flaw))?;
+        formula.evaluate(&self.referred(text, &formula, parameters)?).map_err(|flaw| self.flawed(text, flaw))
+    }
+
+    fn referred(&self, text: &str, formula: &Formula<'a>, parameters: &mut Parameters<'a>) -> Result<Vec<f64>> {
+        let (mut values, mut waiting) = (Vec::new(), None);
+        for (reference, span) in formula.references() {
+            let value = match reference {
+                Reference::Parameter(name) => self.parameter(name, parameters),
+                Reference::Output(analysis, output) => self.scope.links.number(analysis, output),
+                Reference::Product(_) => Err(self.mismatch()),
+            };
+            match value {
+                Ok(value) => values.push(value),
+                // A result that is not computed yet must not hide a misspelt one from the check.
+                Err(error) if error.is_deferred() => {
+                    waiting = Some(error);
+                    parameters.values.extend(reference.parameter().map(|name| (name, f64::NAN)));
+                }
+                Err(error) => {
+                    return Err(error.at(self.scope.sources.place(self.scope.sources.inside(self.origin, text, span))));
+                }
+            }
+        }
+        waiting.map_or(Ok(values), Err)
+    }
+
+    fn parameter(&self, name: &'a str, parameters: &mut Parameters<'a>) -> Result<f64> {
+        if let Some(value) = parameters.values.get(name) {
+            return if value.is_nan() { Err(Error::deferred()) } else { Ok(*value) };
+        }
+        if let Some(start) = parameters.open.iter().position(|open| *open == name) {
+            let cause = format!("the parameters form a cycle: {} → {name}", parameters.open[start..].join(" → "));
+            return Err(Error::bad_input(cause, "give one of them a value"));
+        }
+        if parameters.open.len() >= LONGEST_CHAIN {
+            let cause = format!("formulas rest on each other past the limit of {LONGEST_CHAIN} parameters");
+            return Err(Error::bad_input(cause, "join some of them into one"));
+        }
+        let node = self.scope.section_key("parameters", name).ok_or_else(|| {
+            let known = self.scope.root.get("parameters").into_iter().flat_map(|section| section.entries());
+            let remedy = match known
+                .clone()
+                .find(|entry| entry.key.strip_prefix(name).is_some_and(|rest| rest.starts_with('-')))
+            {
+                Some(entry) => format!("a name with a `-` goes in braces: ${{{}}}", entry.key),
+                None => suggest(name, known.map(|entry| &*entry.key)),
+            };
+            Error::bad_input(format!("[parameters] has no `{name}`"), remedy)
+        })?;
+        let input = self.scope.input(name, node, &ANY_NUMBER)?;
+        parameters.open.push(name);
+        let value = match input.held {
+            Held::Text(text) if is_formula(text) => input.evaluate(text, parameters),
+            Held::Text(text) if text.ends_with('%') => input.number_in(&Range::FRACTION),
+            _ => input.number(),
+        };
+        parameters.open.pop();
+        value.inspect(|value| _ = parameters.values.insert(name, *value))
+    }
+}

@@ -1,0 +1,112 @@
+//! `[cases]`: a table in a file, each of whose rows is a scenario.
+
+use super::formula::is_formula;
+use super::input::{Input, Scope, parse_percent};
+use super::key_form::{KeyForm, KindShapes};
+use super::reference::Reference;
+use super::scenarios::Scenario;
+use super::shape::Quantity;
+use super::tree::{KeyPath, Node, Origin, Value};
+use crate::data::{self, DataFile, Values, Wanted};
+use crate::error::{Error, Place, Result};
+
+/// Every row is held, with its values.
+const MOST_ROWS: usize = 1_000_000;
+
+pub(super) struct CaseTable {
+    pub file: DataFile,
+    pub keys: Vec<KeyPath>,
+    pub rows: Vec<Scenario>,
+    pub doubts: Vec<Error>,
+}
+
+impl CaseTable {
+    /// The values' origins are lines of the source that is added next.
+    pub fn read<'a>(scope: &'a Scope<'a>, section: &Input<'a>, kinds: KindShapes) -> Result<Self> {
+        if scope.root.get("scenario").is_some() {
+            return Err(
+                section.error("[cases] and [[scenario]] are both given", "make each scenario a row of the table")
+            );
+        }
+        scope.root.get("cases").map(|node| scope.require_steady(node, "[cases]")).transpose()?;
+        let (file, options, set) = (section.open_file()?, section.read_options()?, section.field("set")?);
+        let mut columns = set.entries()?;
+        if columns.is_empty() {
+            return Err(
+                set.error("`set` is empty", "map a key to a header, as in { \"analysis.joint.frf\" = \"FRF\" }")
+            );
+        }
+        columns.sort_by_key(|column| column.key.split('.').count());
+        let keys: Vec<KeyPath> = columns.iter().map(Input::key_path).collect();
+        let forms: Vec<KeyForm> = keys.iter().map(|key| KeyForm::of(scope, key, kinds)).collect();
+        let headers =
+            [section.field("name")?].into_iter().chain(columns).map(|header| Ok(Wanted::text(&header.text()?)));
+        let mut wanted = headers.collect::<Result<Vec<_>>>()?;
+        // A column of a key that takes numbers is read as numbers, in the study's unit, unless it holds what cannot be.
+        let as_text = data::read_table(&file, &wanted, &options).map(|table| table.columns).unwrap_or_default();
+        for (at, form) in forms.iter().enumerate().filter(|(_, form)| form.evaluates()) {
+            let cells = if let Some(Some(Values::Texts(cells))) = as_text.get(at + 1) { &cells[..] } else { &[] };
+            if !cells.iter().any(|cell| is_no_number(cell, form)) {
+                let unit = scope.stated_unit(form.quantity()).map(String::from);
+                let name = keys[at].segments.last().map(|name| name.to_string()).unwrap_or_default();
+                wanted[at + 1] = Wanted { name, unit, ..Wanted::number(&wanted[at + 1].header) };
+            }
+        }
+        let table = data::read_table(&file, &wanted, &options).map_err(|error| error.at(section.place()))?;
+        if !(1..=MOST_ROWS).contains(&table.lines.len()) {
+            let cause = format!("{} has {} rows of cases", file.name, table.lines.len());
+            return Err(section.error(cause, format!("give from 1 to {MOST_ROWS}")));
+        }
+        scope.files.note_reading(table.reading);
+        let source = scope.sources.count();
+        let row = |(row, line): (usize, &u64)| {
+            let origin = Origin { source, start: *line as u32, end: *line as u32 };
+            let cell = |at: usize| match &table.columns[at + 1] {
+                Some(Values::Numbers(numbers)) => Ok(Value::Number(numbers[row])),
+                Some(Values::Texts(texts)) => value_of(&texts[row], &forms[at]).map_err(|remedy| {
+                    let cause = format!("`{}` cannot be \"{}\" here", wanted[at + 1].header, texts[row]);
+                    Place::Line { file: file.shown.clone(), line: *line, text: None }.error(cause, remedy)
+                }),
+                _ => Err(section.mismatch()),
+            };
+            let values =
+                (0..keys.len()).map(|at| Ok(Some(Node { value: cell(at)?, origin }))).collect::<Result<_>>()?;
+            let name =
+                if let Some(Values::Texts(names)) = &table.columns[0] { names[row].clone() } else { String::new() };
+            Ok(Scenario { name, origin, values })
+        };
+        let rows = table.lines.iter().enumerate().map(row).collect::<Result<_>>()?;
+        Ok(Self { file, keys, rows, doubts: table.doubts })
+    }
+}
+
+/// Whether a cell is what the key takes in place of a number.
+fn is_no_number(cell: &str, form: &KeyForm) -> bool {
+    is_formula(cell)
+        || parse_percent(cell).is_some()
+        || Reference::parse(cell).is_some()
+        || (form.takes_word || form.takes_flag) && cell.starts_with(char::is_alphabetic)
+}
+
+/// The error is a remedy.
+fn value_of(cell: &str, form: &KeyForm) -> Result<Value, &'static str> {
+    let flag = match &*cell.to_lowercase() {
+        "true" | "yes" | "1" => Some(true),
+        "false" | "no" | "0" => Some(false),
+        _ => None,
+    };
+    if form.evaluates() && !is_no_number(cell, form) {
+        // Among formulas or words, nothing settles a unit or whether a point parts thousands.
+        let could_part_thousands =
+            !cell.starts_with('0') && cell.split_once('.').is_some_and(|(_, digits)| digits.len() == 3);
+        let number = cell.parse().ok().filter(|_| form.quantity() == Quantity::Pure && !could_part_thousands);
+        return number.map(Value::Number).ok_or(
+            "in a column that also holds formulas or words, write a number as a formula in the study's unit, as in `= 1.5`",
+        );
+    }
+    match flag.filter(|_| form.takes_flag && !form.takes_text) {
+        Some(flag) => Ok(Value::Flag(flag)),
+        None if form.takes_text && cell.starts_with('$') => Ok(Value::Text(format!("${cell}").into())),
+        None => Ok(Value::Text(cell.into())),
+    }
+}

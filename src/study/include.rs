@@ -1,0 +1,146 @@
+//! Reads a study's file, and lays it over the files that it includes.
+
+use std::fs;
+use std::sync::Arc;
+
+use super::files::Files;
+use super::sections::STUDY_FORMAT;
+use super::sources::{Sources, beside};
+use super::tree::{Node, Value};
+use crate::data::decode_text;
+use crate::error::{Error, Place, Result};
+
+const LARGEST_STUDY: u64 = 64 << 20;
+const DEEPEST_INCLUDE: usize = 16;
+const MOST_INCLUDED: usize = 100;
+/// The arrays to which a study adds. Any other takes the place of an included one.
+const GROWING_ARRAYS: [&str; 3] = ["require", "accept", "section"];
+
+pub(super) struct Reader<'r> {
+    files: &'r Files,
+    sources: &'r mut Sources,
+    /// The files being read, the study first, and all that were included.
+    open: Vec<String>,
+    included: Vec<String>,
+}
+
+impl<'r> Reader<'r> {
+    pub fn new(files: &'r Files, sources: &'r mut Sources) -> Self {
+        Self { files, sources, open: Vec::new(), included: Vec::new() }
+    }
+
+    pub fn read(&mut self, name: &str) -> Result<Node> {
+        let own = self.parse(name)?;
+        let Some(include) = own.get("include") else { return Ok(own) };
+        let malformed = |sources: &Sources, node: &Node| {
+            sources.error(
+                node.origin,
+                "`include` takes an array of paths",
+                "write it as include = [\"programme.toml\"]",
+            )
+        };
+        let Value::List(items) = &include.value else { return Err(malformed(self.sources, include)) };
+        let mut base = Node { value: Value::Table(Vec::new()), origin: own.origin };
+        self.open.push(without_detours(name));
+        for item in items.iter() {
+            let path = beside(name, item.text().ok_or_else(|| malformed(self.sources, item))?);
+            let place = self.sources.place(item.origin);
+            if self.is_new(without_detours(&path)).map_err(|error| error.at(place.clone()))? {
+                lay_over(&mut base, self.read(&path).map_err(|error| error.at(place))?, true);
+            }
+        }
+        self.open.pop();
+        lay_over(&mut base, own, true);
+        Ok(base)
+    }
+
+    /// A file that two others include is read once, so that its requirements stand once.
+    fn is_new(&mut self, path: String) -> Result<bool> {
+        if let Some(start) = self.open.iter().position(|open| *open == path) {
+            let cause = format!("the includes form a cycle: {} → {path}", self.open[start..].join(" → "));
+            return Err(Error::bad_input(cause, "take one of them out"));
+        }
+        if self.open.len() > DEEPEST_INCLUDE || self.included.len() >= MOST_INCLUDED {
+            let cause = format!("the includes pass the limit of {DEEPEST_INCLUDE} levels or {MOST_INCLUDED} files");
+            return Err(Error::bad_input(cause, "join some of them into one file"));
+        }
+        let is_new = !self.included.contains(&path);
+        self.included.extend(is_new.then_some(path));
+        Ok(is_new)
+    }
+
+    fn parse(&mut self, name: &str) -> Result<Node> {
+        let file = self.files.open(name)?;
+        let refuse = |cause: String, remedy: &str| Place::File(file.shown.clone()).error(cause, remedy);
+        if fs::metadata(&file.path).is_ok_and(|metadata| metadata.len() > LARGEST_STUDY) {
+            return Err(refuse("the study is larger than the limit of 64 MiB".into(), "move its data into files"));
+        }
+        let bytes = fs::read(&file.path).map_err(|error| Error::io("read", &file.path, error))?;
+        let text = decode_text(&bytes).map_err(|cause| refuse(cause, "save the study as UTF-8 text"))?;
+        let mut root = self.sources.parse_study(&file, text)?;
+        if let Some(Node { value: Value::Integer(format), origin }) = root.get("format")
+            && *format > STUDY_FORMAT as i64
+        {
+            let cause = format!("the study is in format {format}, and this airlife reads format {STUDY_FORMAT}");
+            return Err(self.sources.error(*origin, cause, "use a newer airlife"));
+        }
+        join_dotted_keys(&mut root, self.sources);
+        Ok(root)
+    }
+}
+
+/// One spelling for a path, to know a file again by.
+fn without_detours(path: &str) -> String {
+    let mut parts: Vec<&str> = Vec::new();
+    for part in path.split(['/', '\\']).filter(|part| *part != ".") {
+        match parts.last() {
+            Some(last) if part == ".." && *last != ".." => drop(parts.pop()),
+            _ => parts.push(part),
+        }
+    }
+    parts.join("/")
+}
+
+fn lay_over(base: &mut Node, own: Node, is_top: bool) {
+    let (Value::Table(under), Value::Table(_)) = (&mut base.value, &own.value) else { return *base = own };
+    for entry in own.entries().iter().cloned() {
+        let Some(known) = under.iter_mut().find(|known| known.key == entry.key) else {
+            under.push(entry);
+            continue;
+        };
+        known.key_origin = entry.key_origin;
+        match (&mut known.node.value, &entry.node.value) {
+            (Value::List(earlier), Value::List(later)) if is_top && GROWING_ARRAYS.contains(&&*entry.key) => {
+                Arc::make_mut(earlier).extend(later.iter().cloned());
+            }
+            _ => lay_over(&mut known.node, entry.node, false),
+        }
+    }
+    base.origin = own.origin;
+}
+
+fn join_dotted_keys(root: &mut Node, sources: &Sources) {
+    if let Some(sweep) = root.get_mut("sweep") {
+        sources.join_dotted_keys(sweep, |range| range.get("from").is_some());
+    }
+    if let Some(inputs) = root.get_mut("uncertainty").and_then(|section| section.get_mut("inputs")) {
+        sources.join_dotted_keys(inputs, |input| input.get("distribution").is_some());
+    }
+    for (section, key) in [
+        ("scenario", "set"),
+        ("cases", "set"),
+        ("require", "where"),
+        ("expect", "where"),
+        ("figure", "where"),
+        ("report", "case"),
+    ] {
+        let items = match root.get_mut(section) {
+            Some(Node { value: Value::List(items), .. }) => &mut Arc::make_mut(items)[..],
+            table => table.map_or(&mut [][..], std::slice::from_mut),
+        };
+        items
+            .iter_mut()
+            .filter_map(|item| item.get_mut(key))
+            .for_each(|table| sources.join_dotted_keys(table, |_| false));
+    }
+}
