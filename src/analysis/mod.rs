@@ -28,6 +28,8 @@ mod spectrum;
 mod test_plan;
 
 pub use description::{BasisPart, Demand, Description, Equation, Form, Output, TableOutput, Warning, revision};
+pub use life_consumption::HISTORY_SHRANK;
+pub use life_consumption::names::few;
 pub use outcome::{Outcome, Products, Run, tex, with_unit};
 
 use crate::error::{Error, Result, suggest};

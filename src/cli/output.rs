@@ -46,27 +46,25 @@ pub fn report_path(run: &Run) {
 /// The warnings, the key results, the verdicts and the report's path.
 pub fn summary(run: &Run) {
     let (record, since_baseline) = tool::contents(run);
-    record.warnings.iter().for_each(|warning| complain(&format!("warning: {warning}")));
-    record.failures.iter().for_each(|failure| complain(&format!("error: could not compute {failure}")));
-    say(format!("{} ({})", record.title, cases(record.case_count)));
-    let keys: Vec<(String, String)> = (record.outputs.iter().enumerate())
-        .filter(|(_, output)| output.key && output.count > 0)
-        .map(|(at, output)| {
-            let qualifier = output.qualifier.as_ref().map(|phrase| format!(" ({phrase})")).unwrap_or_default();
-            (format!("{}.{}", output.analysis, output.column.name), key_result(record, at, output) + &qualifier)
-        })
-        .collect();
-    let width = keys.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
-    keys.iter().for_each(|(name, value)| say(format!("  {name:<width$}  {value}")));
+    record.warnings.iter().for_each(|warning| complain(&format!("warning: {}", record.remark_line(warning))));
+    record
+        .failures
+        .iter()
+        .for_each(|failure| complain(&format!("error: could not compute {}", record.remark_line(failure))));
+    let date = record.as_of().map(|date| format!(", as of {date}")).unwrap_or_default();
+    say(format!("{} ({}){date}", record.title, cases(record.case_count)));
+    key_results(record);
     let is_long = record.verdicts.len() > MOST_PASSES_SHOWN;
     let (counted, shown): (Vec<_>, Vec<_>) =
         record.verdicts.iter().partition(|verdict| is_long && verdict.judgement == Judgement::Pass);
     if !counted.is_empty() {
         say(format!("  PASS  {} of {} verdicts", counted.len(), record.verdicts.len()));
     }
-    shown.iter().for_each(|verdict| say(format!("  {}  {verdict}", verdict.judgement.word().to_uppercase())));
+    shown.iter().for_each(|verdict| {
+        say(format!("  {}  {}", verdict.judgement.word().to_uppercase(), record.verdict_line(verdict)))
+    });
     let idle = record.accepted.iter().filter(|accepted| accepted.warning.case_count == 0);
-    idle.for_each(|accepted| say(format!("  note: {}", accepted.warning)));
+    idle.for_each(|accepted| say(format!("  note: {}", record.remark_line(&accepted.warning))));
     match since_baseline {
         Some(Changes { earlier_digest: None, others, .. }) if others.is_empty() => {
             say("The baseline has no earlier run of this study.")
@@ -83,32 +81,44 @@ pub fn known_answers(study: &Path, outcome: &Result<Run>) {
         Ok(run) => run,
         Err(error) => return complain(error),
     };
-    let verdicts = &tool::contents(run).0.verdicts;
+    let record = tool::contents(run).0;
+    let verdicts = &record.verdicts;
     let missed: Vec<_> = verdicts.iter().filter(|verdict| verdict.judgement != Judgement::Pass).collect();
     let word = if run.status() == Status::Passed { "PASS" } else { "FAIL" };
     say(format!("{word}  {}: {} of {} known answers", study.display(), verdicts.len() - missed.len(), verdicts.len()));
-    missed.iter().for_each(|verdict| say(format!("        {verdict}")));
+    missed.iter().for_each(|verdict| say(format!("        {}", record.verdict_line(verdict))));
 }
 
-fn key_result(record: &Record, at: usize, output: &OutputSummary) -> String {
-    let rounding = output.column.rounding;
-    let first = record
-        .listed
-        .first()
-        .map(|row| format!("{} {}", row.outputs[at].show(rounding), output.column.unit))
-        .unwrap_or_default();
-    let first = first.trim_end();
-    match output.least.as_ref().zip(output.greatest.as_ref()) {
-        Some((least, greatest)) if least.value != greatest.value || output.count < record.case_count => {
-            format!(
-                "{first} in case 1; from {} to {} over {}",
-                least.value.show(rounding),
-                greatest.value.show(rounding),
-                cases(output.count)
-            )
+fn key_results(record: &Record) {
+    if let Some(leading) = record.leading_case().filter(|_| record.case_count > 1) {
+        say(format!("  In {}:", record.numbered_name_of(leading.row.case)));
+    }
+    let name = |output: &OutputSummary| format!("{}.{}", output.analysis, output.column.name);
+    let keys = || record.outputs.iter().enumerate().filter(|(_, output)| output.key && output.count > 0);
+    let width = keys().map(|(_, output)| name(output).chars().count()).max().unwrap_or(0);
+    let (mut heading, mut qualified) = ("", None);
+    for (at, output) in keys() {
+        let title = record.title_of(&output.analysis);
+        if std::mem::replace(&mut heading, title) != title && title != output.analysis {
+            say(format!("  {title}"));
         }
-        None if record.case_count > 1 => format!("{first} in case 1"),
-        _ => first.into(),
+        let rounding = output.column.rounding;
+        let range = match output.least.as_ref().zip(output.greatest.as_ref()) {
+            Some((least, greatest)) if least.value != greatest.value || output.count < record.case_count => {
+                let [least, greatest] = [least, greatest].map(|end| end.value.in_words(rounding, ""));
+                format!("; from {least} to {greatest} over {}", cases(output.count))
+            }
+            _ => String::new(),
+        };
+        let qualifier = match output.qualifier.as_deref() {
+            phrase @ Some(_) if qualified == phrase => " (likewise)".into(),
+            phrase => {
+                qualified = phrase;
+                phrase.map(|phrase| format!(" ({phrase})")).unwrap_or_default()
+            }
+        };
+        let value = record.leading_value(at).in_words(rounding, &output.column.unit);
+        say(format!("  {:<width$}  {value}{range}{qualifier}", name(output)));
     }
 }
 

@@ -36,6 +36,9 @@ pub struct ChangedResult {
     pub new: Cell,
     /// (new − old) / |old|, where that is finite.
     pub relative: Option<f64>,
+    /// How much later it is, if it is a date.
+    #[serde(default)]
+    pub days: Option<i64>,
     /// Whether every move is within the two runs' sampling error.
     pub is_noise: bool,
 }
@@ -43,6 +46,19 @@ pub struct ChangedResult {
 impl Changes {
     pub fn is_empty(&self) -> bool {
         self.inputs.is_empty() && self.results.is_empty() && self.others.is_empty()
+    }
+}
+
+impl ChangedResult {
+    /// Such as "12 days earlier".
+    pub fn in_days(&self) -> Option<String> {
+        let days = self.days?;
+        Some(format!(
+            "{} day{} {}",
+            days.abs(),
+            if days.abs() == 1 { "" } else { "s" },
+            if days < 0 { "earlier" } else { "later" }
+        ))
     }
 }
 
@@ -57,7 +73,7 @@ impl fmt::Display for ChangedResult {
                 if share > 0.0 { "+" } else { "" },
                 show_number(100.0 * share, Rounding::Nearest)
             )?,
-            None => {}
+            None => self.in_days().iter().try_for_each(|days| write!(formatter, " ({days})"))?,
         }
         write!(formatter, " in {}", self.place)?;
         if self.count > 1 { write!(formatter, ", the largest of {} moves", self.count) } else { Ok(()) }

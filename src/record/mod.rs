@@ -7,6 +7,7 @@ mod changes;
 mod document;
 mod figure;
 mod labels;
+mod lookup;
 mod reading;
 mod words;
 
@@ -65,17 +66,6 @@ pub struct Record {
     /// Cases that could not be computed.
     pub failures: Vec<Remark>,
     pub readings: Vec<Reading>,
-}
-
-impl Record {
-    /// A case by its scenario and swept values; by its number in a record that has no names.
-    pub fn name_of(&self, case: u64) -> String {
-        self.names.get(&case).cloned().unwrap_or_else(|| format!("case {case}"))
-    }
-
-    pub fn leading_case(&self) -> Option<&CaseDetail> {
-        self.leading.as_ref().or(self.details.first())
-    }
 }
 
 /// In rising order of concern.

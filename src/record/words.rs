@@ -1,42 +1,47 @@
 //! Verdicts and remarks on one line, for a terminal or a log.
 
-use std::fmt;
+use super::{Cell, Record, Remark, Verdict};
 
-use super::{Remark, Verdict};
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.demand.starts_with(&self.name) {
-            write!(formatter, "{}: ", self.name)?;
-        }
-        formatter.write_str(&self.demand)?;
-        let count = self.passed + self.inconclusive + self.failed;
-        let Some(worst) = &self.worst else {
-            return if count == 0 { formatter.write_str("; it selects nothing") } else { Ok(()) };
-        };
-        let value = format!("{} {}", worst.value.show(worst.rounding), worst.unit);
-        let value = if worst.value == super::Cell::Empty { "an empty cell" } else { value.trim_end() };
-        match count {
-            1 => write!(formatter, "; found {value}")?,
-            _ => write!(formatter, "; {} of {count} pass, the worst is {value} in case {}", self.passed, worst.case)?,
-        }
-        worst.row.iter().try_for_each(|row| write!(formatter, ", {row}"))
+impl Record {
+    /// Such as "case 3 (Confidence = 0.95)". Its number is its row in `results.csv`.
+    pub fn numbered_name_of(&self, case: u64) -> String {
+        format!("case {case} ({})", self.name_of(case))
     }
-}
 
-impl fmt::Display for Remark {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.name.is_empty() {
-            write!(formatter, "[{}] ", self.name)?;
-        }
-        if !self.analysis.is_empty() {
-            write!(formatter, "{}: ", self.analysis)?;
-        }
-        formatter.write_str(&self.message)?;
-        match (self.case_count, self.first_case) {
-            (0, _) | (1, 1) => Ok(()),
-            (1, case) => write!(formatter, " (case {case})"),
-            (count, case) => write!(formatter, " (case {case} and {} more)", count - 1),
-        }
+    pub fn verdict_line(&self, verdict: &Verdict) -> String {
+        let name =
+            if verdict.demand.starts_with(&verdict.name) { String::new() } else { format!("{}: ", verdict.name) };
+        let count = verdict.passed + verdict.inconclusive + verdict.failed;
+        let Some(worst) = &verdict.worst else {
+            return format!("{name}{}{}", verdict.demand, if count == 0 { "; it selects nothing" } else { "" });
+        };
+        let value = match &worst.value {
+            Cell::Empty => "an empty cell".into(),
+            value => value.in_words(worst.rounding, &worst.unit),
+        };
+        let found = match count {
+            1 => format!("found {value}"),
+            _ => format!("{} of {count} pass, the worst is {value}", verdict.passed),
+        };
+        let case = (self.case_count > 1).then(|| format!(" in {}", self.numbered_name_of(worst.case)));
+        let row = worst.row.as_ref().map(|row| format!(", {row}"));
+        format!("{name}{}; {found}{}{}", verdict.demand, case.unwrap_or_default(), row.unwrap_or_default())
+    }
+
+    pub fn remark_line(&self, remark: &Remark) -> String {
+        let name = if remark.name.is_empty() { String::new() } else { format!("[{}] ", remark.name) };
+        let analysis =
+            if remark.analysis.is_empty() { String::new() } else { format!("{}: ", self.title_of(&remark.analysis)) };
+        let cases = match remark.case_count {
+            count if count == 0 || self.case_count <= 1 => String::new(),
+            1 => format!(" (case {}: {})", remark.first_case, self.name_of(remark.first_case)),
+            count => format!(
+                " (case {} and {} more; the first is {})",
+                remark.first_case,
+                count - 1,
+                self.name_of(remark.first_case)
+            ),
+        };
+        format!("{name}{analysis}{}{cases}", remark.message)
     }
 }

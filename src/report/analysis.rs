@@ -1,134 +1,143 @@
-//! Each analysis in full: results, inputs, the worked method, tables and figures.
+//! Each analysis in full: results, inputs and data, the worked method, tables and figures.
 
 use super::document::{Block, Document};
 use super::table::{self, Heading, Table, shown, titled};
 use super::text::{Style, Text};
-use super::{results, summary};
-use crate::record::{self, AnalysisDetail, Cell, InputEcho, Method, Record, Step};
+use super::{inputs, results, summary};
+use crate::record::{self, AnalysisDetail, Cell, Method, Record, Remark, Step, label_of};
 
-/// Once the document has this many bytes, further cases show their results alone, so that it stays under 2 MB.
-const BUDGET: usize = 1_400_000;
 const MOST_ROWS_OF_SHORT_TABLE: u64 = 20;
 
-/// A section for each analysis, worked for case 1.
+/// A section for each analysis, worked for the leading case.
 pub fn sections(document: &mut Document, record: &Record) {
     for (index, method) in record.analyses.iter().enumerate() {
-        let title = format!("{}: {}", method.name, method.title);
-        document.section(format!("analysis-{}", index + 1), title, |document| section(document, record, method));
+        let title = match record.title_of(&method.name) {
+            own if own == method.kind || own == method.title => method.title.clone(),
+            own => format!("{own}: {}", method.title),
+        };
+        let earlier = record.analyses[..index].iter().filter(|earlier| earlier.kind == method.kind).collect();
+        document
+            .section(format!("analysis-{}", index + 1), title, |document| section(document, record, method, earlier));
     }
-    let is_stray = |note: &&record::Remark| record.analyses.iter().all(|method| method.name != note.analysis);
+    let is_stray = |note: &&Remark| record.analyses.iter().all(|method| method.name != note.analysis);
     document.section("notes", "Notes", |document| {
         document.list(record.notes.iter().filter(is_stray).map(|note| summary::remark(record, note)));
     });
 }
 
-fn section(document: &mut Document, record: &Record, method: &Method) {
-    let first = record.details.first();
-    let detail = first.and_then(|case| case.analyses.iter().find(|detail| detail.name == method.name));
-    document.paragraph(Text::message(&method.summary));
-    if let Some(case) = first.filter(|_| record.case_count > 1 && detail.is_some()) {
-        let opening = Text::from("The inputs, working, tables and figures here are those of case 1: ");
-        document.paragraph(opening.then(results::settings(record, &case.row)).plain("."));
+/// What the methods cite, each work once.
+pub fn sources(document: &mut Document, record: &Record) {
+    let mut references: Vec<&String> = record.analyses.iter().flat_map(|method| &method.references).collect();
+    references.sort();
+    references.dedup();
+    document.list(references.into_iter().map(|reference| Text::message(reference)));
+}
+
+/// `earlier` are the analyses of its kind that the report has already explained.
+fn section(document: &mut Document, record: &Record, method: &Method, earlier: Vec<&Method>) {
+    let detail = record.detail_of(&method.name);
+    if earlier.is_empty() {
+        document.paragraph(Text::message(&method.summary));
+    }
+    if record.case_count > 1 && detail.is_some() {
+        document.paragraph(format!("It is worked here{}.", results::at_leading_case(record)));
     }
     document.subsection("Results", |document| {
-        let outputs: Vec<_> = results::outputs(record).filter(|(_, output)| output.analysis == method.name).collect();
-        document.table(results::overview(record, &format!("Results of {}", method.name), &outputs, Style::Plain), 1);
-        let notes = record.notes.iter().filter(|note| note.analysis == method.name);
-        document.list(notes.map(|note| summary::remark(record, note)));
-        detail.inspect(|detail| short_tables_and_figures(document, detail));
+        document.table(results::of_analysis(record, &method.name), 1);
+        let notes = record.notes.iter().filter(|note| note.analysis == method.name && applies(record, note));
+        document.list(notes.map(|note| summary::remark_on(subject(record, note).into(), record, note)));
+        let Some(detail) = detail else { return };
+        // A table that can be taken in at once, such as a schedule, comes before the figures.
+        tables(detail, false).for_each(|table| document.table(of_results(&detail.name, table), 1));
+        let main = summary::main_figure(record);
+        let others = detail.figures.iter().filter(|figure| !main.is_some_and(|main| std::ptr::eq(main, *figure)));
+        others.for_each(|figure| document.figure(figure));
     });
     if let Some(detail) = detail {
-        document.subsection("Inputs", |document| document.table(inputs(&detail.name, &detail.inputs), 1));
-        document.subsection("Method", |document| detail.steps.iter().for_each(|worked| document.push(step(worked))));
+        document.subsection("Inputs", |document| inputs::write(document, record, detail));
+        document.subsection("Method", |document| detail.steps.iter().for_each(|worked| step(document, record, worked)));
     }
-    for (title, items) in [("Assumptions and limits", &method.assumptions), ("Sources", &method.references)] {
-        document.subsection(title, |document| document.list(items.iter().map(|item| Text::message(item))));
-    }
-    detail.inspect(|detail| document.subsection("Longer tables", |document| tables(document, detail, true)));
-}
-
-pub fn other_cases(document: &mut Document, record: &Record) {
-    if record.details.len() > 1 {
-        document.paragraph("An analysis that is just as in case 1 is not repeated.");
-    }
-    for case in record.details.iter().skip(1) {
-        let blocks = document.gather(|document| {
-            document.paragraph(Text::message(case.row.error.as_deref().unwrap_or_default()));
-            for detail in &case.analyses {
-                let title = format!("{} in case {}", detail.name, case.row.case);
-                document.subsection(&title, |document| other_case(document, record, &title, &case.row.outputs, detail));
-            }
-        });
-        let title = Text::from(format!("Case {}: ", case.row.case)).then(results::settings(record, &case.row));
-        document.push(Block::Fold { id: results::case_id(case.row.case), title, blocks });
-    }
-}
-
-fn other_case(document: &mut Document, record: &Record, title: &str, cells: &[Cell], detail: &AnalysisDetail) {
-    let outputs: Vec<_> = results::outputs(record).filter(|(_, output)| output.analysis == detail.name).collect();
-    document.table(results::values(&format!("Results of {title}"), "Value", cells, &outputs, Style::Plain), 1);
-    if document.bytes > BUDGET {
-        return document.paragraph("Its figures, tables, inputs and working are left out, to keep this report small.");
-    }
-    short_tables_and_figures(document, detail);
-    document.table(inputs(title, &detail.inputs), 1);
-    detail.steps.iter().for_each(|worked| document.push(step(worked)));
-}
-
-fn inputs(of: &str, inputs: &[InputEcho]) -> Table {
-    let rows = inputs.iter().map(|input| {
-        let default = if input.is_default { "default" } else { "" };
-        vec![Text::code(&input.key), (&input.value).into(), (&input.unit).into(), default.into()]
+    document.subsection("Assumptions and limits", |document| {
+        match earlier.iter().find(|earlier| earlier.assumptions == method.assumptions && !method.assumptions.is_empty())
+        {
+            Some(same) => document.paragraph(format!("As for {}.", record.title_of(&same.name))),
+            None => document.list(method.assumptions.iter().map(|item| Text::message(item))),
+        }
     });
-    Table::new(format!("Inputs of {of}"), ["Input", "Value", "Unit", "Note"].map(Heading::words).into(), rows)
+    document.subsection("Longer tables", |document| {
+        for table in detail.into_iter().flat_map(|detail| tables(detail, true)) {
+            document.table(of_results(&method.name, table), 1);
+        }
+    });
 }
 
-fn step(step: &Step) -> Block {
+/// Why an output is empty matters only where the reader meets the gap: beside other cases' values, or in a verdict.
+fn applies(record: &Record, note: &Remark) -> bool {
+    let is_met = |name: &str| {
+        let mut judged = record.verdicts.iter().filter_map(|verdict| Some(record.subject_of(verdict)?.0));
+        let mut quoted = record.sections.iter().flat_map(|section| section.values.keys());
+        judged.any(|subject| subject.analysis == note.analysis && subject.column.name == name)
+            || quoted.any(|quoted| quoted.split_once('.') == Some((&note.analysis, name)))
+            || results::outputs(record)
+                .any(|(_, output)| output.analysis == note.analysis && output.column.name == name)
+    };
+    !note.message.starts_with("empty, as ") || note.name.split(", ").any(is_met)
+}
+
+/// The labels of what a note is about.
+fn subject(record: &Record, note: &Remark) -> String {
+    let label = |name: &str| {
+        let output = record.subject(&format!("{}.{name}", note.analysis));
+        output.map_or_else(|| label_of(name), |output| output.column.label.clone())
+    };
+    note.name.split(", ").map(label).collect::<Vec<_>>().join(", ")
+}
+
+/// Its general form is given the first time only.
+fn step(document: &mut Document, record: &Record, step: &Step) {
     let result = match &step.result {
         Cell::Empty => Text::default(),
         Cell::Text(text) => text.into(),
         Cell::Number(value) | Cell::Sampled(record::Sampled { value, .. }) => {
             let unit = if step.unit.is_empty() { String::new() } else { format!(" {}", step.unit) };
-            let text = Text::styled(Style::Strong, table::number(*value, step.rounding)).plain(unit);
+            let rounding = results::rounding_of(record, &step.result).unwrap_or(step.rounding);
+            let text = Text::styled(Style::Strong, table::number(*value, rounding)).plain(unit);
             match &step.result {
                 Cell::Sampled(sampled) => text.aside(format!("95% sampling interval {}", table::interval(sampled))),
                 _ => text,
             }
         }
     };
-    Block::Step {
+    let is_new = document.said.insert(step.equation.clone()) || step.worked.is_empty();
+    document.push(Block::Step {
         title: Text::message(&step.title),
         source: step.source.clone(),
-        equation: step.equation.clone(),
+        equation: if is_new { step.equation.clone() } else { String::new() },
         worked: step.worked.clone(),
         joint: if step.result.number().is_some() { "=" } else { "→" },
         result,
-    }
+    });
 }
 
-/// A table that can be taken in at once, such as a schedule, comes before the figures.
-fn short_tables_and_figures(document: &mut Document, detail: &AnalysisDetail) {
-    tables(document, detail, false);
-    detail.figures.iter().for_each(|figure| document.figure(figure));
+pub fn tables(detail: &AnalysisDetail, is_long: bool) -> impl Iterator<Item = &record::Table> {
+    detail.tables.iter().filter(move |table| (table.row_count > MOST_ROWS_OF_SHORT_TABLE) == is_long)
 }
 
-fn tables(document: &mut Document, detail: &AnalysisDetail, is_long: bool) {
-    let analysis = &detail.name;
-    for table in detail.tables.iter().filter(|table| (table.row_count > MOST_ROWS_OF_SHORT_TABLE) == is_long) {
-        let file = Text::code(format!("tables/{analysis}.{}.csv", table.name));
-        let cells = |at: usize| table.rows.iter().filter_map(move |row| row.get(at));
-        let filled: Vec<usize> =
-            (0..table.columns.len()).filter(|&at| cells(at).any(|cell| *cell != Cell::Empty)).collect();
-        let headings = filled.iter().map(|&at| Heading::over(titled(&table.columns[at]), cells(at))).collect();
-        let rows = table.rows.iter().map(|row| {
-            filled.iter().map(|&at| shown(row.get(at).unwrap_or(&Cell::Empty), table.columns[at].rounding)).collect()
-        });
-        let note = match table.rows.len() as u64 {
-            all if all >= table.row_count => Text::default(),
-            some => Text::from(format!("The first {some} of {} rows; ", table.row_count))
-                .then(file)
-                .plain(" holds every row."),
-        };
-        document.table(Table::new(&table.title, headings, rows).noting(note).sortable(), 1);
-    }
+pub fn of_results(analysis: &str, table: &record::Table) -> Table {
+    let file = Text::code(format!("tables/{analysis}.{}.csv", table.name));
+    let cells = |at: usize| table.rows.iter().filter_map(move |row| row.get(at));
+    let filled: Vec<usize> =
+        (0..table.columns.len()).filter(|&at| cells(at).any(|cell| *cell != Cell::Empty)).collect();
+    let headings = filled.iter().map(|&at| Heading::over(titled(&table.columns[at]), cells(at))).collect();
+    let rows = table
+        .rows
+        .iter()
+        .map(|row| filled.iter().map(|&at| shown(results::cell(row, at), table.columns[at].rounding)).collect());
+    let note = match table.rows.len() as u64 {
+        all if all >= table.row_count => Text::default(),
+        some => {
+            Text::from(format!("The first {some} of {} rows; ", table.row_count)).then(file).plain(" holds every row.")
+        }
+    };
+    Table::new(&table.title, headings, rows).noting(note).sortable()
 }

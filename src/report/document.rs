@@ -1,5 +1,7 @@
 //! A document in no format: sections of blocks, with numbered tables and figures.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 
 use super::plot;
@@ -13,8 +15,10 @@ pub enum Block {
     Heading {
         text: Text,
     },
+    /// An author's prose, which may hold many paragraphs, is one too, so that every template shows it.
     Paragraph {
         text: Text,
+        is_prose: bool,
     },
     List {
         items: Vec<Text>,
@@ -63,6 +67,8 @@ pub struct Document {
     pub figures: Vec<(String, String)>,
     /// About how large it is as HTML.
     pub bytes: usize,
+    /// The equations and captions that have been given, and need not be again.
+    pub said: BTreeSet<String>,
     /// Those not yet in a section.
     blocks: Vec<Block>,
     table_count: usize,
@@ -105,7 +111,7 @@ impl Document {
     pub fn paragraph(&mut self, text: impl Into<Text>) {
         let text = text.into();
         if !text.is_empty() {
-            self.push(Block::Paragraph { text });
+            self.push(Block::Paragraph { text, is_prose: false });
         }
     }
 
@@ -130,7 +136,8 @@ impl Document {
         self.figures.push((file.clone(), svg.clone()));
         let lost =
             if plot::loses_points(figure) { " A logarithmic axis cannot show values of zero or less." } else { "" };
-        let caption = Text::message(format!("{}{lost}", figure.caption).trim());
+        let is_new = self.said.insert(format!("{}: {}", figure.title, figure.caption));
+        let caption = Text::message(format!("{}{lost}", if is_new { &figure.caption } else { "" }).trim());
         self.push(Block::Figure { number, title: figure.title.clone(), caption, file, svg });
     }
 }

@@ -86,6 +86,12 @@ fn block_opener(line: &str) -> Option<usize> {
     opens.then_some(digits)
 }
 
+/// Several lines as a block of code in Markdown.
+pub fn fenced(text: &str) -> String {
+    let fence = "`".repeat(text.split(|c| c != '`').map(str::len).max().unwrap_or(0).max(2) + 1);
+    format!("{fence}text\n{}\n{fence}", text.lines().map(printable).collect::<Vec<_>>().join("\n"))
+}
+
 /// One segment of a relative URL.
 pub fn url_segment(text: &str) -> String {
     let spell = |byte: u8| match byte {

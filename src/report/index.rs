@@ -3,10 +3,11 @@
 use serde::Serialize;
 
 use super::document::{Block, Document};
-use super::summary::Outcome;
+use super::opening::Outcome;
 use super::table::{Heading, Table};
 use super::text::{Style, Text};
-use super::{IndexEntry, escape};
+use super::{IndexEntry, escape, verdicts};
+use crate::record::{Judgement, Record};
 
 #[derive(Debug, Serialize)]
 pub struct Index<'a> {
@@ -24,6 +25,10 @@ struct Study<'a> {
     folder: Option<String>,
     outcome: Outcome,
     error: Option<&'a str>,
+    /// The day of its assessment, or else its document's date.
+    date: Option<String>,
+    /// Its gravest verdict, with the value and row that decide it. Empty if all pass.
+    failing: Text,
 }
 
 /// Every word of an outcome, the gravest first.
@@ -33,7 +38,10 @@ impl<'a> Study<'a> {
     fn new(entry: &'a IndexEntry) -> Self {
         let outcome = match (&entry.record, &entry.error) {
             (Some(record), None) => Outcome::of(record),
-            _ => Outcome { word: "error", reason: "The study did not run to its end.".into() },
+            _ => Outcome {
+                word: "error",
+                reason: "It was refused, or broke. Any report in its folder is from an earlier run.".into(),
+            },
         };
         Self {
             stem: &entry.stem,
@@ -41,8 +49,16 @@ impl<'a> Study<'a> {
             folder: entry.record.is_some().then(|| escape::url_segment(&entry.stem)),
             outcome,
             error: entry.error.as_deref(),
+            date: entry.record.as_ref().and_then(|record| record.as_of().or(record.document.date.clone())),
+            failing: entry.record.as_ref().and_then(failing).unwrap_or_default(),
         }
     }
+}
+
+fn failing(record: &Record) -> Option<Text> {
+    let adverse = record.verdicts.iter().rev().filter(|verdict| verdict.judgement != Judgement::Pass);
+    let gravest = adverse.max_by_key(|verdict| (verdict.judgement, !verdict.rows.is_empty()))?;
+    Some(Text::from(format!("{}: ", verdicts::name(record, gravest))).then(verdicts::worst(record, gravest)))
 }
 
 pub fn compose(entries: &[IndexEntry]) -> Index<'_> {
@@ -67,12 +83,25 @@ pub fn compose_between<'a>(
         Some((word, _)) => Outcome { word, reason: format!("Of {} in all: {}.", studies.len(), said.join(", ")) },
         None => Outcome { word: "computed", reason: "There are no studies.".into() },
     };
-    let rows = studies.iter().map(|study| {
+    let mut gravest_first = Vec::from_iter(&studies);
+    gravest_first.sort_by_key(|study| WORDS.iter().position(|word| *word == study.outcome.word));
+    let rows = gravest_first.into_iter().map(|study| {
         let style = study.folder.as_ref().map_or(Style::Plain, |folder| Style::Report(folder.clone()));
         let name = Text::styled(style, study.stem).aside(study.title);
-        vec![name, Text::styled(Style::Verdict, study.outcome.word), (&study.outcome.reason).into()]
+        let date = study.date.as_deref().unwrap_or_default().into();
+        vec![
+            name,
+            Text::styled(Style::Verdict, study.outcome.word),
+            date,
+            study.failing.clone(),
+            (&study.outcome.reason).into(),
+        ]
     });
-    let table = Table::new("Each study's verdict", ["Study", "Verdict", "Why"].map(Heading::words).into(), rows);
+    let table = Table::new(
+        "Each study's verdict",
+        ["Study", "Verdict", "Date", "What fails", "Why"].map(Heading::words).into(),
+        rows,
+    );
     let blocks = Document::default().gather(|document| {
         before(document);
         document.table(table.sortable(), 1);

@@ -1,29 +1,38 @@
 //! Reports: a [`Record`] becomes a document of plain blocks, which templates write as Markdown and as HTML.
 
 mod analysis;
+mod changes;
 mod document;
 mod equation;
 mod escape;
 mod index;
+mod inputs;
+mod opening;
 mod origin;
 mod page;
 mod plot;
+mod prose;
 mod results;
 mod summary;
+mod sweep;
 mod table;
 mod templates;
 mod text;
 mod validation;
+mod verdicts;
 
 use serde::Serialize;
 
 use crate::error::Result;
-use crate::record::{Changes, Record};
+use crate::record::{Changes, Picture, Record};
 pub use templates::Templates;
 pub use validation::Coverage;
 
 /// Every index holds this, so that a file of someone else's is never taken for one.
 pub const INDEX_MARK: &str = "airlife wrote this index and will replace it";
+
+/// What a report says if its templates are not those that its run stored.
+pub const RESTYLED: &str = "This report was rendered again, with other templates than those that its digest covers.";
 
 /// What ties a report to its run folder.
 #[derive(Debug, Clone, Default, Serialize)]
@@ -37,6 +46,18 @@ pub struct Provenance {
     pub set: Vec<String>,
     /// Each file's name and SHA-256.
     pub inputs: Vec<(String, String)>,
+    /// Each file's name and its path in the run folder.
+    #[serde(skip)]
+    pub paths: Vec<(String, String)>,
+    pub is_restyled: bool,
+}
+
+impl Provenance {
+    /// The run's copy of a picture, as a relative URL.
+    fn address_of(&self, picture: &Picture) -> String {
+        let path = self.paths.iter().find(|(name, _)| *name == picture.file).map_or(&picture.file, |(_, path)| path);
+        path.split('/').map(escape::url_segment).collect::<Vec<_>>().join("/")
+    }
 }
 
 /// One study of a run of several.
@@ -59,6 +80,13 @@ impl Templates {
     ) -> Result<Vec<(String, String)>> {
         let (page, figures) = page::compose(record, provenance, changes);
         let mut files = self.render("report", &page)?;
+        // The other templates cannot be trusted to say so themselves.
+        for (name, text) in files.iter_mut().filter(|(_, text)| provenance.is_restyled && !text.contains(RESTYLED)) {
+            match text.rfind("</body>").unwrap_or(text.len()) {
+                end if name.ends_with(".html") => text.insert_str(end, &format!("<p>{RESTYLED}</p>\n")),
+                _ => text.push_str(&format!("\n\n{RESTYLED}\n")),
+            }
+        }
         files.extend(figures);
         Ok(files)
     }

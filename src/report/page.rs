@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::document::{Document, Section};
-use super::summary::Outcome;
-use super::{Provenance, analysis, origin, results, summary};
-use crate::record::{self, Changes, Record};
+use super::document::{Block, Document, Section};
+use super::opening::{self, Headline, Outcome};
+use super::{Provenance, RESTYLED, analysis, changes, origin, prose, summary, sweep};
+use crate::record::{self, Changes, Placement, Record};
 
 #[derive(Debug, Serialize)]
 pub struct Page<'a> {
@@ -21,9 +21,20 @@ pub struct Page<'a> {
     outcome: Outcome,
     /// Case 1's values by their names in `results.csv`.
     results: BTreeMap<String, Value<'a>>,
+    leading: Leading<'a>,
+    as_of: Option<String>,
+    /// As a URL within the run folder.
+    logo_file: Option<String>,
+    headlines: Vec<Headline>,
     /// The sections before the contents.
     front: Vec<Section>,
     sections: Vec<Section>,
+}
+
+#[derive(Debug, Serialize)]
+struct Leading<'a> {
+    name: Option<String>,
+    results: BTreeMap<String, Value<'a>>,
 }
 
 #[derive(Debug, Serialize)]
@@ -40,23 +51,39 @@ pub fn compose<'a>(
     changes: Option<&Changes>,
 ) -> (Page<'a>, Vec<(String, String)>) {
     let mut document = Document::default();
-    if let Some(changes) = changes {
-        document.section("changes", "Changes since the baseline", |document| origin::changes(document, changes));
-    }
+    let authored = |document: &mut Document, place| {
+        for (index, prose) in record.sections.iter().enumerate().filter(|(_, prose)| prose.place == place) {
+            let block = Block::Paragraph { text: prose::text(prose, provenance), is_prose: true };
+            document.section(format!("section-{}", index + 1), &prose.title, |document| document.push(block));
+        }
+    };
+    authored(&mut document, Placement::Start);
     document.section("summary", "Summary", |document| summary::write(document, record));
+    authored(&mut document, Placement::Summary);
+    if let Some(changes) = changes {
+        document.section("changes", "Changes since the baseline", |document| changes::write(document, record, changes));
+    }
     let front_count = document.sections.len();
-    document.section("sweep", "Sweep", |document| results::sweep(document, record));
+    document.section("sweep", "Sweep", |document| sweep::write(document, record));
     analysis::sections(&mut document, record);
+    authored(&mut document, Placement::End);
+    document.section("sources", "Sources", |document| analysis::sources(document, record));
+    document.section("cases", "Other cases in detail", |document| sweep::other_cases(document, record));
     document.section("data", "Data files", |document| origin::readings(document, &record.readings));
     document.section("provenance", "Provenance", |document| origin::provenance(document, record, provenance));
-    document.section("cases", "Other cases in detail", |document| analysis::other_cases(document, record));
 
     let sections = document.sections.split_off(front_count);
-    let first = results::first_row(record).map_or(&[][..], |row| &row.outputs);
-    let values = record.outputs.iter().zip(first).map(|(output, cell)| {
-        let record::Column { name, label, unit, rounding } = &output.column;
-        (format!("{}.{name}", output.analysis), Value { label, value: cell.show(*rounding), unit })
-    });
+    let values = |cells: &[record::Cell]| {
+        let values = record.outputs.iter().zip(cells).map(|(output, cell)| {
+            let record::Column { name, label, unit, rounding } = &output.column;
+            (format!("{}.{name}", output.analysis), Value { label, value: cell.show(*rounding), unit })
+        });
+        values.collect()
+    };
+    let first = record.details.first().map(|case| &case.row).or(record.listed.first());
+    let leading = record.leading_case().map(|case| &case.row).or(first);
+    let mut headlines = opening::headlines(record, changes);
+    headlines.extend(provenance.is_restyled.then(|| Headline { label: "Note", text: RESTYLED.into() }));
     let paragraphs =
         record.description.iter().flat_map(|text| text.split("\n\n")).flat_map(|text| text.split("\n\r\n"));
     let page = Page {
@@ -67,7 +94,14 @@ pub fn compose<'a>(
         document: &record.document,
         provenance,
         outcome: Outcome::of(record),
-        results: values.collect(),
+        results: first.map(|row| values(&row.outputs)).unwrap_or_default(),
+        leading: Leading {
+            name: leading.filter(|_| record.case_count > 1).map(|row| record.name_of(row.case)),
+            results: leading.map(|row| values(&row.outputs)).unwrap_or_default(),
+        },
+        as_of: record.as_of(),
+        logo_file: record.document.logo.as_ref().map(|logo| provenance.address_of(logo)),
+        headlines,
         front: document.sections,
         sections,
     };

@@ -1,20 +1,17 @@
-//! The outputs: of one case, over a sweep, and case by case.
+//! The outputs: of the leading case, and their range over a sweep.
 
-use super::document::Document;
-use super::table::{Heading, Table, shown, shown_as, titled};
-use super::text::{Style, Text, counted};
-use crate::record::{Cell, Extreme, OutputSummary, Record, Row};
+use super::table::{Heading, Table, shown, shown_as};
+use super::text::{Style, Text};
+use crate::record::{Cell, Extreme, OutputSummary, Record, Rounding, VerdictOrigin};
 
 /// An output, and its position in each row.
 pub type Output<'a> = (usize, &'a OutputSummary);
 
+/// More would push the figure off the first page, so the steps on the way then keep only their reliable results.
+const MOST_KEY_RESULTS: usize = 10;
 const SAMPLING_NOTE: &str = "A range beside a value is its 95% sampling interval.";
 
-pub fn first_row(record: &Record) -> Option<&Row> {
-    record.details.first().map(|detail| &detail.row).or(record.listed.first())
-}
-
-fn cell(cells: &[Cell], at: usize) -> &Cell {
+pub fn cell(cells: &[Cell], at: usize) -> &Cell {
     cells.get(at).unwrap_or(&Cell::Empty)
 }
 
@@ -23,148 +20,182 @@ pub fn outputs(record: &Record) -> impl Iterator<Item = Output<'_>> {
     record.outputs.iter().enumerate().filter(|(_, output)| output.count > 0)
 }
 
-/// The outputs marked as key results, or else all.
-pub fn key_outputs(record: &Record) -> Vec<Output<'_>> {
-    let any_key = outputs(record).any(|(_, output)| output.key);
-    outputs(record).filter(|(_, output)| output.key || !any_key).collect()
-}
-
-pub fn key_results(record: &Record) -> Table {
-    overview(record, "Key results", &key_outputs(record), Style::Strong)
-}
-
-fn column_name(output: &OutputSummary) -> String {
-    format!("{}.{}", output.analysis, output.column.name)
-}
-
-fn varies(record: &Record, (at, output): Output) -> bool {
+pub fn varies(record: &Record, (at, output): Output) -> bool {
     let mut listed = record.listed.windows(2);
     output.count < record.case_count
         || output.least.as_ref().map(|least| &least.value) != output.greatest.as_ref().map(|greatest| &greatest.value)
         || listed.any(|pair| cell(&pair[0].outputs, at) != cell(&pair[1].outputs, at))
 }
 
-/// A row for each output: its value in case 1 and, in a sweep, its range.
-pub fn overview(record: &Record, title: &str, outputs: &[Output], style: Style) -> Table {
-    let any_varies = record.case_count > 1 && outputs.iter().any(|output| varies(record, *output));
-    let heading = match record.case_count {
-        0 | 1 => "Value",
-        _ if any_varies => "Case 1",
-        _ => "Every case",
+/// Whole numbers are equal by chance, and others only where they are one result under two names.
+fn has_fraction(cell: &Cell) -> bool {
+    cell.number().is_some_and(|number| number.is_finite() && number.fract() != 0.0)
+}
+
+/// A worked step may reach a result by other arithmetic than the output did.
+pub fn is_same_number(one: &Cell, other: &Cell) -> bool {
+    one.number()
+        .zip(other.number())
+        .is_some_and(|(one, other)| one == other || (one - other).abs() < 1e-12 * other.abs())
+}
+
+/// How the report rounds this number where it is an output.
+pub fn rounding_of(record: &Record, value: &Cell) -> Option<Rounding> {
+    let is_it = |(at, _): &Output| has_fraction(value) && is_same_number(record.leading_value(*at), value);
+    outputs(record).find(is_it).map(|(_, output)| output.column.rounding)
+}
+
+/// Each of `outputs`, with those after it that have its value in every case: a design life with no factor, for one.
+pub fn distinct<'a>(record: &Record, outputs: impl IntoIterator<Item = Output<'a>>) -> Vec<(Output<'a>, Vec<&'a str>)> {
+    let is_same = |(one, first): Output, (other, second): Output| {
+        let traits = |of: &'_ OutputSummary| {
+            (of.analysis.clone(), of.column.unit.clone(), of.count, of.least.clone(), of.greatest.clone())
+        };
+        has_fraction(record.leading_value(one))
+            && traits(first) == traits(second)
+            && record.listed.iter().all(|row| cell(&row.outputs, one) == cell(&row.outputs, other))
     };
-    let first = first_row(record).map_or(&[][..], |row| &row.outputs);
-    let mut table = values(title, heading, first, outputs, style);
-    if any_varies {
-        table.headings.splice(2..2, ["Least", "Greatest"].map(Heading::numbers));
-        for (row, &(at, output)) in table.rows.iter_mut().zip(outputs) {
-            let end = |extreme: &Option<Extreme>| match extreme {
-                Some(Extreme { case, value }) if varies(record, (at, output)) => {
-                    shown(value, output.column.rounding).aside(format!("case {case}"))
-                }
-                Some(Extreme { value, .. }) => shown(value, output.column.rounding),
-                None => Text::default(),
-            };
-            row.splice(2..2, [end(&output.least), end(&output.greatest)]);
-            if output.count < record.case_count {
-                row[0] = row[0].clone().aside(format!("in {} of {} cases", output.count, record.case_count));
-            }
+    let mut kept: Vec<(Output, Vec<&str>)> = Vec::new();
+    for output in outputs {
+        match kept.iter_mut().find(|(first, _)| is_same(*first, output)) {
+            Some((_, others)) => others.push(&output.1.column.label),
+            None => kept.push((output, Vec::new())),
         }
     }
-    table
+    kept
 }
 
-/// A row for each output, with its value among `cells`.
-pub fn values(title: &str, heading: &str, cells: &[Cell], outputs: &[Output], style: Style) -> Table {
-    let headings =
-        vec![Heading::words("Result"), Heading::numbers(heading), Heading::words("Unit"), Heading::words("Name")];
-    let rows = outputs.iter().map(|&(at, output)| {
-        let value = shown_as(style.clone(), cell(cells, at), output.column.rounding);
-        let label = Text::from(&output.column.label).aside(output.qualifier.as_deref().unwrap_or_default());
-        vec![label, value, (&output.column.unit).into(), Text::code(column_name(output))]
-    });
-    let sampled = outputs.iter().any(|&(at, _)| matches!(cell(cells, at), Cell::Sampled(_)));
-    Table::new(title, headings, rows).noting(if sampled { SAMPLING_NOTE } else { "" })
+/// A label, and the others that have its value.
+pub fn label_with_equals(output: &OutputSummary, equals: &[&str]) -> String {
+    [&*output.column.label].iter().chain(equals).copied().collect::<Vec<_>>().join(" = ")
 }
 
-/// The swept values of one case, in words.
-pub fn settings(record: &Record, row: &Row) -> Text {
-    record.swept.iter().zip(&row.swept).fold(Text::default(), |text, (swept, value)| {
-        let comma = if text.is_empty() { "" } else { ", " };
-        let value = super::text::with_unit(&value.show_exact(), &swept.unit);
-        text.plain(comma).with(Style::Code, &swept.key).plain(format!(" = {value}"))
-    })
+/// The outputs that are marked as key results or that a requirement judges, or else all.
+fn key_outputs(record: &Record) -> Vec<Output<'_>> {
+    let required = record.verdicts.iter().filter(|verdict| verdict.origin == VerdictOrigin::Require);
+    let judged: Vec<_> = required.filter_map(|verdict| Some(record.subject_of(verdict)?.0.column)).collect();
+    let is_key =
+        |output: &OutputSummary| output.key || judged.iter().any(|column| std::ptr::eq(*column, &output.column));
+    let any_key = outputs(record).any(|(_, output)| is_key(output));
+    outputs(record).filter(|(_, output)| is_key(output) || !any_key).collect()
 }
 
-pub fn sweep(document: &mut Document, record: &Record) {
-    if record.swept.is_empty() {
-        return;
-    }
-    let mut headings = vec![Heading::words("Input")];
-    headings.extend(["Values", "First", "Last"].map(Heading::numbers));
-    headings.push(Heading::words("Unit"));
-    let rows = record.swept.iter().map(|swept| {
-        let [first, last] = [&swept.first, &swept.last].map(|end| end.show_exact().into());
-        vec![Text::code(&swept.key), swept.count.to_string().into(), first, last, (&swept.unit).into()]
-    });
-    document
-        .table(Table::new(format!("What varies over the {}", counted(record.case_count, "case")), headings, rows), 1);
-    record.figures.iter().for_each(|figure| document.figure(figure));
-    document.table(cases(record), 2 + record.swept.len());
+/// Such as " at Confidence = 0.9", if there are other cases.
+pub fn at_leading_case(record: &Record) -> String {
+    let leading = record.leading_case().filter(|_| record.case_count > 1);
+    leading.map(|case| format!(" at {}", record.name_of(case.row.case))).unwrap_or_default()
 }
 
-/// Beyond this many values, the list of cases keeps to the key results.
-const MOST_LISTED_VALUES: usize = 4000;
+/// Whether an analysis is a step on the way: another builds on it, and no verdict judges it.
+fn only_feeds(record: &Record, analysis: &str) -> bool {
+    let mut inputs =
+        record.leading_case().into_iter().flat_map(|case| &case.analyses).flat_map(|detail| &detail.inputs);
+    let mut judged = record.verdicts.iter().filter_map(|verdict| record.subject_of(verdict));
+    let is_dated =
+        record.detail_of(analysis).is_some_and(|detail| detail.inputs.iter().any(|input| input.key == "as_of"));
+    inputs.any(|input| input.value.strip_prefix('@') == Some(analysis))
+        && !is_dated
+        && !judged.any(|(subject, _)| subject.analysis == analysis)
+}
 
-fn cases(record: &Record) -> Table {
-    let mut outputs: Vec<Output> = outputs(record).filter(|output| varies(record, *output)).collect();
-    let room = (MOST_LISTED_VALUES / record.listed.len().max(1)).max(1);
-    let abridged = outputs.len() > room;
-    if abridged {
-        outputs.sort_by_key(|(_, output)| !output.key);
-        outputs.truncate(room);
-        outputs.sort_by_key(|(at, _)| *at);
-    }
-    let mut headings = vec![Heading::numbers("Case"), Heading::words("Verdict")];
-    headings.extend(record.swept.iter().enumerate().map(|(at, swept)| {
-        let text = key_heading(record, &swept.key, &swept.unit);
-        Heading::over(text, record.listed.iter().map(|row| cell(&row.swept, at)))
-    }));
-    let several = outputs.windows(2).any(|pair| pair[0].1.analysis != pair[1].1.analysis);
-    headings.extend(outputs.iter().map(|&(at, output)| {
-        let text = Text::from(if several { format!("{}: ", output.analysis) } else { String::new() });
-        Heading::over(text.then(titled(&output.column)), record.listed.iter().map(|row| cell(&row.outputs, at)))
-    }));
-    headings.push(Heading::words("Why it was not computed"));
-
-    let rows = record.listed.iter().map(|row| {
-        let detailed = record.details.iter().any(|detail| detail.row.case == row.case);
-        let style = if detailed { Style::Anchor(case_id(row.case)) } else { Style::Plain };
-        let verdict =
-            if row.error.is_some() { "error" } else { row.judgement.map_or("", |judgement| judgement.word()) };
-        let mut cells = vec![Text::styled(style, row.case.to_string()), Text::styled(Style::Verdict, verdict)];
-        cells.extend((0..record.swept.len()).map(|at| cell(&row.swept, at).show_exact().into()));
-        cells.extend(outputs.iter().map(|&(at, output)| shown(cell(&row.outputs, at), output.column.rounding)));
-        cells.push(Text::message(row.error.as_deref().unwrap_or_default()));
-        cells
-    });
-    let selection = match record.listed.len() as u64 {
-        all if all >= record.case_count => String::new(),
-        some => format!("A selection: {some} of {} cases, with each verdict's worst. ", record.case_count),
+pub fn key_results(record: &Record) -> Table {
+    let basis_of = |output: &OutputSummary| {
+        let bases = record.detail_of(&output.analysis).map_or(&[][..], |detail| &detail.bases);
+        bases.iter().find(|(name, _)| *name == output.column.name).map_or("", |(_, basis)| basis)
     };
-    let left_out = if abridged { "Some results are left out" } else { "Results that never change are left out" };
-    let note =
-        format!("{selection}{left_out}; `results.csv` holds every row and column. A linked case is shown in detail.");
-    Table::new("Results by case", headings, rows).noting(Text::message(&note)).sortable()
+    let mut outputs = distinct(record, key_outputs(record));
+    if outputs.len() > MOST_KEY_RESULTS {
+        outputs.retain(|((_, output), _)| {
+            basis_of(output).contains("reliability") || !only_feeds(record, &output.analysis)
+        });
+    }
+    let rows = outputs.iter().enumerate().map(|(row, &((at, output), ref equals))| {
+        let is_first = record.analyses.len() > 1 && (row == 0 || outputs[row - 1].0.1.analysis != output.analysis);
+        vec![
+            if is_first { record.title_of(&output.analysis) } else { "" }.into(),
+            (label_with_equals(output, equals) + sign_of(record, output)).into(),
+            shown_as(Style::Strong, record.leading_value(at), output.column.rounding),
+            (&output.column.unit).into(),
+            Text::styled(Style::Quiet, basis_of(output)),
+            range(record, (at, output)),
+        ]
+    });
+    let headings = vec![
+        Heading::words("Analysis"),
+        Heading::words("Result"),
+        Heading::numbers("Value"),
+        Heading::words("Unit"),
+        Heading::words("Basis"),
+        Heading::words(format!("Over all {} cases", record.case_count)),
+    ];
+    Table::new(format!("Key results{}", at_leading_case(record)), headings, rows)
+        .noting(footnotes(record, outputs.iter().map(|(output, _)| *output)))
 }
 
-/// A swept key's last part, unless another swept key ends the same way.
-fn key_heading(record: &Record, key: &str, unit: &str) -> Text {
-    let ends = key.rmatch_indices('.').map(|(at, _)| &key[at..]);
-    let mut own_ends = ends.filter(|end| record.swept.iter().filter(|swept| swept.key.ends_with(end)).count() == 1);
-    Text::code(own_ends.next().map_or(key, |end| &end[1..])).aside(unit)
+fn range(record: &Record, (at, output): Output) -> Text {
+    if record.case_count <= 1 || !varies(record, (at, output)) {
+        return Text::default();
+    }
+    let end = |extreme: &Option<Extreme>| {
+        Some(Cell::from(extreme.as_ref()?.value.number()?).in_words(output.column.rounding, ""))
+    };
+    let text = match end(&output.least).zip(end(&output.greatest)) {
+        Some((least, greatest)) if least == greatest => least,
+        Some((least, greatest)) => format!("{least} to {greatest}"),
+        None => "varies".into(),
+    };
+    let partly =
+        (output.count < record.case_count).then(|| format!("no value in {}", record.case_count - output.count));
+    Text::from(text).aside(partly.unwrap_or_default())
 }
 
-/// Case 1 is worked in the analyses' own sections.
-pub fn case_id(case: u64) -> String {
-    if case == 1 { "analysis-1".into() } else { format!("case-{case}") }
+/// Every output of one analysis. Where the list of cases is only a selection, its extremes too.
+pub fn of_analysis(record: &Record, analysis: &str) -> Table {
+    let is_selection = (record.listed.len() as u64) < record.case_count;
+    let own: Vec<Output> = outputs(record).filter(|(_, output)| output.analysis == analysis).collect();
+    let rows = own.iter().map(|&(at, output)| {
+        let end = |extreme: &Option<Extreme>| match extreme {
+            Some(Extreme { case, value }) if is_selection && varies(record, (at, output)) => {
+                shown(value, output.column.rounding).aside(record.name_of(*case))
+            }
+            _ => Text::default(),
+        };
+        vec![
+            format!("{}{}", output.column.label, sign_of(record, output)).into(),
+            shown(record.leading_value(at), output.column.rounding),
+            end(&output.least),
+            end(&output.greatest),
+            (&output.column.unit).into(),
+            Text::code(format!("{analysis}.{}", output.column.name)),
+        ]
+    });
+    let mut headings = vec![Heading::words("Result")];
+    headings.extend(["Value", "Least", "Greatest"].map(Heading::numbers));
+    headings.extend(["Unit", "Name"].map(Heading::words));
+    Table::new(format!("Results of {}", record.title_of(analysis)), headings, rows)
+        .noting(footnotes(record, own.iter().copied()))
+}
+
+/// Each qualifier that the run has, with the sign that refers to it.
+fn qualifiers(record: &Record) -> Vec<(&'static str, &str)> {
+    let mut phrases = Vec::new();
+    for phrase in record.outputs.iter().filter_map(|output| output.qualifier.as_deref()) {
+        phrases.extend((!phrases.contains(&phrase)).then_some(phrase));
+    }
+    [" †", " ‡", " §", " ¶"].into_iter().cycle().zip(phrases).collect()
+}
+
+/// The sign that stands for an output's qualifier, which the table of key results spells out.
+pub fn sign_of(record: &Record, output: &OutputSummary) -> &'static str {
+    let own = qualifiers(record).into_iter().find(|(_, phrase)| output.qualifier.as_deref() == Some(phrase));
+    own.map_or("", |(sign, _)| sign)
+}
+
+/// What must be said under a table of these outputs.
+fn footnotes<'a>(record: &Record, outputs: impl Iterator<Item = Output<'a>> + Clone) -> Text {
+    let is_sampled = outputs.clone().any(|(at, _)| matches!(record.leading_value(at), Cell::Sampled(_)));
+    let is_used = |phrase: &str| outputs.clone().any(|(_, output)| output.qualifier.as_deref() == Some(phrase));
+    let used = qualifiers(record).into_iter().filter(|(_, phrase)| is_used(phrase));
+    let notes: String = used.map(|(sign, phrase)| format!("{sign} {phrase}.")).collect();
+    Text::message(format!("{}{notes}", if is_sampled { SAMPLING_NOTE } else { "" }).trim_start())
 }

@@ -64,8 +64,7 @@ impl Format {
         Value::safe_string(&if self == Self::Html {
             format!("<pre>{}</pre>", text.lines().map(escape::markup).collect::<Vec<_>>().join("\n"))
         } else {
-            let fence = "`".repeat(text.split(|c| c != '`').map(str::len).max().unwrap_or(0).max(2) + 1);
-            format!("{fence}text\n{}\n{fence}", text.lines().map(escape::printable).collect::<Vec<_>>().join("\n"))
+            escape::fenced(text)
         })
     }
 

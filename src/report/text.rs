@@ -19,13 +19,17 @@ pub enum Style {
     Verdict,
     /// Said quietly, on a line of its own where the format allows.
     Aside,
+    /// Said quietly, in its line.
+    Quiet,
+    /// An author's section as this HTML. Its part is the same as Markdown.
+    Prose(String),
     /// A link to this id on the same page.
     Anchor(String),
     /// A link to the report, in the same format, in the folder with this URL.
     Report(String),
 }
 
-/// Its parts are never markup, so users' text may go in any of them.
+/// Its parts are never markup, but for [`Style::Prose`], so users' text may go in any of them.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Text(Vec<(Style, String)>);
 
@@ -102,6 +106,8 @@ impl Text {
             }
             html.push_str(&match style {
                 Style::Plain => text,
+                Style::Quiet => format!("<span class=\"quiet\">{text}</span>"),
+                Style::Prose(html) => html.clone(),
                 Style::Code => format!("<code>{text}</code>"),
                 Style::Strong => format!("<b>{text}</b>"),
                 Style::Verdict => format!("<b class=\"verdict {text}\">{text}</b>"),
@@ -120,7 +126,8 @@ impl Text {
             markdown.push_str(&match style {
                 // No escape works in a code span both inside and outside a table.
                 Style::Code if !part.contains(['`', '|', '\\', '<']) => format!("`{}`", escape::printable(part)),
-                Style::Plain | Style::Code => text,
+                Style::Plain | Style::Code | Style::Quiet => text,
+                Style::Prose(_) => part.clone(),
                 Style::Strong | Style::Verdict => format!("**{text}**"),
                 Style::Aside => format!(" ({text})"),
                 Style::Anchor(id) => format!("[{text}](#{id})"),

@@ -3,9 +3,9 @@
 use super::IndexEntry;
 use super::document::Document;
 use super::index::{self, Index};
-use super::summary::known_answers;
 use super::table::{Heading, Table};
 use super::text::Text;
+use super::verdicts::known_answers;
 
 /// One equation of one kind, and the known-answer studies that work through it.
 #[derive(Debug, Clone)]

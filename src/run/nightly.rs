@@ -148,8 +148,7 @@ pub fn write_junit(entries: &[IndexEntry], path: &Path) -> Result<()> {
     for IndexEntry { stem, record, error } in entries {
         let failure = record
             .iter()
-            .flat_map(|record| &record.failures)
-            .map(|failure| failure.to_string())
+            .flat_map(|record| record.failures.iter().map(|failure| record.remark_line(failure)))
             .collect::<Vec<_>>()
             .join("\n");
         let ran = match error.as_deref().unwrap_or(&failure) {
@@ -158,9 +157,14 @@ pub fn write_junit(entries: &[IndexEntry], path: &Path) -> Result<()> {
         };
         let judged = |verdict: &Verdict| match verdict.judgement {
             Judgement::Pass => TestCase::new(&verdict.name, TestCaseStatus::success()),
-            judgement => {
-                TestCase::new(&verdict.name, adverse(NonSuccessKind::Failure, judgement.word(), &verdict.to_string()))
-            }
+            judgement => TestCase::new(
+                &verdict.name,
+                adverse(
+                    NonSuccessKind::Failure,
+                    judgement.word(),
+                    &record.as_ref().map(|record| record.verdict_line(verdict)).unwrap_or_default(),
+                ),
+            ),
         };
         let mut suite = TestSuite::new(stem);
         for mut test in [TestCase::new("runs", ran)]
@@ -170,8 +174,10 @@ pub fn write_junit(entries: &[IndexEntry], path: &Path) -> Result<()> {
             test.set_classname(stem);
             suite.add_test_case(test);
         }
-        let warnings: Vec<String> =
-            record.iter().flat_map(|record| &record.warnings).map(ToString::to_string).collect();
+        let warnings: Vec<String> = record
+            .iter()
+            .flat_map(|record| record.warnings.iter().map(|warning| record.remark_line(warning)))
+            .collect();
         if !warnings.is_empty() {
             suite.set_system_err(warnings.join("\n"));
         }

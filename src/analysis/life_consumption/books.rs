@@ -12,7 +12,7 @@ use crate::fatigue::ledger::{AircraftStatus, Charge, FillRate, Ledger, Loading, 
 pub struct Loadings {
     pub missions: Vec<Vec<Loading>>,
     usage: Vec<Vec<Loading>>,
-    recorded: Vec<Recorded>,
+    pub recorded: Vec<Recorded>,
 }
 
 impl Loadings {

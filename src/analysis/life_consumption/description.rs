@@ -70,6 +70,7 @@ const FITTINGS: Shape = Shape::Rows(&[
 const AIRCRAFT_NAME: Output = Output::text("aircraft", "Aircraft", "the aircraft");
 const LOCATION_NAME: Output = Output::text("location", "Location", "the location");
 const NO_PART: &str = "no part is fitted";
+const NO_RETIREMENT: &str = "no aircraft has a retirement date";
 const SLOPE: Output = Output::number("slope", "Slope", "the slope that gives this consumption: an interval's worst");
 
 const fn consumed(about: &'static str) -> Output {
@@ -146,6 +147,22 @@ pub const FILLED: TableOutput = TableOutput {
     ],
 };
 
+pub const WORST_FLIGHTS: TableOutput = TableOutput {
+    name: "worst_flights",
+    title: "The recorded flights that consumed most",
+    columns: &[
+        AIRCRAFT_NAME,
+        Output::text("date", "Date", "the day of the flight").absent_because("the log has no dates"),
+        Output::text("recording", "Recording", "its file, as the log names it"),
+        consumed("what one such flight consumes where that is most, at its own worst slope"),
+        Output::number("max_stress", "Largest stress", "the largest stress there")
+            .unit(Quantity::Stress)
+            .rounded_up()
+            .absent_because("the gate left no cycle"),
+        LOCATION_NAME,
+    ],
+};
+
 pub const SEVERITY: Equation = Equation {
     title: "Severity of the most consumed aircraft's spectrum over its duration T",
     latex: r"W = T \sum_i n_i S_i^m",
@@ -188,6 +205,8 @@ pub const SILENT_AIRCRAFT: Warning = Warning {
 };
 pub const DUPLICATE_FLIGHT: Warning =
     Warning { name: "duplicate-flight", about: "two rows of the log have one aircraft, date and recording" };
+pub const HISTORY_SHRANK: Warning =
+    Warning { name: "history-shrank", about: "an aircraft has flown for less than it had in the `--baseline`" };
 pub const FILLED_FLIGHTS: Warning = Warning { name: "filled-flights", about: "flights had no usable recording" };
 pub const EMPTY_LOCATION: Warning =
     Warning { name: "empty-location", about: "an aircraft has a location with no part" };
@@ -246,8 +265,12 @@ pub const DESCRIPTION: Description = Description {
             .key()
             .absent_because(NO_PART),
         Output::text("most_consumed", "Most consumed aircraft", "its name").key().absent_because(NO_PART),
+        Output::text("next_to_retire", "Next to retire", "the aircraft with the earliest retirement date")
+            .key()
+            .absent_because(NO_RETIREMENT),
+        Output::text("next_retirement", "Next retirement", "that date").key().absent_because(NO_RETIREMENT),
     ],
-    tables: &[AIRCRAFT, LOCATIONS, COMPONENTS, MISSIONS, FILLED],
+    tables: &[AIRCRAFT, LOCATIONS, COMPONENTS, MISSIONS, FILLED, WORST_FLIGHTS],
     demands: &[],
     equations: &[SEVERITY, CONSUMED, LIFE_LEFT, BY_DURATION, DAYS_LEFT],
     assumptions: &[
@@ -262,6 +285,7 @@ pub const DESCRIPTION: Description = Description {
         PAST_LIFE,
         ABOVE_TEST,
         STALE_LOG,
+        HISTORY_SHRANK,
         SILENT_AIRCRAFT,
         DUPLICATE_FLIGHT,
         SPIKE,

@@ -14,6 +14,8 @@ const MOST_COMPARED: usize = 8;
 /// Of the histories, the first few are named, and the rest are faint.
 const MOST_NAMED: usize = 6;
 const MOST_POINTS: Day = 150;
+/// How far the date axis reaches beyond the assessment, as a share of the history.
+const LONGEST_OUTLOOK: f64 = 0.25;
 
 /// Horizontal bars for each aircraft, with one of each series side by side and a rule at the whole life.
 pub fn ranking(title: &str, caption: String, names: Vec<String>, series: Vec<(&str, Vec<Option<f64>>)>) -> Figure {
@@ -123,16 +125,15 @@ fn over_time(books: &Books<'_>, log: &Log, recent: RecentDays, drawn: &[(usize, 
     layers.push(Layer::vertical_rule("Assessed", f64::from(recent.last)));
 
     // Far retirements would squeeze the past into a corner.
-    let ahead = drawn.iter().filter_map(|(_, status)| books.ledger.days_left(status));
-    let (soonest, latest) = (ahead.clone().fold(f64::INFINITY, f64::min), ahead.fold(0.0, f64::max));
+    let latest = drawn.iter().filter_map(|(_, status)| books.ledger.days_left(status)).fold(0.0, f64::max);
     let past = f64::from(recent.last - start);
-    let end = f64::from(recent.last) + latest.min((2.0 * soonest).max(past)).min(20.0 * past) + 0.02 * past;
+    let end = f64::from(recent.last) + latest.min(LONGEST_OUTLOOK * past) + 0.02 * past;
     Ok(Figure {
         title: "Consumption over time".into(),
         caption: "For each aircraft, the part that runs out first, wherever it has flown. After the day of the \
-                  assessment its line goes on at the last year's rate, to the retirement date."
+                  assessment its line goes on at the last year's rate, towards the retirement date."
             .into(),
-        x: Axis::new("Date", Scale::Date).ending_at(end),
+        x: Axis::new("Date", Scale::Date).starting_at(f64::from(start)).ending_at(end),
         y: Axis::linear("Share of the life consumed").starting_at(0.0),
         layers,
     })

@@ -12,8 +12,10 @@ mod parts;
 mod recordings;
 mod results;
 mod warnings;
+mod worst_flights;
 
 use books::{Books, Loadings};
+pub use description::HISTORY_SHRANK;
 use description::MISSIONS;
 pub use figures::{only_first, ranking};
 pub use inputs::Tracking;
@@ -50,6 +52,11 @@ impl Analysis for Tracking {
         doubts::raise(&tracking, input).map(|()| tracking)
     }
 
+    fn takes_date(input: &Input<'_>) -> bool {
+        let has = |key, column| input.field(key).and_then(|rows| rows.rows()).is_ok_and(|rows| rows.has(column));
+        if input.has("log") { has("log", "date") } else { has("components", "fitted") }
+    }
+
     fn run(self, run: &mut Run<'_>) -> Result<()> {
         let mut sites = Vec::new();
         for (name, location) in self.location_names.list.iter().zip(&self.locations) {
@@ -65,6 +72,7 @@ impl Analysis for Tracking {
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
 
         results::tabulate(&books, &fleet, run)?;
+        worst_flights::tabulate(&books, run)?;
         warnings::raise(&books, &fleet, &ranked, run);
         if let Some(&(aircraft, consumed)) = ranked.first() {
             run.set("max_consumed", consumed);

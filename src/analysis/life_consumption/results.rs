@@ -50,6 +50,14 @@ pub fn tabulate(books: &Books<'_>, fleet: &[AircraftStatus], run: &mut Run<'_>) 
             [serial.as_str().into(), aircraft, location_name(stint.location), consumed.into(), status.into()],
         );
     }
+    let retirements =
+        fleet.iter().zip(names).filter_map(|(status, name)| Some((books.ledger.retirement(status)?, name)));
+    if let Some((date, name)) =
+        retirements.min_by_key(|(day, _)| *day).and_then(|(day, name)| Some((date_of(day)?, name)))
+    {
+        run.set("next_to_retire", name.as_str());
+        run.set("next_retirement", date);
+    }
     if parts.left_out > 0 {
         run.note("components", format!("Fittings after `as_of` are left out: {} of the rows.", parts.left_out));
     }

@@ -64,10 +64,11 @@ fn a_report_says_what_a_checker_needs() {
     for name in ["report.md", "report.html"] {
         let text = file(&files, name);
         let order = [
-            "Changes since",
             "inconclusive",
+            "Moved",
             "Key results",
             "poor-fit",
+            "Changes since",
             "Contents",
             "default",
             "Assumptions",
@@ -90,7 +91,7 @@ fn a_report_says_what_a_checker_needs() {
         assert!(!text.contains("Never computed"), "{name} shows an output that is always empty");
     }
     let markdown = file(&files, "report.md");
-    assert!(markdown.contains("| Safe life | **7251.9** | joint | `joint.safe_life` |"), "a life is rounded down");
+    assert!(markdown.contains("| Safe life | **7251.9** | joint | reliability 0.999 |"), "a life is rounded down");
     assert!(markdown.contains("| Risk | **1.2346e-7** (1e-7 to 2e-7) |"), "a risk is rounded up");
     assert!(markdown.contains("```math\nN_s = \\frac{18784}{2.5902}\n```") && !markdown.contains("operatorname"));
     assert!(

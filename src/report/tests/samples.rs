@@ -6,6 +6,8 @@ use crate::record::*;
 pub fn provenance(text: &str) -> Provenance {
     Provenance {
         digest: "0123456789abcdef".repeat(4),
+        paths: Vec::new(),
+        is_restyled: false,
         inputs_digest: "fedcba9876543210".repeat(4),
         program: "airlife 0.1.0 (abc1234)".into(),
         seed: Some(2023),
@@ -26,6 +28,7 @@ pub fn changes(text: &str) -> Changes {
             old: 8000.0.into(),
             new: 7000.0.into(),
             relative: Some(-0.125),
+            days: None,
             is_noise: false,
         }],
         others: vec![format!("The verdict {text} turned.")],
@@ -163,7 +166,7 @@ pub fn record(text: &str, case_count: u64) -> Record {
     let some = || Some(text.to_string());
     Record {
         leading: None,
-        names: Default::default(),
+        names: (1..=case_count).take(200).map(|case| (case, format!("{text} {case}"))).collect(),
         settings: Vec::new(),
         accepted: Vec::new(),
         format: FORMAT,

@@ -9,7 +9,7 @@ use csv::StringRecord;
 use crate::analysis::Form;
 use crate::error::{Error, Result};
 use crate::math::normal::upper_quantile;
-use crate::record::{Cell, ChangedResult, Record};
+use crate::record::{Cell, ChangedResult, Record, day_number};
 use crate::run::engine::{RESULTS_FILE, description_of, table_file, unguard};
 
 /// The chance that noise alone, in any row of a column, is called a real change.
@@ -107,7 +107,8 @@ impl Shared {
             }
             _ => f64::INFINITY,
         });
-        let size = share.map_or(f64::INFINITY, f64::abs);
+        let days = day_number(&new).zip(day_number(&old)).map(|(new, old)| new - old);
+        let size = share.or(days.map(|days| days as f64)).map_or(f64::INFINITY, f64::abs);
         if self.largest.as_ref().is_none_or(|(largest, _)| size > *largest) {
             let change = ChangedResult {
                 column: self.name.clone(),
@@ -116,6 +117,7 @@ impl Shared {
                 old,
                 new,
                 relative: share,
+                days,
                 is_noise: false,
             };
             self.largest = Some((size, change));

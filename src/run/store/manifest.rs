@@ -240,6 +240,8 @@ impl Manifest {
             inputs_digest: digest_of(serde_json::json!({ "inputs": inputs, "set": set, "deny": deny })),
             program: program.clone(),
             seed: self.seed,
+            paths: inputs.iter().map(|file| (file.name.clone(), file.path.clone())).collect(),
+            is_restyled: false,
             set: set.clone(),
             inputs: self.recipe.files().map(|file| (file.name.clone(), file.sha256.clone())).collect(),
         }
