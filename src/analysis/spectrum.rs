@@ -1,13 +1,14 @@
-//! A spectrum of stress cycles: a table, or the count of a rainflow analysis.
+//! A spectrum of stress cycles: a table, an exceedance curve, or the count of a rainflow analysis.
 
 use std::sync::Arc;
 
 use super::Run;
 use super::rainflow::{Counted, MOST_PAIRS};
 use crate::error::{Place, Result};
+use crate::fatigue::exceedances::cycles_of;
 use crate::fatigue::rainflow::{Cycle, LARGEST_STRESS, Sink};
 use crate::record::show_exact;
-use crate::study::{Column, Content, Field, Files, Input, Link, Quantity, Range, Shape};
+use crate::study::{Column, Content, Field, Files, Input, Link, Quantity, Range, Rows, Shape};
 
 const ANY: Content = Content::Number(Range::ANY);
 
@@ -23,6 +24,18 @@ pub const SPECTRUM: Shape = Shape::Either(&[
         Field::required("duration", Shape::Number(Range::POSITIVE), "the life that its history spans")
             .unit(Quantity::Life),
     ]),
+    Shape::Table(&[
+        Field::required("exceedances", EXCEEDANCES, "how often cycles of each severity are reached or passed"),
+        Field::required("per", Shape::Number(Range::POSITIVE), "the life over which they are counted")
+            .unit(Quantity::Life),
+    ]),
+]);
+
+const EXCEEDANCES: Shape = Shape::Rows(&[
+    Column::required("max_stress", ANY, "the maximum stress, from the mildest cycle to the severest")
+        .unit(Quantity::Stress),
+    Column::required("min_stress", ANY, "the minimum stress").unit(Quantity::Stress),
+    Column::required("count", Content::Number(Range::POSITIVE), "the falling number of cycles at least that severe"),
 ]);
 
 /// A checked [`SPECTRUM`].
@@ -41,6 +54,7 @@ enum Supply {
 impl Spectrum {
     pub fn read(input: &Input<'_>) -> Result<Self> {
         let supply = match input.shape() {
+            Shape::Table(_) if input.has("exceedances") => Supply::Table(read_exceedances(input)?),
             Shape::Table(_) => {
                 Supply::Counted { link: input.field("counted")?.link()?, duration: input.field("duration")?.number()? }
             }
@@ -100,19 +114,46 @@ fn read_table(input: &Input<'_>) -> Result<Vec<Cycle>> {
     let mut cycles = Vec::with_capacity(rows.len());
     for (row, (&max, &count)) in rows.numbers("max_stress").iter().zip(rows.numbers("cycles")).enumerate() {
         let min = minima.get(row).copied().unwrap_or_else(|| ratios.get(row).map_or(0.0, |ratio| ratio * max));
-        if min > max {
-            let (number, min, max) = (row + 1, show_exact(min), show_exact(max));
-            let cause =
-                format!("row {number} of the spectrum has a minimum stress of {min}, above its maximum of {max}");
-            return Err(rows.place(row).error(cause, "correct its `max_stress`, `min_stress` or `ratio`"));
-        }
-        if max.max(-min) > LARGEST_STRESS {
-            let cause = format!("row {} of the spectrum passes the limit of ±{LARGEST_STRESS:e}", row + 1);
-            return Err(rows.place(row).error(cause, "correct its stresses"));
-        }
+        check_stresses(&rows, row, max, min)?;
         if count > 0.0 {
             cycles.push(Cycle { max, min, count });
         }
     }
     Ok(cycles)
+}
+
+fn check_stresses(rows: &Rows, row: usize, max: f64, min: f64) -> Result<()> {
+    if min > max {
+        let (number, min, max) = (row + 1, show_exact(min), show_exact(max));
+        let cause = format!("row {number} of the spectrum has a minimum stress of {min}, above its maximum of {max}");
+        return Err(rows.place(row).error(cause, "correct its `max_stress`, `min_stress` or `ratio`"));
+    }
+    if max.max(-min) > LARGEST_STRESS {
+        let cause = format!("row {} of the spectrum passes the limit of ±{LARGEST_STRESS:e}", row + 1);
+        return Err(rows.place(row).error(cause, "correct its stresses"));
+    }
+    Ok(())
+}
+
+fn read_exceedances(input: &Input<'_>) -> Result<Vec<Cycle>> {
+    let (rows, per) = (input.field("exceedances")?.rows()?, input.field("per")?.number()?);
+    let [maxima, minima, counts] = ["max_stress", "min_stress", "count"].map(|column| rows.numbers(column));
+    let mut curve: Vec<Cycle> = Vec::with_capacity(rows.len());
+    for row in 0..rows.len() {
+        let (max, min, count) = (maxima[row], minima[row], counts[row] / per);
+        check_stresses(&rows, row, max, min)?;
+        let fault = match curve.last() {
+            Some(before) if count >= before.count => Some("`count` does not fall"),
+            Some(before) if max <= before.max && min >= before.min && max - min < before.range() => {
+                Some("the stresses are milder than those before")
+            }
+            _ => None,
+        };
+        if let Some(fault) = fault {
+            let remedy = "list the mildest cycles first, and count for each row all the cycles at least that severe";
+            return Err(rows.place(row).error(format!("{fault} at row {} of `exceedances`", row + 1), remedy));
+        }
+        curve.push(Cycle { max, min, count });
+    }
+    Ok(cycles_of(&curve))
 }

@@ -108,6 +108,55 @@ pub enum Layer {
         log: bool,
         limits: Vec<f64>,
     },
+    /// A figure's only layer, with no axes. Its sheet is 100 wide, and y runs down from 0.
+    Drawing {
+        marks: Vec<Mark>,
+    },
+}
+
+/// A part of a drawing. Later ones lie on top.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Mark {
+    Area {
+        points: Vec<[f64; 2]>,
+        shade: Shade,
+    },
+    Line {
+        points: Vec<[f64; 2]>,
+    },
+    /// Its head is at the second end.
+    Arrow {
+        ends: [[f64; 2]; 2],
+    },
+    /// A level one has its text above it, and an upright one on its right.
+    Dimension {
+        ends: [[f64; 2]; 2],
+        text: String,
+    },
+    Label {
+        at: [f64; 2],
+        text: String,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Shade {
+    Void,
+    Part,
+    Crack,
+    Flaw,
+}
+
+impl Mark {
+    pub fn points(&self) -> &[[f64; 2]] {
+        match self {
+            Self::Area { points, .. } | Self::Line { points } => points,
+            Self::Arrow { ends } | Self::Dimension { ends, .. } => ends,
+            Self::Label { at, .. } => std::slice::from_ref(at),
+        }
+    }
 }
 
 impl Axis {
@@ -167,6 +216,7 @@ impl Layer {
                 !bars.is_empty()
             }
             Self::Rule { at, .. } => at.is_finite(),
+            Self::Drawing { marks } => marks.iter().all(|mark| finite(mark.points().as_flattened())),
             Self::Heat { x, y, values, limits, .. } => {
                 values.iter_mut().flatten().for_each(|value| *value = value.filter(|value| value.is_finite()));
                 limits.retain(|limit| limit.is_finite());
@@ -177,6 +227,16 @@ impl Layer {
 }
 
 impl Figure {
+    pub fn drawing(title: impl Into<String>, caption: String, marks: Vec<Mark>) -> Self {
+        Self {
+            title: title.into(),
+            caption,
+            x: Axis::linear(""),
+            y: Axis::linear(""),
+            layers: vec![Layer::Drawing { marks }],
+        }
+    }
+
     /// The figure without its infinite coordinates, which JSON cannot hold; None if it has no data left.
     pub fn finite(mut self) -> Option<Self> {
         self.layers.retain_mut(Layer::retain_finite);

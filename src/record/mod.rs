@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 pub use cell::{Cell, Rounding, Sampled, day_number, show_exact, show_number};
 pub use changes::{ChangedInput, ChangedResult, Changes};
 pub use document::{Document, Picture, Piece, Placement, Prose};
-pub use figure::{Axis, Bar, Direction, Figure, Layer, Marker, Scale, Stroke};
+pub use figure::{Axis, Bar, Direction, Figure, Layer, Mark, Marker, Scale, Shade, Stroke};
 pub use labels::{label_among, label_of};
 pub use reading::{Reading, Skipped};
 

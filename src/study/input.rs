@@ -281,6 +281,11 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// Every key that this table declares, for the variant that it chose.
+    pub fn declared_fields(&self) -> Result<&'static [Field]> {
+        Ok(self.layout()?.0)
+    }
+
     /// How this table declares `key`.
     #[inline]
     pub fn declared(&self, key: &str) -> Result<&'static Field> {

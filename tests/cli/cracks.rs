@@ -233,7 +233,7 @@ fn bad_crack_growth_is_refused() {
             &["yield_strength = 300", r#"geometry = { name = "table", size = [0, 50], beta = [1, 1] }"#],
             &["net section"],
         ),
-        (&["at = 1000"], &["`at` has no use"]),
+        (&["samples = 1000"], &["`samples` has no use"]),
         (&["detectable_size = 3"], &["interval_factor"]),
         (&[r#"geometry = { name = "table", size = [0, 9, 5], beta = [1, 1, 1] }"#], &["row 3"]),
         (&[r#"law = { name = "table", delta_k = [3, 20], rate = [2e-7, 7e-9] }"#], &["falls at row 2"]),

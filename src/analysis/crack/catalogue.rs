@@ -4,15 +4,22 @@ use super::variables::Variables;
 use crate::analysis::{Equation, tex};
 use crate::error::Result;
 use crate::fatigue::crack::{Uncertain, Value};
-use crate::study::{Field, Input, Variant};
+use crate::study::{Field, Input, Shape, Variant};
 
 pub struct Entry<X> {
     pub variant: Variant,
-    pub equation: Equation,
-    /// Its right side in LaTeX, in which `<key>` stands for a number. If it is empty, no step is worked.
-    pub worked: &'static str,
+    /// Its equations. The first whose template has all its numbers is the one that applies.
+    pub workings: &'static [Working],
     /// Reads any rows, and checks what the keys' shapes cannot.
     pub read: fn(&Input<'_>) -> Result<Build<X>>,
+}
+
+pub struct Working {
+    pub equation: Equation,
+    /// The equation in LaTeX, in which `<key>` stands for a number.
+    pub template: &'static str,
+    /// Its range and accuracy, if the report should say them.
+    pub note: &'static str,
 }
 
 pub type Build<X> = Box<dyn Fn(&Numbers<'_>) -> X + Send + Sync>;
@@ -29,17 +36,24 @@ pub const fn variants<X, const N: usize>(entries: &[Entry<X>]) -> [Variant; N] {
     variants
 }
 
-/// Puts the entries' equations into `equations`, from `start` on.
-pub const fn list_equations<X>(entries: &[Entry<X>], equations: &mut [Equation], start: usize) {
-    let mut at = 0;
-    while at < entries.len() {
-        (equations[start + at], at) = (entries[at].equation, at + 1);
+/// Puts the entries' equations into `equations` from `start` on, as far as there is room, and returns where they end.
+pub const fn list_equations<X>(mut entries: &[Entry<X>], equations: &mut [Equation], mut start: usize) -> usize {
+    while let [entry, later @ ..] = entries {
+        let mut workings = entry.workings;
+        while let [working, others @ ..] = workings {
+            if start < equations.len() {
+                equations[start] = working.equation;
+            }
+            (workings, start) = (others, start + 1);
+        }
+        entries = later;
     }
+    start
 }
 
 /// The numbers and distributions of one table, by their keys.
 #[derive(Debug, Clone, Default)]
-pub struct Constants(Vec<(&'static str, Value)>);
+pub struct Constants(pub Vec<(&'static str, Value)>);
 
 /// [`Constants`] in one draw.
 pub struct Numbers<'a> {
@@ -59,10 +73,12 @@ impl Numbers<'_> {
 }
 
 impl Constants {
-    /// Reads each of `fields` that has a value. The dotted key of `table` and a dot are `prefix`.
-    pub fn read(table: &Input<'_>, fields: &[Field], prefix: &str, variables: &mut Variables) -> Result<Self> {
+    /// Reads each number of a table that has a value. The dotted key of `table` and a dot are `prefix`.
+    pub fn read(table: &Input<'_>, prefix: &str, variables: &mut Variables) -> Result<Self> {
+        let fields = table.declared_fields()?;
         let mut constants = Vec::with_capacity(fields.len());
-        for key in fields.iter().map(|field| field.name) {
+        let is_number = |field: &&Field| matches!(field.shape, Shape::Number(_) | Shape::Random(_));
+        for key in fields.iter().filter(is_number).map(|field| field.name) {
             if table.get(key)?.is_some() {
                 constants.push((key, variables.read(table, prefix, key)?));
             }
@@ -74,7 +90,7 @@ impl Constants {
         self.0.iter().find(|(known, _)| *known == key).map(|(_, value)| *value)
     }
 
-    pub fn build<X: Clone + 'static>(&self, build: Build<X>) -> Uncertain<X> {
+    pub fn build<X: Clone + 'static>(&self, build: impl Fn(&Numbers<'_>) -> X + Send + Sync + 'static) -> Uncertain<X> {
         let (inputs, constants) = (self.0.iter().filter_map(|(_, value)| value.index()).collect(), self.clone());
         Uncertain::new(inputs, move |drawn| build(&Numbers { constants: &constants, drawn }))
     }
@@ -84,7 +100,7 @@ impl Constants {
         let numbers = self.0.iter().map(|(key, value)| (*key, value.given(drawn))).chain(others.iter().copied());
         let worked =
             numbers.fold(template.to_owned(), |text, (key, number)| text.replace(&format!("<{key}>"), &tex(number)));
-        (!worked.is_empty() && !worked.contains('<')).then_some(worked)
+        (!worked.contains('<')).then_some(worked)
     }
 }
 
@@ -96,16 +112,25 @@ pub struct Chosen<X: 'static> {
 }
 
 impl<X: Clone> Chosen<X> {
-    /// The variants of the shape of `input` are those of `entries`.
+    /// The variants of the shape of `input` are those of `entries`. `finish` applies the keys that they all share.
     pub fn read(
         entries: &'static [Entry<X>],
         input: &Input<'_>,
         prefix: &str,
         variables: &mut Variables,
+        finish: fn(X, &Numbers<'_>) -> X,
     ) -> Result<Self> {
         let entry = &entries[input.variant_index()?];
-        let constants = Constants::read(input, entry.variant.fields, prefix, variables)?;
-        Ok(Self { entry, built: constants.build((entry.read)(input)?), constants })
+        let (constants, build) = (Constants::read(input, prefix, variables)?, (entry.read)(input)?);
+        Ok(Self { entry, built: constants.build(move |given| finish(build(given), given)), constants })
+    }
+
+    /// The equation that applies, and its template with the constants and `others` in it.
+    pub fn worked(&self, drawn: &dyn Fn(usize) -> f64, others: &[(&str, f64)]) -> Option<(&'static Working, String)> {
+        self.entry
+            .workings
+            .iter()
+            .find_map(|working| Some((working, self.constants.worked(working.template, drawn, others)?)))
     }
 }
 

@@ -1,8 +1,9 @@
 //! What a user must be told about one crack's growth.
 
+use super::one_curve::{SAME_RATIO, tensile_ratios};
 use crate::analysis::{Run, Warning};
 use crate::data::conversion_factor;
-use crate::fatigue::crack::{Cause, Crack, End, Ending, Growth, Load};
+use crate::fatigue::crack::{Cause, Crack, End, Ending, Front, Growth, Load, Path};
 use crate::record::{Rounding, show_number};
 use crate::study::Quantity;
 
@@ -14,11 +15,9 @@ pub const NO_GROWTH: Warning =
 pub const ALREADY_CRITICAL: Warning =
     Warning { name: "already-critical", about: "the crack is at or past the size that ends its life" };
 pub const LEAVES_GEOMETRY: Warning =
-    Warning { name: "outside-geometry", about: "the crack starts or ends outside the sizes for which β is known" };
-pub const LEAVES_LAW_TABLE: Warning = Warning {
-    name: "outside-law-table",
-    about: "a cycle's ΔK is outside the law's table, whose end is then extended",
-};
+    Warning { name: "outside-geometry", about: "the crack is outside the sizes and shapes for which β is known" };
+pub const LEAVES_LAW_TABLE: Warning =
+    Warning { name: "outside-law-table", about: "a cycle's ΔK or stress ratio is outside the data of the law" };
 pub const UNSTABLE: Warning =
     Warning { name: "unstable-growth", about: "the law's `kc` is reached before the stated end" };
 pub const LIMIT_UNDER_PEAK: Warning =
@@ -50,13 +49,27 @@ impl Concern {
         Self::Unstable,
     ];
 
-    /// Those of a crack that starts at `from` and reaches `end` after `life`.
+    /// Those of a through crack that starts at `from` and reaches `end` after `life`.
     pub fn of(growth: &Growth, from: f64, end: End, life: f64) -> impl Iterator<Item = Self> + use<> {
-        let grows = life > 0.0 && life.is_finite();
-        let [below_table, beyond_table] = if grows { growth.leaves_table(from, end.size) } else { [false; 2] };
+        Self::with_table(growth, from, end, life, growth.leaves_table(from, end.size, &[]))
+    }
+
+    pub fn of_path(path: &Path) -> impl Iterator<Item = Self> + use<> {
+        Self::with_table(&path.growth, path.start().size, path.end, path.life, path.leaves_table())
+    }
+
+    /// `leaves_table` says whether the crack would be below a law's table, and beyond it.
+    pub fn with_table(
+        growth: &Growth,
+        from: f64,
+        end: End,
+        life: f64,
+        leaves_table: [bool; 2],
+    ) -> impl Iterator<Item = Self> + use<> {
+        let [below_table, beyond_table] = leaves_table.map(|leaves| leaves && life > 0.0 && life.is_finite());
         let holds = move |concern: &Self, least_size: f64| match concern {
             Self::NoGrowth => life.is_infinite(),
-            Self::AlreadyCritical => end.size <= from && end.cause != Cause::GeometryRange,
+            Self::AlreadyCritical => life == 0.0 && end.size <= from && end.cause != Cause::GeometryRange,
             Self::BelowGeometry => from < least_size,
             Self::BeyondGeometry => life.is_finite() && end.cause == Cause::GeometryRange,
             Self::BelowLawTable => below_table,
@@ -81,8 +94,8 @@ impl Concern {
             ),
             Self::BelowGeometry => (
                 &LEAVES_GEOMETRY,
-                "starts outside its geometry's range, below the table's first size, and takes the first β until it gets \
-                 there. Extend the table.",
+                "starts outside its geometry's range, below the least size for which β is known, and takes that β until it \
+                 gets there. Start it larger, or extend the table of β.",
             ),
             Self::BeyondGeometry => (
                 &LEAVES_GEOMETRY,
@@ -108,8 +121,26 @@ impl Concern {
     }
 }
 
-/// Warns if the stated limit stress has no effect.
-pub fn check_limit_stress(run: &mut Run<'_>, crack: &Crack) {
+/// Warns of what the law or the geometry is not known for at any size, and of a limit stress that has no effect.
+pub fn check_ranges(run: &mut Run<'_>, crack: &Crack) {
+    /// The least width of a strip, in diameters of its hole, at which K was compared with finite elements.
+    const NARROWEST: f64 = 2.0;
+    if let Some(last) = crack.law.formula.last_ratio()
+        && let [_, highest] = tensile_ratios([&crack.load], None)
+        && highest > last + SAME_RATIO
+    {
+        let (highest, last) = (shown(highest), shown(last));
+        let message = format!(
+            "The load has stress ratios up to {highest}, and the law's last curve, at {last}, is used for them. Real rates \
+             are higher there, so add a curve, unless those cycles do little of the growth."
+        );
+        run.warn(&LEAVES_LAW_TABLE, message);
+    }
+    if crack.geometry.section().is_some_and(|section| section.width < NARROWEST * section.hole) {
+        let message =
+            "The strip is under two diameters of its hole wide, where K has not been checked. Use a table of β.";
+        run.warn(&LEAVES_GEOMETRY, message);
+    }
     let Ending::Failure { limit_stress: Some(limit), .. } = crack.ending else { return };
     let peak = crack.load.peak();
     if limit * SLACK < peak {
@@ -124,11 +155,11 @@ pub fn check_limit_stress(run: &mut Run<'_>, crack: &Crack) {
 
 /// Warns if the largest cycle grows the crack by less than an atom's width, by more than a tenth of a millimetre, or
 /// far faster or slower than a metal does at its ΔK.
-pub fn check_first_rate(run: &mut Run<'_>, crack: &Crack, size: f64, metres: f64) {
-    let Some(&largest) = crack.load.levels().last() else { return };
-    let growth = Crack { load: Load::cycle(largest.peak, 1.0 - largest.range_share()), ..crack.clone() }.growth();
-    let rate = growth.rate(size) * metres;
-    let delta_k = largest.range * growth.intensity(size);
+pub fn check_first_rate(run: &mut Run<'_>, crack: &Crack, start: Front, metres: f64) {
+    let Some([valley, peak]) = crack.load.largest() else { return };
+    let growth = Crack { load: Load::cycle(peak, valley / peak), ..crack.clone() }.growth();
+    let intensity = growth.tip_intensities(start)[0];
+    let (rate, delta_k) = (growth.rate_at(intensity, start.size) * metres, (peak - valley.max(0.0)) * intensity);
     // In metres and MPa·√m, steels are near 1e-11·ΔK³ and aluminium alloys near 1e-10·ΔK³.
     let suits_delta_k = conversion_factor(run.unit(Quantity::Intensity), "MPa*sqrt(m)")
         .map(|factor| factor * delta_k)

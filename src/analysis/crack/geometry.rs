@@ -1,10 +1,12 @@
 //! The `geometry` input: an entry for each solution.
 
-use super::catalogue::{Chosen, Entry, built, equation, read_points, variants};
+use super::catalogue::{Chosen, Entry, Numbers, Working, built, equation, read_points, variants};
 use super::variables::Variables;
+use crate::analysis::Equation;
 use crate::error::Result;
-use crate::fatigue::crack::Geometry;
-use crate::fatigue::crack::geometries::{open_hole, plates, table};
+use crate::fatigue::crack::geometries::{compact, loaded_hole, newman_raju, open_hole, plates, table};
+use crate::fatigue::crack::{Geometry, Stresses};
+use crate::record::show_exact;
 use crate::study::{Column, Content, Field, Input, Quantity, Range, Shape, Variant};
 
 pub const GEOMETRY: Field = Geometries::<false>::FIELD;
@@ -20,58 +22,222 @@ impl<const IS_RANDOM: bool> Geometries<IS_RANDOM> {
         Shape::Tagged("name", &variants::<_, { GEOMETRIES.len() }>(Self::ALL)),
         "the cracked part, which sets the factor β in K = β·σ·√(πa)",
     );
-    const LENGTH: Shape = if IS_RANDOM { Shape::Random(Range::POSITIVE) } else { Shape::Number(Range::POSITIVE) };
+    const LENGTH: Shape = Self::number(Range::POSITIVE);
+    const WIDTH: Field =
+        Field::required("width", Self::number(Range::up_to(0.0, f64::INFINITY)), "the full width, or `inf`")
+            .unit(Quantity::Length);
+    const THICKNESS: Field = Field::required("thickness", Self::LENGTH, "the thickness").unit(Quantity::Length);
+    const SHARE: Shape = Self::number(Range::NON_NEGATIVE);
+    const TENSION: Field =
+        Field::optional("tension", Self::SHARE, "the tension for a load of 1; beside `bearing`, the bypass stress")
+            .or_number(1.0);
+    const BENDING: Field =
+        Field::optional("bending", Self::SHARE, "the bending stress at the cracked face for a load of 1")
+            .or_number(0.0);
+    const BEARING: Field =
+        Field::optional("bearing", Self::SHARE, "a pin's P/(2rt) for a load of 1, only at a hole with a width")
+            .or_number(0.0);
     const RADIUS: Field = Field::required("radius", Self::LENGTH, "the hole's radius").unit(Quantity::Length);
 
-    /// In a worked step, `<size>` is the initial size.
+    const fn number(range: Range) -> Shape {
+        if IS_RANDOM { Shape::Random(range) } else { Shape::Number(range) }
+    }
+
+    /// In a template, `<size>` and `<depth>` are the crack's at the start.
     const ALL: &[Entry<Geometry>] = &[
         Entry {
             variant: Variant::new(
                 "centre-crack",
                 "a through crack in the middle of a plate; its size is the half length",
-                &[Field::optional("width", Self::LENGTH, "the plate's full width; infinite if left out")
-                    .unit(Quantity::Length)],
+                &[
+                    Field::optional("width", Self::LENGTH, "the plate's full width; infinite if left out")
+                        .unit(Quantity::Length),
+                    Self::TENSION,
+                    Self::BENDING,
+                    Self::BEARING,
+                ],
             ),
-            equation: equation(
-                "Geometry factor of a centre crack",
-                r"\beta = \sqrt{\sec(\pi a / W)}",
-                "β = √sec(πa/W)",
-            ),
-            worked: r"\beta = \sqrt{\sec(\pi \times <size> / <width>)}",
+            workings: &[Working {
+                equation: equation(
+                    "Geometry factor of a centre crack",
+                    r"\beta = \sqrt{\sec(\pi a / W)}",
+                    "β = √sec(πa/W)",
+                ),
+                template: r"\beta = \sqrt{\sec(\pi \times <size> / <width>)}",
+                note: "",
+            }],
             read: |_| built(|given| plates::centre_crack(given.optional("width"))),
         },
         Entry {
             variant: Variant::new(
                 "edge-crack",
                 "a through crack from one edge of a plate",
-                &[Field::required("width", Self::LENGTH, "the plate's width").unit(Quantity::Length)],
+                &[
+                    Field::required("width", Self::LENGTH, "the plate's width").unit(Quantity::Length),
+                    Self::TENSION,
+                    Self::BENDING,
+                    Self::BEARING,
+                ],
             ),
-            equation: equation(
-                "Geometry factor of an edge crack (Tada)",
-                r"\beta = \sqrt{\frac{\tan\theta}{\theta}}\;\frac{0.752 + 2.02\,a/W + 0.37(1 - \sin\theta)^3}{\cos\theta},\quad \theta = \frac{\pi a}{2W}",
-                "β = √(tan θ/θ)·(0.752 + 2.02·a/W + 0.37·(1 − sin θ)³)/cos θ, θ = πa/2W",
-            ),
-            worked: r"\beta(a/W = <size> / <width>)",
+            workings: &[Working {
+                equation: equation(
+                    "Geometry factor of an edge crack (Tada)",
+                    r"\beta = \sqrt{\frac{\tan\theta}{\theta}}\;\frac{0.752 + 2.02\,a/W + 0.37(1 - \sin\theta)^3}{\cos\theta},\quad \theta = \frac{\pi a}{2W}",
+                    "β = √(tan θ/θ)·(0.752 + 2.02·a/W + 0.37·(1 − sin θ)³)/cos θ, θ = πa/2W",
+                ),
+                template: r"\beta(a/W = <size> / <width>)",
+                note: "",
+            }],
             read: |_| built(|given| plates::edge_crack(given.get("width"))),
         },
         Entry {
             variant: Variant::new(
                 "hole",
-                "through cracks at an open hole in a wide plate; the size is from the hole's edge",
-                &[Self::RADIUS, CRACKS],
+                "through cracks at a central hole; the size is from the hole's edge",
+                &[
+                    Self::RADIUS,
+                    CRACKS,
+                    Field::optional(
+                        "width",
+                        Self::WIDTH.shape,
+                        "the strip's full width, or `inf`; if left out, an older fit for a wide plate applies",
+                    )
+                    .unit(Quantity::Length),
+                    Self::TENSION,
+                    Self::BENDING,
+                    Self::BEARING,
+                ],
             ),
-            equation: equation(
-                "Geometry factor of cracks at a hole (a fit to Bowie's solution)",
-                r"\beta_1 = 0.6762 + \frac{0.8734}{0.3246 + a/R},\quad \beta_2 = 0.9439 + \frac{0.6865}{0.2772 + a/R}",
-                "one crack: β = 0.6762 + 0.8734/(0.3246 + a/R); two: β = 0.9439 + 0.6865/(0.2772 + a/R)",
-            ),
-            worked: r"\beta_<cracks>(a/R = <size> / <radius>)",
-            read: |_| built(|given| open_hole::open_hole(given.get("radius"), given.get("cracks"))),
+            workings: &[
+                Working {
+                    equation: equation(
+                        "Geometry factor of cracks at a hole in a strip",
+                        r"\beta = f_n(z)\sqrt{\sec\frac{\pi r}{W}\,\sec\frac{\pi (2r + nc)}{2W - 4c + 2nc}},\quad z = \frac{1}{1 + c/r}",
+                        "β = f_n(z)·√[sec(πr/W)·sec(π(2r + nc)/(2W − 4c + 2nc))], z = 1/(1 + c/r), f_n a quartic for n cracks",
+                    ),
+                    template: r"\beta(n = <cracks>,\ c = <size>,\ r = <radius>,\ W = <width>)",
+                    note: "K at a hole was within −1.4% to +2.4% of plane finite elements, for a width of 8 radii or more",
+                },
+                Working {
+                    equation: equation(
+                        "Geometry factor of cracks at a hole (a fit to Bowie's solution)",
+                        r"\beta_1 = 0.6762 + \frac{0.8734}{0.3246 + a/R},\quad \beta_2 = 0.9439 + \frac{0.6865}{0.2772 + a/R}",
+                        "one crack: β = 0.6762 + 0.8734/(0.3246 + a/R); two: β = 0.9439 + 0.6865/(0.2772 + a/R)",
+                    ),
+                    template: r"\beta_<cracks>(a/R = <size> / <radius>)",
+                    note: "the fit for a hole with no `width` is for a wide plate, and its K is up to 6% low even there",
+                },
+            ],
+            read: |_| {
+                built(|given| match given.optional("width") {
+                    Some(width) => loaded_hole::loaded_hole(given.get("radius"), width, given.get("cracks")),
+                    None => open_hole::open_hole(given.get("radius"), given.get("cracks")),
+                })
+            },
         },
         Entry {
-            variant: Variant::new("table", "β against size, linear between points", &[]).with_rows(BETAS),
-            equation: equation("Geometry factor from a table", r"\beta = \beta(a)", "β is linear in a between points"),
-            worked: "",
+            variant: Variant::new(
+                "compact",
+                "the compact specimen, whose stress is P/(tW); the size is from the line of the load",
+                &[
+                    Field::required("width", Self::LENGTH, "from the line of the load to the back edge")
+                        .unit(Quantity::Length),
+                    Self::TENSION,
+                    Self::BENDING,
+                    Self::BEARING,
+                ],
+            ),
+            workings: &[Working {
+                equation: Equation {
+                    source: "ASTM E647",
+                    ..equation(
+                        "Geometry factor of a compact specimen",
+                        r"\beta = \frac{(2 + \alpha)(0.886 + 4.64\alpha - 13.32\alpha^2 + 14.72\alpha^3 - 5.6\alpha^4)}{(1 - \alpha)^{1.5}\sqrt{\pi\alpha}},\quad \alpha = \frac{c}{W}",
+                        "β = (2 + α)·(0.886 + 4.64α − 13.32α² + 14.72α³ − 5.6α⁴)/((1 − α)^1.5·√(πα)), α = c/W",
+                    )
+                },
+                template: r"\beta(\alpha = <size> / <width>)",
+                note: "the compact specimen's K holds for a crack of at least 0.2 of the width",
+            }],
+            read: |_| built(|given| compact::compact(given.get("width"))),
+        },
+        Entry {
+            variant: Variant::new(
+                "surface-crack",
+                "a half ellipse in the middle of a face, whose size is half its length; in `crack-growth` only",
+                &[Self::THICKNESS, Self::WIDTH, Self::TENSION, Self::BENDING, Self::BEARING],
+            ),
+            workings: &[Working {
+                equation: newman_and_raju(
+                    "Geometry factor of a surface crack, at the face",
+                    r"\beta = (S_t + H S_b)\sqrt{\frac{a}{c\,Q}}\;M g f_\phi \sqrt{\sec\left(\frac{\pi c}{W}\sqrt{\frac{a}{t}}\right)}",
+                    "β = (S_t + H·S_b)·√(a/(c·Q))·M·g·f_φ·√sec(π(c/W)√(a/t))",
+                ),
+                template: r"\beta(c = <size>,\ a = <depth>,\ t = <thickness>,\ W = <width>,\ \phi = 10^\circ)",
+                note: "a surface crack's K is fitted for a/c from 0.2 to 2 and 2c/W under 0.5, and was within −4% to +10% \
+                       of finite elements. Once through, it is a centre crack",
+            }],
+            read: |_| built(|given| newman_raju::surface_crack(given.get("thickness"), given.get("width"))),
+        },
+        Entry {
+            variant: Variant::new(
+                "corner-crack",
+                "a quarter ellipse at an edge of a plate; in `crack-growth` only",
+                &[Self::THICKNESS, Self::WIDTH, Self::TENSION, Self::BENDING, Self::BEARING],
+            ),
+            workings: &[Working {
+                equation: newman_and_raju(
+                    "Geometry factor of a corner crack, at the face",
+                    r"\beta = (S_t + H S_b)\sqrt{\frac{a}{c\,Q}}\;M g_1 g_2 f_\phi f_w",
+                    "β = (S_t + H·S_b)·√(a/(c·Q))·M·g1·g2·f_φ·f_w",
+                ),
+                template: r"\beta(c = <size>,\ a = <depth>,\ t = <thickness>,\ W = <width>,\ \phi = 10^\circ)",
+                note: "a corner crack's K is fitted for a/c from 0.2 to 2 and c/W under 0.2, and was within −5% to +18% of \
+                       finite elements. Once through, it is an edge crack",
+            }],
+            read: |_| built(|given| newman_raju::corner_crack(given.get("thickness"), given.get("width"))),
+        },
+        Entry {
+            variant: Variant::new(
+                "hole-corner",
+                "quarter ellipses at a central hole, sized from its edge; in `crack-growth` only",
+                &[Self::RADIUS, CRACKS, Self::THICKNESS, Self::WIDTH, Self::TENSION, Self::BENDING, Self::BEARING],
+            ),
+            workings: &[Working {
+                equation: newman_and_raju(
+                    "Geometry factor of corner cracks at a hole, at the face",
+                    r"\beta = \left((S_t + \rho S_p)\,g_2 + H S_b\,g_{2b}\right)\sqrt{\frac{a}{c\,Q}}\;M g g_3 g_4 f_\phi f_w",
+                    "β = ((S_t + ρ·S_p)·g2 + H·S_b·g2b)·√(a/(c·Q))·M·g·g3·g4·f_φ·f_w, with Shah's factor in f_w for one crack",
+                ),
+                template: r"\beta(n = <cracks>,\ c = <size>,\ a = <depth>,\ r = <radius>,\ t = <thickness>,\ W = <width>,\ \phi = 10^\circ)",
+                note: "K of a corner crack at a hole is fitted for a/c from 0.2 to 2 and r/t from 0.5 to 2, and was within \
+                       ±9% of finite elements, or ±13% in bearing. Once through, K was within −1.4% to +2.4%, for a width \
+                       of 8 radii or more",
+            }],
+            read: |_| {
+                built(|given| {
+                    let [thickness, width, radius, cracks] =
+                        ["thickness", "width", "radius", "cracks"].map(|key| given.get(key));
+                    newman_raju::hole_corner(thickness, width, radius, cracks)
+                })
+            },
+        },
+        Entry {
+            variant: Variant::new(
+                "table",
+                "β against size, linear between points",
+                &[Self::TENSION, Self::BENDING, Self::BEARING],
+            )
+            .with_rows(BETAS),
+            workings: &[Working {
+                equation: equation(
+                    "Geometry factor from a table",
+                    r"\beta = \beta(a)",
+                    "β is linear in a between points",
+                ),
+                template: r"\beta(<size>)",
+                note: "",
+            }],
             read: |input| {
                 let points = read_points(input, "size", "beta")?;
                 built(move |_| table::beta_table(&points))
@@ -86,7 +252,53 @@ const BETAS: &[Column] = &[
     Column::required("beta", Content::Number(Range::POSITIVE), "the geometry factor at each size"),
 ];
 
-/// Reads the value of [`GEOMETRY`].
+const fn newman_and_raju(title: &'static str, latex: &'static str, plain: &'static str) -> Equation {
+    Equation { title, latex, plain, source: "Newman and Raju, NASA TM-85793, at second hand" }
+}
+
+fn under_its_stresses(geometry: Geometry, given: &Numbers<'_>) -> Geometry {
+    geometry.under(Stresses {
+        tension: given.get("tension"),
+        bending: given.get("bending"),
+        bearing: given.get("bearing"),
+    })
+}
+
+/// Reads either field, and gives the geometry with each random dimension at its median too.
+pub fn read_random_geometry(input: &Input<'_>, variables: &mut Variables) -> Result<(Chosen<Geometry>, Geometry)> {
+    let chosen = Chosen::read(GEOMETRIES, input, "geometry.", variables, under_its_stresses)?;
+    let median = chosen.built.given(&|index| variables.median(index));
+    let Stresses { tension, bending, bearing } = median.stresses();
+    if let Some(section) = median.section().filter(|section| section.hole >= section.width) {
+        let (hole, width) = (show_exact(section.hole), show_exact(section.width));
+        let cause = format!("a hole {hole} across does not fit in a strip whose `width` is {width}");
+        return Err(input
+            .field("width")?
+            .error(cause, "give the strip's full width, and the hole's `radius`, not its diameter"));
+    }
+    if bearing > 0.0 && !median.has_pin() {
+        let remedy = "use `hole` with a `width`, which may be `inf`, or `hole-corner`; or take `bearing` out";
+        return Err(input
+            .field("bearing")?
+            .error("`bearing` needs a hole with a `width`, on which a pin can bear", remedy));
+    }
+    if tension + bending + bearing == 0.0 {
+        let cause = "`tension` is 0, and there is no `bending` or `bearing`, so the load gives no stress";
+        return Err(input.field("tension")?.error(cause, "give one of them a value above 0"));
+    }
+    Ok((chosen, median))
+}
+
+/// Reads the value of [`GEOMETRY`], for a kind that knows a crack by its size alone.
 pub fn read_geometry(input: &Input<'_>) -> Result<Geometry> {
-    Ok(Chosen::read(GEOMETRIES, input, "", &mut Variables::default())?.built.given(&|_| f64::NAN))
+    let (chosen, geometry) = read_random_geometry(input, &mut Variables::default())?;
+    if geometry.part_through().is_some() {
+        let cause = format!(
+            "this kind cannot take `{}`, which grows in depth too: it takes only through cracks",
+            chosen.entry.variant.name
+        );
+        let remedy = "use a through crack, such as `hole`, or a `table` of β; a `risk` can also take its geometry from a linked `crack-growth`";
+        return Err(input.error(cause, remedy));
+    }
+    Ok(geometry)
 }

@@ -2,19 +2,26 @@
 
 use std::sync::Arc;
 
-use super::catalogue::{Build, Chosen, Entry, built, equation, read_points, variants};
-use super::load::RATIOS;
+use super::catalogue::{Build, Chosen, Constants, Entry, Working, built, equation, variants};
+use super::link::FittedLaw;
 use super::one_curve::OneCurve;
+use super::rate_table::{RATES, has_several_curves, read_table};
 use super::variables::Variables;
 use crate::analysis::Equation;
 use crate::error::Result;
-use crate::fatigue::crack::laws::{forman, power, table, walker};
-use crate::fatigue::crack::{Formula, RandomLaw, Value};
-use crate::study::{Column, Content, Field, Input, Quantity, Range, Shape, Variant};
+use crate::fatigue::crack::laws::hartman_schijve::hartman_schijve;
+use crate::fatigue::crack::laws::nasgro::{Nasgro, Threshold};
+use crate::fatigue::crack::laws::{forman, power, walker};
+use crate::fatigue::crack::{Formula, RandomLaw, Uncertain, Value};
+use crate::study::{Field, Input, Need, Quantity, Range, Shape, Variant};
 
 pub const LAW: Field =
     Field::required("law", Shape::Tagged("name", &variants::<_, { LAWS.len() }>(LAWS)), "how fast the crack grows");
+/// It may also be a fit's median law.
+pub const LINKABLE_LAW: Field = Field { shape: Shape::Either(&[LAW.shape, Shape::Link("growth-fit")]), ..LAW };
 
+const NON_NEGATIVE: Shape = Shape::Random(Range::NON_NEGATIVE);
+const RATE_FACTOR: Field = Field::optional("rate_factor", POSITIVE, "multiplies every rate").or_number(1.0);
 const POSITIVE: Shape = Shape::Random(Range::POSITIVE);
 const FRACTION: Shape = Shape::Random(Range::FRACTION);
 const C: Field = Field::required("c", POSITIVE, "the coefficient, for the study's `growth_rate` and `intensity` units");
@@ -25,51 +32,139 @@ const THRESHOLD: Field =
     Field::optional("delta_k_threshold", Shape::Random(Range::NON_NEGATIVE), "a cycle with a smaller ΔK adds nothing")
         .unit(Quantity::Intensity);
 
-/// A rate is proportional to `c` or `q`. In a worked step, `<delta_k>` and `<share>` are ΔK and 1 − r of the largest
-/// cycle's tensile part, and `<size>` is the initial size.
+/// Paris's and Walker's come first. In a template, `<k_max>` and `<ratio>` are of the largest cycle, `<delta_k>` and `<share>` are ΔK and 1 − r of its
+/// tensile part, and `<size>` is the initial size. A formula may name further terms.
 pub const LAWS: &[Entry<Arc<dyn Formula>>] = &[
     Entry {
-        variant: Variant::new("paris", "c·ΔK^m a cycle", &[C, M, THRESHOLD]),
-        equation: Equation {
-            source: "Coppe et al., Eq. 1",
-            ..equation("Growth in one cycle (Paris)", r"\frac{da}{dN} = c\,\Delta K^m", "da/dN = c·ΔK^m")
-        },
-        worked: r"\frac{da}{dN} = <c> \times <delta_k>^{<m>}",
+        variant: Variant::new("paris", "c·ΔK^m a cycle", &[C, M, THRESHOLD, RATE_FACTOR]),
+        workings: &[Working {
+            equation: Equation {
+                source: "Coppe et al., Eq. 1",
+                ..equation("Growth in one cycle (Paris)", r"\frac{da}{dN} = c\,\Delta K^m", "da/dN = c·ΔK^m")
+            },
+            template: r"\frac{da}{dN} = <c> \times <delta_k>^{<m>}",
+            note: "",
+        }],
         read: |_| built(|given| walker::walker(given.get("c"), given.get("m"), 1.0)),
     },
     Entry {
         variant: Variant::new(
             "walker",
             "c·(ΔK/(1 − r)^(1 − exponent))^m a cycle",
-            &[C, M, Field::required("exponent", FRACTION, "at 1 the stress ratio has no effect"), THRESHOLD],
+            &[
+                C,
+                M,
+                Field::required("exponent", FRACTION, "at 1 the stress ratio has no effect"),
+                THRESHOLD,
+                RATE_FACTOR,
+            ],
         ),
-        equation: equation(
-            "Growth in one cycle (Walker)",
-            r"\frac{da}{dN} = c\left(\frac{\Delta K}{(1 - r)^{1 - g}}\right)^m",
-            "da/dN = c·(ΔK/(1 − r)^(1 − g))^m",
-        ),
-        worked: r"\frac{da}{dN} = <c> \left(\frac{<delta_k>}{<share>^{1 - <exponent>}}\right)^{<m>}",
+        workings: &[Working {
+            equation: equation(
+                "Growth in one cycle (Walker)",
+                r"\frac{da}{dN} = c\left(\frac{\Delta K}{(1 - r)^{1 - g}}\right)^m",
+                "da/dN = c·(ΔK/(1 − r)^(1 − g))^m",
+            ),
+            template: r"\frac{da}{dN} = <c> \left(\frac{<delta_k>}{<share>^{1 - <exponent>}}\right)^{<m>}",
+            note: "",
+        }],
         read: |_| built(|given| walker::walker(given.get("c"), given.get("m"), given.get("exponent"))),
     },
     Entry {
-        variant: Variant::new("forman", "c·ΔK^m/((1 − r)·kc − ΔK) a cycle", &[C, M, KC, THRESHOLD]),
-        equation: equation(
-            "Growth in one cycle (Forman)",
-            r"\frac{da}{dN} = \frac{c\,\Delta K^m}{(1 - r)\,k_c - \Delta K}",
-            "da/dN = c·ΔK^m/((1 − r)·kc − ΔK)",
-        ),
-        worked: r"\frac{da}{dN} = \frac{<c> \times <delta_k>^{<m>}}{<share> \times <kc> - <delta_k>}",
+        variant: Variant::new("forman", "c·ΔK^m/((1 − r)·kc − ΔK) a cycle", &[C, M, KC, THRESHOLD, RATE_FACTOR]),
+        workings: &[Working {
+            equation: equation(
+                "Growth in one cycle (Forman)",
+                r"\frac{da}{dN} = \frac{c\,\Delta K^m}{(1 - r)\,k_c - \Delta K}",
+                "da/dN = c·ΔK^m/((1 − r)·kc − ΔK)",
+            ),
+            template: r"\frac{da}{dN} = \frac{<c> \times <delta_k>^{<m>}}{<share> \times <kc> - <delta_k>}",
+            note: "",
+        }],
         read: |_| built(|given| forman::forman(given.get("c"), given.get("m"), given.get("kc"))),
     },
     Entry {
-        variant: Variant::new("table", "straight lines on log axes, which go on beyond the ends", &[SHIFT, THRESHOLD])
-            .with_rows(RATES),
-        equation: equation(
-            "Growth in one cycle (table)",
-            r"\frac{da}{dN} = f\left(\Delta K \left(\frac{1 - r_0}{1 - r}\right)^{1 - g}\right)",
-            "da/dN = f(ΔK·((1 − r0)/(1 − r))^(1 − g)), with f straight between points on log axes",
+        variant: Variant::new(
+            "nasgro",
+            "c·((1 − f)·K_max)^m·(1 − ΔK_th/ΔK)^p/(1 − K_max/kc)^q a cycle, with Newman's opening function f",
+            &[
+                C,
+                M,
+                Field::required("p", NON_NEGATIVE, "the exponent of the threshold's term"),
+                Field::required("q", NON_NEGATIVE, "the exponent of the term of `kc`"),
+                KC,
+                Field::optional("delta_k0", NON_NEGATIVE, "a long crack's threshold at a ratio of 0")
+                    .unit(Quantity::Intensity),
+                Field::optional("delta_k1", NON_NEGATIVE, "in its place, that as the ratio nears 1")
+                    .unit(Quantity::Intensity),
+                Field::required("cth_plus", Shape::Random(Range::ANY), "how the threshold follows a ratio above 0"),
+                Field::required("cth_minus", Shape::Random(Range::ANY), "how it follows a ratio below 0"),
+                Field::required("intrinsic_size", NON_NEGATIVE, "the size under which the threshold falls")
+                    .unit(Quantity::Length),
+                Field::required(
+                    "alpha",
+                    Shape::Random(Range::closed(1.0, 3.0)),
+                    "1 in plane stress, and 3 in plane strain",
+                ),
+                Field::required("stress_over_flow", FRACTION, "the peak stress over the flow stress, as fitted"),
+                RATE_FACTOR,
+            ],
         ),
-        worked: "",
+        workings: &[Working {
+            equation: Equation {
+                source: "Forman and Mettu, at second hand",
+                ..equation(
+                    "Growth in one cycle (NASGRO)",
+                    r"\frac{da}{dN} = c\,((1 - f) K_{\max})^m\,\frac{(1 - \Delta K_{th}/\Delta K)^p}{(1 - K_{\max}/k_c)^q}",
+                    "da/dN = c·((1 − f)·K_max)^m·(1 − ΔK_th/ΔK)^p/(1 − K_max/kc)^q",
+                )
+            },
+            template: r"\frac{da}{dN} = <c>\,((1 - <f>) \times <k_max>)^{<m>}\,\frac{(1 - <onset>/<range>)^{<p>}}{(1 - <k_max>/<kc>)^{<q>}}",
+            note: "",
+        }],
+        read: read_nasgro,
+    },
+    Entry {
+        variant: Variant::new(
+            "hartman-schijve",
+            "c·((ΔK − delta_k_threshold)/√(1 − K_max/kc))^m a cycle",
+            &[
+                C,
+                M,
+                Field { need: Need::Required, about: "the ΔK at which the rate is 0", ..THRESHOLD },
+                KC,
+                RATE_FACTOR,
+            ],
+        ),
+        workings: &[Working {
+            equation: equation(
+                "Growth in one cycle (Hartman–Schijve)",
+                r"\frac{da}{dN} = c\left(\frac{\Delta K - \Delta K_{th}}{\sqrt{1 - K_{\max}/k_c}}\right)^m",
+                "da/dN = c·((ΔK − ΔK_th)/√(1 − K_max/kc))^m",
+            ),
+            template: r"\frac{da}{dN} = <c> \left(\frac{<delta_k> - <delta_k_threshold>}{\sqrt{1 - <k_max>/<kc>}}\right)^{<m>}",
+            note: "",
+        }],
+        read: |_| {
+            built(|given| hartman_schijve(given.get("c"), given.get("m"), given.get(THRESHOLD.name), given.get("kc")))
+        },
+    },
+    Entry {
+        variant: Variant::new(
+            "table",
+            "a curve, or one for each `ratio`: straight lines on log axes, which go on beyond the ends",
+            &[SHIFT, THRESHOLD, RATE_FACTOR],
+        )
+        .with_rows(RATES),
+        workings: &[Working {
+            equation: equation(
+                "Growth in one cycle (table)",
+                r"\frac{da}{dN} = f\left(\Delta K \left(\frac{1 - r_0}{1 - r}\right)^{1 - g}\right)",
+                "da/dN = f(ΔK·((1 − r0)/(1 − r))^(1 − g)), with f straight between points on log axes; between the curves of two ratios, ln ΔK is linear in ln(1 − r)",
+            ),
+            template: r"\frac{da}{dN} = f(\Delta K = <delta_k>,\ r = <ratio>)",
+            note: "",
+        }],
         read: read_table,
     },
     Entry {
@@ -79,10 +174,14 @@ pub const LAWS: &[Entry<Arc<dyn Formula>>] = &[
             &[
                 Field::required("q", POSITIVE, "the coefficient, for the study's `length` and `life` units"),
                 Field::required("b", Shape::Random(Range::closed(-15.0, 15.0)), "the exponent of the size"),
+                RATE_FACTOR,
             ],
         ),
-        equation: equation("Growth in one life unit (power law)", r"\frac{da}{dt} = q\,a^b", "da/dt = q·a^b"),
-        worked: r"\frac{da}{dt} = <q> \times <size>^{<b>}",
+        workings: &[Working {
+            equation: equation("Growth in one life unit (power law)", r"\frac{da}{dt} = q\,a^b", "da/dt = q·a^b"),
+            template: r"\frac{da}{dt} = <q> \times <size>^{<b>}",
+            note: "",
+        }],
         read: |_| built(|given| power::power(given.get("q"), given.get("b"))),
     },
 ];
@@ -92,58 +191,86 @@ const SHIFT: Field = Field::optional(
     FRACTION,
     "Walker's exponent, which moves one curve from its `ratio` to others; at 1 the ratio has no effect",
 );
-const RATES: &[Column] = &[
-    Column::required("delta_k", Content::Number(Range::POSITIVE), "rising values of ΔK").unit(Quantity::Intensity),
-    Column::required("rate", Content::Number(Range::POSITIVE), "the growth in one cycle at each")
-        .unit(Quantity::GrowthRate),
-    Column::optional("ratio", Content::Number(RATIOS), "the stress ratio of the curve"),
-];
 
-fn read_table(input: &Input<'_>) -> Result<Build<Arc<dyn Formula>>> {
-    let (rows, points) = (input.rows()?, read_points(input, "delta_k", "rate")?);
-    if let Some(row) = (1..points.len()).find(|&row| points[row][1] < points[row - 1][1]) {
-        let cause = format!("`rate` falls at row {}, though ΔK rises", row + 1);
-        return Err(rows.place(row).error(cause, "give a fitted curve, not the scattered test points"));
+fn read_nasgro(input: &Input<'_>) -> Result<Build<Arc<dyn Formula>>> {
+    if input.one_of(&["delta_k0", "delta_k1"])?.is_none() {
+        let remedy = "add `delta_k0`, the threshold at a ratio of 0, or `delta_k1`, that as the ratio nears 1; they differ \
+                      two to four times, so see which your table lists";
+        return Err(input.error("the `nasgro` law needs a threshold", remedy));
     }
-    if input.has("exponent") && !rows.has("ratio") {
-        let remedy = "add `ratio`: the stress ratio at which the curve was measured";
-        return Err(input.field("exponent")?.error("`exponent` needs the curve's own `ratio`", remedy));
-    }
-    let ratio = rows.numbers("ratio").first().copied().unwrap_or(0.0);
-    built(move |given| table::rate_table(&points, ratio, given.optional("exponent").unwrap_or(1.0)))
+    built(|given| {
+        let [c, m, p, q, kc, intrinsic_size, alpha, stress_over_flow] =
+            ["c", "m", "p", "q", "kc", "intrinsic_size", "alpha", "stress_over_flow"].map(|key| given.get(key));
+        let threshold =
+            given.optional("delta_k0").map_or(Threshold::AtRatioOne(given.get("delta_k1")), Threshold::AtRatioZero);
+        let cth = [given.get("cth_plus"), given.get("cth_minus")];
+        Nasgro { c, m, p, q, kc, threshold, cth, intrinsic_size, alpha, stress_over_flow }.formula()
+    })
 }
+
+/// Of a load: its different cycles, times the rows of a table that has a kink for each.
+const MOST_CYCLES: usize = 5_000_000;
+/// The work of a life grows as the square of the cycles when each has its own jump and its own term in the rate.
+const MOST_JUMPING_TERMS: usize = 20_000;
 
 pub struct StatedLaw {
     pub chosen: Chosen<Arc<dyn Formula>>,
     pub law: RandomLaw,
     pub one_curve: Option<OneCurve>,
-    /// Of a spectrum.
     pub most_cycles: usize,
 }
 
 impl StatedLaw {
     /// Reads the value of [`LAW`], whose dotted key and a dot are `prefix`.
     pub fn read(input: &Input<'_>, prefix: &str, variables: &mut Variables) -> Result<Self> {
-        /// The work of a life grows as the square of the levels when each has its own kinks and its own term in the rate.
-        const MOST_KINKED_TERMS: usize = 20_000;
-        /// Of a spectrum's levels times a tabulated law's rows.
-        const MOST_KINKS: usize = 5_000_000;
-        let chosen = Chosen::read(LAWS, input, prefix, variables)?;
+        let mut stated = Self::new(Chosen::read(LAWS, input, prefix, variables, |formula, _| formula)?);
+        let mut is_termwise = input.has(KC.name);
+        if !stated.chosen.entry.variant.columns.is_empty() {
+            let rows = input.rows()?;
+            is_termwise = input.has(SHIFT.name) || has_several_curves(&rows);
+            if !is_termwise {
+                (stated.one_curve, stated.most_cycles) = (Some(OneCurve::new(input)?), MOST_CYCLES / rows.len());
+            }
+        }
+        if is_termwise && stated.law.threshold != Value::Fixed(0.0) {
+            stated.most_cycles = MOST_JUMPING_TERMS;
+        }
+        Ok(stated)
+    }
+
+    /// `c` or `q`.
+    pub fn own_coefficient(&self) -> Option<Value> {
+        own_coefficient(&self.chosen.constants)
+    }
+
+    /// Paris's law, or Walker's.
+    pub fn fitted(FittedLaw { c, m, exponent, .. }: &FittedLaw) -> Self {
+        let constants = [("c", *c), ("m", *m)].into_iter().chain(exponent.map(|exponent| ("exponent", exponent)));
+        Self::new(Chosen {
+            entry: &LAWS[usize::from(exponent.is_some())],
+            constants: Constants(constants.map(|(key, number)| (key, Value::Fixed(number))).collect()),
+            built: Uncertain::Known(walker::walker(*c, *m, exponent.unwrap_or(1.0))),
+        })
+    }
+
+    fn new(chosen: Chosen<Arc<dyn Formula>>) -> Self {
         let constant = |key| chosen.constants.get(key);
+        // A threshold that a law cannot do without is a part of its formula.
+        let is_cut_off = |field: &Field| field.name == THRESHOLD.name && field.need == Need::Optional;
+        let threshold = constant(THRESHOLD.name).filter(|_| chosen.entry.variant.fields.iter().any(is_cut_off));
+        let (factor, own) = (constant(RATE_FACTOR.name), own_coefficient(&chosen.constants));
         let law = RandomLaw {
             formula: chosen.built.clone(),
-            threshold: constant(THRESHOLD.name).unwrap_or(Value::Fixed(0.0)),
-            coefficient: constant("c").or(constant("q")),
+            threshold: threshold.unwrap_or(Value::Fixed(0.0)),
+            factor: factor.unwrap_or(Value::Fixed(1.0)),
+            coefficient: [own, factor].into_iter().flatten().find(|value| value.index().is_some()).or(own),
             exponent: constant("m").or(constant("b")),
-            is_power: constant("q").is_some(),
+            is_power: constant("b").is_some(),
         };
-        let is_table = !chosen.entry.variant.columns.is_empty();
-        let is_termwise = input.has(KC.name) || is_table && input.has(SHIFT.name);
-        let most_cycles = match is_termwise && input.has(THRESHOLD.name) {
-            true => MOST_KINKED_TERMS,
-            false => MOST_KINKS / if is_table { input.rows()?.len() } else { 1 },
-        };
-        let one_curve = (is_table && !input.has(SHIFT.name)).then(|| OneCurve::new(input)).transpose()?;
-        Ok(Self { chosen, law, one_curve, most_cycles })
+        Self { chosen, law, one_curve: None, most_cycles: MOST_CYCLES }
     }
+}
+
+fn own_coefficient(constants: &Constants) -> Option<Value> {
+    constants.get("c").or(constants.get("q"))
 }

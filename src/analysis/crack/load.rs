@@ -1,13 +1,14 @@
 //! The `load` input.
 
-use super::catalogue::{Constants, built};
+use super::catalogue::Constants;
 use super::variables::Variables;
 use crate::analysis::Run;
 use crate::analysis::spectrum::{SPECTRUM, Spectrum};
-use crate::error::Result;
-use crate::fatigue::crack::{Load, Uncertain};
-use crate::fatigue::rainflow::Cycle;
-use crate::study::{Field, Input, Quantity, Range, Shape};
+use crate::error::{Error, Place, Result};
+use crate::fatigue::crack::{Load, Reversals, Uncertain, Value};
+use crate::fatigue::rainflow::{Cycle, LARGEST_STRESS};
+use crate::math::vector::first_outside;
+use crate::study::{Field, History, Input, Quantity, Range, Shape};
 
 /// The field, with numbers of this variant of [`Shape`]. A `const fn` could not build its slices.
 macro_rules! load_field {
@@ -19,6 +20,7 @@ macro_rules! load_field {
                     Field::required("max_stress", $number(Range::POSITIVE), "the peak of one cycle a life unit")
                         .unit(Quantity::Stress),
                     Field::optional("ratio", $number(RATIOS), "its minimum stress over its maximum").or_number(0.0),
+                    scale($number(Range::POSITIVE)),
                 ]),
                 Shape::Table(&[
                     Field::required("pressure", $number(Range::POSITIVE), "applied and released once a life unit")
@@ -26,10 +28,21 @@ macro_rules! load_field {
                     Field::required("radius", $number(Range::POSITIVE), "the cylinder's radius").unit(Quantity::Length),
                     Field::required("thickness", $number(Range::POSITIVE), "its skin's thickness")
                         .unit(Quantity::Length),
+                    scale($number(Range::POSITIVE)),
                 ]),
-                Shape::Table(&[Field::required("spectrum", SPECTRUM, "the cycles of one life unit")]),
+                Shape::Table(&[
+                    Field::required("spectrum", SPECTRUM, "the cycles of one life unit"),
+                    scale($number(Range::POSITIVE)),
+                ]),
+                Shape::Table(&[
+                    Field::required("sequence", Shape::History, "stresses in order of time, which repeat")
+                        .unit(Quantity::Stress),
+                    Field::required("duration", Shape::Number(Range::POSITIVE), "the life that they span")
+                        .unit(Quantity::Life),
+                    scale($number(Range::POSITIVE)),
+                ]),
             ]),
-            "one cycle, a cabin pressure or a spectrum; needed unless the law is `power`",
+            "one cycle, a cabin pressure, a spectrum or a sequence; needed unless the law is `power`",
         )
     };
 }
@@ -38,46 +51,108 @@ pub const RATIOS: Range = Range::open(f64::NEG_INFINITY, 1.0);
 pub const LOAD: Field = load_field!(Shape::Number);
 pub const RANDOM_LOAD: Field = load_field!(Shape::Random);
 
-/// A load whose spectrum, if it has one, may still wait for a linked count.
+const fn scale(shape: Shape) -> Field {
+    Field::optional("scale", shape, "multiplies every stress of the load, but not `limit_stress`").or_number(1.0)
+}
+
+/// A load whose cycles may still wait to be counted.
 pub struct StatedLoad {
     pub constants: Constants,
-    spectrum: Option<Spectrum>,
+    listed: Option<Listed>,
     /// None while it waits.
     pub known: Option<Uncertain<Load>>,
 }
 
+enum Listed {
+    Spectrum(Spectrum),
+    Sequence { history: History, duration: f64, place: Place },
+}
+
 impl StatedLoad {
     pub fn read(input: &Input<'_>, variables: &mut Variables) -> Result<Self> {
-        if input.has("spectrum") {
+        let constants = Constants::read(input, "load.", variables)?;
+        let (listed, known) = if input.has("spectrum") {
             let spectrum = Spectrum::read(&input.field("spectrum")?)?;
-            return Ok(Self {
-                constants: Constants::default(),
-                known: spectrum.table().map(load_of),
-                spectrum: Some(spectrum),
+            let known = spectrum.table().map(|cycles| scaled(load_of(cycles), &constants));
+            (Some(Listed::Spectrum(spectrum)), known)
+        } else if input.has("sequence") {
+            let (sequence, duration) = (input.field("sequence")?, input.field("duration")?.number()?);
+            (Some(Listed::Sequence { history: sequence.history()?, duration, place: sequence.place() }), None)
+        } else {
+            let load = constants.build(|given| match (given.optional("pressure"), given.get("scale")) {
+                (Some(pressure), scale) => {
+                    Load::cycle(scale * pressure * given.get("radius") / given.get("thickness"), 0.0)
+                }
+                (None, scale) => Load::cycle(scale * given.get("max_stress"), given.get("ratio")),
             });
-        }
-        let fields = if let Shape::Table(fields) = input.shape() { *fields } else { &[] };
-        let constants = Constants::read(input, fields, "load.", variables)?;
-        let load = constants.build(built(|given| match given.optional("pressure") {
-            Some(pressure) => Load::cycle(pressure * given.get("radius") / given.get("thickness"), 0.0),
-            None => Load::cycle(given.get("max_stress"), given.get("ratio")),
-        })?);
-        Ok(Self { constants, spectrum: None, known: Some(load) })
+            (None, Some(load))
+        };
+        Ok(Self { constants, listed, known })
+    }
+
+    /// The life that a sequence spans.
+    pub fn block_life(&self) -> Option<f64> {
+        if let Some(Listed::Sequence { duration, .. }) = self.listed { Some(duration) } else { None }
     }
 
     /// The load, for use with a law that takes so many different cycles.
     pub fn resolve(&self, most: usize, run: &Run<'_>) -> Result<Uncertain<Load>> {
-        let Some(spectrum) = &self.spectrum else { return Ok(self.known.clone().unwrap_or_else(|| load_of(&[]))) };
-        let cycles = spectrum.cycles(run)?;
-        if cycles.len() > most {
-            let cause =
-                format!("the spectrum has {} different cycles, and this law takes at most {most}", cycles.len());
-            return Err(spectrum.place.error(cause, "leave out the least cycles with a `gate`, or round the stresses"));
-        }
-        Ok(self.known.clone().unwrap_or_else(|| load_of(&cycles)))
+        let load = match &self.listed {
+            None => load_of(&[]),
+            Some(Listed::Spectrum(spectrum)) => {
+                let cycles = spectrum.cycles(run)?;
+                if cycles.len() > most {
+                    let cause = format!(
+                        "the spectrum has {} different cycles, and this law takes at most {most}",
+                        cycles.len()
+                    );
+                    return Err(spectrum
+                        .place
+                        .error(cause, "leave out the least cycles with a `gate`, or round the stresses"));
+                }
+                load_of(if self.known.is_some() { &[] } else { &cycles })
+            }
+            Some(Listed::Sequence { history, duration, place }) => {
+                Load::sequence(read_reversals(history, most, run).map_err(|error| error.at(place.clone()))?, *duration)
+            }
+        };
+        Ok(self.known.clone().unwrap_or_else(|| scaled(load, &self.constants)))
     }
 }
 
-pub fn load_of(cycles: &[Cycle]) -> Uncertain<Load> {
-    Uncertain::Known(Load::spectrum(cycles.iter().map(|cycle| [cycle.max, cycle.min, cycle.count])))
+fn read_reversals(history: &History, most: usize, run: &Run<'_>) -> Result<Reversals> {
+    let mut reversals = Reversals::default();
+    let doubts = history.stream(run.files(), |samples| {
+        reversals.extend(samples);
+        if first_outside(samples, [-LARGEST_STRESS, LARGEST_STRESS]).is_some() {
+            Err(Error::bad_input(
+                format!("the sequence passes the limit of ±{LARGEST_STRESS:e}"),
+                "correct its stresses",
+            ))
+        } else if reversals.cycles() > most {
+            let cause = format!("the sequence has over {most} cycles, the most that this law takes");
+            Err(Error::bad_input(cause, "give a shorter block, or leave its least cycles out"))
+        } else {
+            Ok(())
+        }
+    })?;
+    doubts.into_iter().for_each(|doubt| run.doubt(doubt));
+    if reversals.cycles() == 0 {
+        return Err(Error::bad_input(
+            "the `sequence` never changes, so it has no cycle",
+            "list its valleys as well as its peaks",
+        ));
+    }
+    Ok(reversals)
+}
+
+fn scaled(load: Load, constants: &Constants) -> Uncertain<Load> {
+    match constants.get("scale").unwrap_or(Value::Fixed(1.0)) {
+        Value::Fixed(scale) => Uncertain::Known(load.scaled(scale)),
+        Value::Drawn(index) => Uncertain::new(vec![index], move |drawn| load.clone().scaled(drawn(index))),
+    }
+}
+
+pub fn load_of(cycles: &[Cycle]) -> Load {
+    Load::spectrum(cycles.iter().map(|cycle| [cycle.max, cycle.min, cycle.count]))
 }

@@ -6,7 +6,7 @@ use crate::record::{Rounding, show_number};
 use crate::study::Input;
 
 /// Ratios that differ by less are one ratio, rounded in a table. Their rates differ by about 1%.
-const SAME_RATIO: f64 = 0.005;
+pub const SAME_RATIO: f64 = 0.005;
 
 /// A `table` law that has no way to allow for the stress ratio.
 #[derive(Debug)]
@@ -26,9 +26,7 @@ impl OneCurve {
         // Two values of each random input show whether one of them moves the ratio.
         let loads: Vec<Load> =
             loads.into_iter().flat_map(|load| [0.1, 0.9].map(|drawn| load.given(&|_| drawn))).collect();
-        let cycles = loads.iter().flat_map(Load::cycles).filter(|([valley, peak], _)| *peak > valley.max(0.0));
-        let ratios = cycles.map(|([valley, peak], _)| valley / peak).chain(self.ratio).map(|ratio| ratio.max(0.0));
-        let (low, high) = ratios.fold((1.0_f64, 0.0_f64), |(low, high), ratio| (low.min(ratio), high.max(ratio)));
+        let [low, high] = tensile_ratios(&loads, self.ratio);
         (high - low > SAME_RATIO).then(|| {
             let [low, high] = [low, high].map(|ratio| show_number(ratio, Rounding::Nearest));
             let cause = format!(
@@ -42,4 +40,11 @@ impl OneCurve {
             self.place.error(cause, remedy)
         })
     }
+}
+
+/// The least and greatest ratio among the tensile parts of the loads' cycles, and `own`.
+pub fn tensile_ratios<'a>(loads: impl IntoIterator<Item = &'a Load>, own: Option<f64>) -> [f64; 2] {
+    let cycles = loads.into_iter().flat_map(Load::cycles).filter(|([valley, peak], _)| *peak > valley.max(0.0));
+    let ratios = cycles.map(|([valley, peak], _)| valley / peak).chain(own).map(|ratio| ratio.max(0.0));
+    ratios.fold([1.0, 0.0], |[low, high], ratio| [ratio.min(low), ratio.max(high)])
 }

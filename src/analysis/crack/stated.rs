@@ -1,8 +1,9 @@
 //! Reads a whole crack: its law, geometry, load and end, and the units that they need.
 
 use super::catalogue::Chosen;
-use super::geometry::GEOMETRIES;
+use super::geometry::read_random_geometry;
 use super::law::StatedLaw;
+use super::link::FittedLaw;
 use super::load::{StatedLoad, load_of};
 use super::units::{intensity_scale, metres, rate_scale};
 use super::variables::Variables;
@@ -10,7 +11,7 @@ use crate::analysis::Run;
 use crate::error::{Error, Result};
 use crate::fatigue::crack::geometries::plates::centre_crack;
 use crate::fatigue::crack::{Ending, Geometry, RandomCrack, Scales, Uncertain, Value};
-use crate::study::{Field, Input, Quantity, Range, Shape};
+use crate::study::{Field, Input, Link, Quantity, Range, Shape};
 
 pub const fn final_size(shape: Shape) -> Field {
     Field::optional("final_size", shape, "the size that ends the life, in place of `toughness`").unit(Quantity::Length)
@@ -35,7 +36,9 @@ pub const RANDOM_LIMIT_STRESS: Field =
     Field { shape: Shape::Either(&[Shape::Random(Range::POSITIVE), PEAK]), ..LIMIT_STRESS };
 
 pub struct StatedCrack {
+    /// Where it is linked, a stand-in until [`Self::fetch_law`].
     pub law: StatedLaw,
+    fit: Option<Link<FittedLaw>>,
     /// None where it would have no effect.
     pub geometry: Option<Chosen<Geometry>>,
     pub load: Option<StatedLoad>,
@@ -48,7 +51,12 @@ pub struct StatedCrack {
 impl StatedCrack {
     pub fn read(input: &Input<'_>, variables: &mut Variables) -> Result<Self> {
         let metres = metres(input)?;
-        let law = StatedLaw::read(&input.field("law")?, "law.", variables)?;
+        let law = input.field("law")?;
+        let fit = matches!(law.shape(), Shape::Link(_)).then(|| law.link()).transpose()?;
+        let law = match fit {
+            Some(_) => StatedLaw::fitted(&FittedLaw { c: 1.0, m: 1.0, exponent: None, ratio: None }),
+            None => StatedLaw::read(&law, "law.", variables)?,
+        };
         let is_power = law.law.is_power;
         let ending = read_ending(input, variables)?;
         let needs_intensity = !is_power || matches!(ending, Ending::Failure { .. });
@@ -60,18 +68,10 @@ impl StatedCrack {
             intensity: if needs_intensity { intensity_scale(input)? } else { 1.0 },
             rate: if is_power { 1.0 } else { rate_scale(input)? },
         };
-        let geometry =
-            needs_intensity.then(|| Chosen::read(GEOMETRIES, &input.field("geometry")?, "geometry.", variables));
-        let geometry = geometry.transpose()?;
-        let median = geometry.as_ref().map(|chosen| chosen.built.given(&|index| variables.median(index)));
-        if median.as_ref().is_some_and(|median| median.table_end().is_some()) {
-            input.refuse("yield_strength", "with a table of β, whose net section is not known")?;
-        } else if median.is_some_and(|median| median.section().is_none()) && input.has("yield_strength") {
-            input.field("yield_strength")?.doubt(Error::bad_input(
-                "`yield_strength` is given for a geometry with no width: either the part is so wide that its net \
-                 section never yields, or it is not, and the life may end much sooner",
-                "add `width = …` to `geometry`, or take `yield_strength` out",
-            ));
+        let geometry = needs_intensity.then(|| read_random_geometry(&input.field("geometry")?, variables));
+        let (geometry, median) = geometry.transpose()?.unzip();
+        if let Some(median) = median.filter(|_| input.has("yield_strength")) {
+            check_net_section(input, &median)?;
         }
         let needs_load = !is_power || matches!(ending, Ending::Failure { limit_stress: None, .. });
         let load = if needs_load { Some(input.field("load")?) } else { input.get("load")? };
@@ -90,19 +90,54 @@ impl StatedCrack {
         if let Some(doubt) = law.one_curve.as_ref().and_then(|curve| curve.doubt(&load.as_ref()?.known)) {
             input.doubt(doubt);
         }
-        Ok(Self { law, geometry, load, ending, scales, metres })
+        Ok(Self { law, fit, geometry, load, ending, scales, metres })
+    }
+
+    /// Takes the law from its link, if it has one. Returns the one ratio at which it was fitted, if it knows no others.
+    pub fn fetch_law(&mut self, run: &Run<'_>) -> Result<Option<f64>> {
+        let Some(link) = &self.fit else { return Ok(None) };
+        let fitted = run.product(link)?;
+        self.law = StatedLaw::fitted(&fitted);
+        Ok(fitted.ratio)
     }
 
     pub fn resolve(&self, run: &Run<'_>) -> Result<RandomCrack> {
-        let load =
-            self.load.as_ref().map_or_else(|| Ok(load_of(&[])), |load| load.resolve(self.law.most_cycles, run))?;
+        let load = self
+            .load
+            .as_ref()
+            .map_or_else(|| Ok(Uncertain::Known(load_of(&[]))), |load| load.resolve(self.law.most_cycles, run))?;
         if let Some(doubt) = self.law.one_curve.as_ref().and_then(|curve| curve.doubt([&load])) {
             run.doubt(doubt);
         }
         let geometry =
             self.geometry.as_ref().map_or_else(|| Uncertain::Known(centre_crack(None)), |chosen| chosen.built.clone());
-        Ok(RandomCrack { law: self.law.law.clone(), geometry, load, ending: self.ending, scales: self.scales })
+        Ok(RandomCrack {
+            law: self.law.law.clone(),
+            geometry,
+            load,
+            retardation: None,
+            ending: self.ending,
+            scales: self.scales,
+        })
     }
+}
+
+/// Whether `yield_strength` can have an effect.
+fn check_net_section(input: &Input<'_>, geometry: &Geometry) -> Result<()> {
+    if geometry.table_end().is_some() {
+        input.refuse("yield_strength", "with a table of β, whose net section is not known")?;
+    } else if geometry.section().is_none() && geometry.severed_at().is_some() {
+        input.refuse("yield_strength", "with a `compact` specimen, whose net section yields in bending")?;
+    } else if geometry.gross_section().1 == 0.0 {
+        input.refuse("yield_strength", "where the net section bears no tension: bending is not in it")?;
+    } else if geometry.section().is_none() {
+        input.field("yield_strength")?.doubt(Error::bad_input(
+            "`yield_strength` is given for a geometry with no width: either the part is so wide that its net section \
+             never yields, or it is not, and the life may end much sooner",
+            "add `width = …` to `geometry`, or take `yield_strength` out",
+        ));
+    }
+    Ok(())
 }
 
 fn read_ending(input: &Input<'_>, variables: &mut Variables) -> Result<Ending<Value>> {

@@ -2,65 +2,98 @@
 
 use super::description::CURVE;
 use crate::analysis::Run;
-use crate::analysis::crack::shown;
+use crate::analysis::crack::{LEAVES_GEOMETRY, shown};
 use crate::error::Result;
-use crate::fatigue::crack::{Cause, Crack, End, Growth};
-use crate::math::{exp, ln};
+use crate::fatigue::crack::{Cause, Front, Path, Point};
+use crate::record::Cell;
 use crate::study::Quantity;
 
 pub struct Central {
-    pub crack: Crack,
-    pub growth: Growth,
-    pub initial_size: f64,
-    pub end: End,
-    pub life: f64,
-    /// Points of life and size.
-    pub curve: Vec<[f64; 2]>,
+    pub path: Path,
+    /// The rows of the `curve` table.
+    pub outline: Vec<Point>,
 }
 
 impl Central {
-    pub fn new(crack: Crack, initial_size: f64) -> Result<Self> {
-        /// Steps of the `curve` table, at equal ratios of size.
-        const STEPS: u32 = 40;
-        let growth = crack.growth();
-        let end = crack.ending.end(&growth, initial_size)?;
-        let life = growth.life(initial_size, end.size)?;
-        let last_size = growth.arrest(initial_size, end.size)?.unwrap_or(end.size);
-        let mut curve = vec![[0.0, initial_size]];
-        if last_size > initial_size && last_size.is_finite() {
-            let span = ln(last_size / initial_size);
-            for step in 1..STEPS {
-                let [before, from] = curve[curve.len() - 1];
-                let size = initial_size * exp(span * f64::from(step) / f64::from(STEPS));
-                curve.push([(before + growth.life(from, size)?).min(life), size]);
-            }
-            curve.push([life, last_size]);
-        }
-        Ok(Self { crack, growth, initial_size, end, life, curve })
+    pub fn new(path: Path) -> Result<Self> {
+        Ok(Self { outline: path.outline()?, path })
     }
 
-    pub fn report(&self, run: &mut Run<'_>) {
-        run.set("life", self.life);
-        let ended_by = match self.end.cause {
-            _ if self.life.is_infinite() => "no-growth",
+    /// A part-through crack's depth, which is the thickness once it is through.
+    pub fn depth(&self, front: Front) -> Option<f64> {
+        self.path.crack.geometry.part_through().map(|part| front.depth.unwrap_or(part.thickness()))
+    }
+
+    /// Each tip's K for a unit load, over √(π × its own size).
+    pub fn betas(&self, front: Front) -> impl Iterator<Item = f64> {
+        let intensities = self.path.crack.geometry.tip_intensities(front);
+        front.tips().zip(intensities).map(|(size, intensity)| intensity / (std::f64::consts::PI * size).sqrt())
+    }
+
+    pub fn residual_strength(&self, front: Front) -> Option<f64> {
+        let Path { crack, growth, .. } = &self.path;
+        crack.ending.residual_strength(growth, front, growth.tip_intensities(front))
+    }
+
+    /// `has_geometry` unless the study needs none.
+    pub fn report(&self, run: &mut Run<'_>, has_geometry: bool) {
+        let Path { life, end, .. } = self.path;
+        run.set("life", life);
+        let ended_by = match end.cause {
+            _ if life.is_infinite() => "no-growth",
             Cause::GeometryRange => "geometry-range",
-            _ if self.end.size <= self.initial_size => "already-critical",
+            _ if life == 0.0 && end.size <= self.path.start().size => "already-critical",
             Cause::FinalSize => "final-size",
             Cause::Fracture => "fracture",
             Cause::NetSection => "net-section",
             Cause::Unstable => "unstable",
         };
         run.set("ended_by", ended_by);
-        match self.end.cause {
+        match end.cause {
             Cause::FinalSize => {}
             Cause::GeometryRange => {
-                let (size, unit) = (shown(self.end.size), run.unit(Quantity::Length));
+                let (size, unit) = (shown(end.size), run.unit(Quantity::Length));
                 run.note("critical_size", format!("the geometry's range ends first, at {size} {unit}"));
             }
-            _ => run.set("critical_size", self.end.size),
+            Cause::Fracture | Cause::NetSection | Cause::Unstable => run.set("critical_size", end.size),
         }
-        for &[life, size] in &self.curve {
-            run.row(&CURVE, [life.into(), size.into()]);
+        for &Point { life, front } in &self.outline {
+            let beta = self.betas(front).next().filter(|_| has_geometry);
+            let [depth, beta, strength] = [self.depth(front), beta, self.residual_strength(front)].map(Cell::from);
+            run.row(&CURVE, [life.into(), front.size.into(), depth, beta, strength]);
         }
+        if self.path.crack.geometry.part_through().is_some() {
+            self.report_shape(run);
+        }
+    }
+
+    fn report_shape(&self, run: &mut Run<'_>) {
+        match self.path.through_life() {
+            Some(life) => run.set("through_life", life),
+            None => run.note("through_life", "the crack does not pass through the thickness in its life"),
+        }
+        let share = self.path.share_outside_fits();
+        if share > 0.0 {
+            let share = if share < 0.001 { "under 0.1".into() } else { format!("{:.1}", 100.0 * share) };
+            let message = format!(
+                "The crack spends {share}% of its life outside the shapes and sizes for which its K was fitted, which the \
+                 note on the geometry gives. The equations are carried on there: check K by other means if that share matters."
+            );
+            run.warn(&LEAVES_GEOMETRY, message);
+        }
+    }
+
+    /// Gives the size and depth at a life.
+    pub fn report_at(&self, run: &mut Run<'_>, life: f64) -> Result<()> {
+        match self.path.front_at(life)? {
+            Some(front) => {
+                run.set("size", front.size);
+                run.set("depth", self.depth(front));
+            }
+            None => {
+                ["size", "depth"].into_iter().for_each(|output| run.note(output, "the crack's life ends before `at`"))
+            }
+        }
+        Ok(())
     }
 }

@@ -1,17 +1,53 @@
 //! What `crack-growth` says about itself.
 
 use crate::analysis::crack::{
-    ALREADY_CRITICAL, CORRELATIONS, GEOMETRIES, IMPLAUSIBLE_RATE, LAW, LAWS, LEAVES_GEOMETRY, LEAVES_LAW_TABLE,
-    LIMIT_UNDER_PEAK, NO_GROWTH, RANDOM_GEOMETRY, RANDOM_LIMIT_STRESS, RANDOM_LOAD, UNSTABLE, equation, final_size,
-    list_equations, toughness, yield_strength,
+    ALREADY_CRITICAL, CORRELATIONS, IMPLAUSIBLE_RATE, LEAVES_GEOMETRY, LEAVES_LAW_TABLE, LIMIT_UNDER_PEAK,
+    LINKABLE_LAW, NO_GROWTH, RANDOM_GEOMETRY, RANDOM_LIMIT_STRESS, RANDOM_LOAD, UNSTABLE, final_size, toughness,
+    yield_strength,
 };
 use crate::analysis::references::COPPE_AND_OTHERS;
-use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, Warning};
-use crate::study::{CONFIDENCE, Field, Need, Quantity, RELIABILITY, Range, SAMPLES, Shape};
+use crate::analysis::{BasisPart, Description, Output, TableOutput, Warning};
+use crate::fatigue::crack::Zone;
+use crate::study::{
+    CONFIDENCE, Field, Need, Quantity, RELIABILITY, Range, SAMPLES, Shape, Variant, Word, variants, words,
+};
 
 const POSITIVE: Shape = Shape::Random(Range::POSITIVE);
 const FACTOR: Shape = Shape::Number(Range::at_least(1.0));
 const NEEDS_RANDOM: &str = "no input is a distribution";
+
+words!(impl Zone { PlaneStress = "plane-stress", PlaneStrain = "plane-strain" });
+
+const ZONE: Field =
+    Field::required("zone", Zone::SHAPE, "the plastic zone's state; that of plane strain is a third as long");
+const ZONE_STRENGTH: Field =
+    Field::required("yield_strength", POSITIVE, "it sets the plastic zone").unit(Quantity::Stress);
+
+variants! {
+    pub enum Rule by "name" {
+        Willenborg = Variant::new(
+            "willenborg",
+            "lowers K_max and K_min inside an earlier load's plastic zone",
+            &[
+                ZONE_STRENGTH,
+                ZONE,
+                Field::required(
+                    "shut_off",
+                    Shape::Random(Range::open(1.0, f64::INFINITY)),
+                    "how many times a cycle's peak an overload must be to stop its growth",
+                ),
+                Field::optional("threshold", Shape::Random(Range::NON_NEGATIVE), "a K_max up to this does nothing")
+                    .or_number(0.0)
+                    .unit(Quantity::Intensity),
+            ],
+        ),
+        Wheeler = Variant::new(
+            "wheeler",
+            "multiplies the rate by a power of a cycle's plastic zone over the zone ahead",
+            &[ZONE_STRENGTH, ZONE, Field::required("exponent", Shape::Random(Range::NON_NEGATIVE), "that power")],
+        ),
+    }
+}
 
 pub const DESCRIPTION: Description = Description {
     name: "crack-growth",
@@ -21,10 +57,12 @@ pub const DESCRIPTION: Description = Description {
               sampling gives the life that all but a few structures reach.",
     corrections: &[],
     inputs: &[
-        LAW,
+        LINKABLE_LAW,
         Field { need: Need::Optional, ..RANDOM_GEOMETRY },
         RANDOM_LOAD,
-        Field::required("initial_size", POSITIVE, "the crack's size at life 0").unit(Quantity::Length),
+        Field::optional("retardation", Rule::SHAPE, "how a high load slows the cycles after it; it needs a `sequence`"),
+        Field::required("initial_size", POSITIVE, "the crack's size on the face at life 0").unit(Quantity::Length),
+        Field::optional("initial_depth", POSITIVE, "a part-through crack's depth at life 0").unit(Quantity::Length),
         final_size(POSITIVE),
         toughness(POSITIVE),
         RANDOM_LIMIT_STRESS,
@@ -38,8 +76,12 @@ pub const DESCRIPTION: Description = Description {
             "how many inspections see the crack between detectable and critical",
         ),
         CORRELATIONS,
-        Field::optional("at", Shape::Number(Range::NON_NEGATIVE), "a life at which to give the probability of failure")
-            .unit(Quantity::Life),
+        Field::optional(
+            "at",
+            Shape::Number(Range::NON_NEGATIVE),
+            "a life at which to give the size, and any probability of failure",
+        )
+        .unit(Quantity::Life),
         RELIABILITY,
         CONFIDENCE,
         SAMPLES,
@@ -76,19 +118,34 @@ pub const DESCRIPTION: Description = Description {
             .sampled()
             .rounded_up()
             .absent_because("it needs `at` and an input that is a distribution"),
+        Output::life("through_life", "Life to break through", "when the crack passes through the thickness")
+            .absent_because("it is a through crack from the start"),
+        Output::life("unretarded_life", "Life with no retardation", "the life if no load slowed the cycles after it")
+            .key()
+            .absent_because("it needs `retardation`"),
+        length("size", "Size at the life asked about", "the size at the life `at`").absent_because("it needs `at`"),
+        length("depth", "Depth at the life asked about", "the depth at `at`; the thickness once the crack is through")
+            .absent_because("it needs `at` and a part-through crack"),
     ],
-    tables: &[CURVE],
+    tables: &[CURVE, FIRST_GROWTH],
     demands: &[],
-    equations: &EQUATIONS,
+    equations: &super::equations::ALL,
     assumptions: &[
-        "Linear elastic fracture mechanics holds, for a through crack under uniform tension.",
-        "A spectrum's rates add, with no retardation after high loads and no effect of the order of cycles.",
-        "A cycle with a negative stress ratio counts as its tensile part, from zero.",
-        "A cycle whose ΔK is under the threshold adds nothing; above it, the law is unchanged.",
+        "Linear elastic fracture mechanics holds.",
+        "A part-through crack stays an ellipse, and once it is as deep as the part is thick, it is a through crack of the \
+         same size.",
+        "Bending adds half its stress to a through crack, and is not in the net section.",
+        "A pin's K is this project's own fit to plane finite elements, with no clearance, friction or near end. It was \
+         within −1.2% to +2.2% of them, for a width of 4 radii or more and a crack of up to 15 radii and 80% of the ligament.",
+        "A load's rates add, with no retardation after high loads and no effect of the order of cycles.",
+        "Retardation lengthens a life, and its constants need a test of this material under a like sequence.",
+        "A cycle with a negative stress ratio counts as its tensile part, from zero, except in `nasgro` and in a table \
+         with such ratios.",
+        "A cycle whose ΔK is under the threshold adds nothing.",
         "A random input is drawn once for a whole structure, not anew each cycle.",
         "The safe life's confidence covers sampling error alone: the distributions themselves are taken as known.",
     ],
-    references: &[COPPE_AND_OTHERS],
+    references: &[COPPE_AND_OTHERS, NEWMAN_AND_RAJU],
     warnings: &[
         IMPLAUSIBLE_RATE,
         NO_GROWTH,
@@ -99,6 +156,8 @@ pub const DESCRIPTION: Description = Description {
         UNSTABLE,
         UNDETECTABLE,
         LATE_INSPECTION,
+        FEW_BLOCKS,
+        LAW_IGNORES_RATIO,
     ],
     starter: include_str!("../starters/crack-growth.toml"),
 };
@@ -109,58 +168,50 @@ pub const CURVE: TableOutput = TableOutput {
     columns: &[
         Output::life("life", "Life", "the life at which the crack has this size"),
         Output::number("size", "Size", "the crack's size").unit(Quantity::Length),
+        length("depth", "Depth", "a part-through crack's depth; the thickness once it is through"),
+        Output::number("beta", "β", "K at the tip on the face, over the load times √(π·size)"),
+        Output::number(
+            "residual_strength",
+            "Residual strength",
+            "the load at which the part breaks or its net section yields",
+        )
+        .unit(Quantity::Stress)
+        .rounded_down(),
     ],
 };
 
+pub const FIRST_GROWTH: TableOutput = TableOutput {
+    name: "first_growth",
+    title: "One life unit's growth at the initial size",
+    columns: &[
+        Output::number("max_stress", "Maximum", "of one of the cycles that do most; empty for all the others together")
+            .unit(Quantity::Stress),
+        Output::number("min_stress", "Minimum", "its minimum stress").unit(Quantity::Stress),
+        Output::number("cycles", "Cycles", "its number in a life unit"),
+        Output::number("k_max", "K max", "its K_max at the tip on the face").unit(Quantity::Intensity),
+        Output::number("delta_k", "ΔK", "the ΔK of its tensile part").unit(Quantity::Intensity),
+        Output::number("growth", "Growth", "what these cycles add to the size, with no retardation")
+            .unit(Quantity::Length),
+        Output::number("share", "Share", "their share of the growth"),
+    ],
+};
+
+const fn length(name: &'static str, label: &'static str, about: &'static str) -> Output {
+    Output::number(name, label, about).unit(Quantity::Length).rounded_up()
+}
+
+const NEWMAN_AND_RAJU: &str = "Newman, J. C. and Raju, I. S. NASA TM-85793, for part-through cracks. The report was not at \
+    hand: its equations are at second hand.";
+
+pub const FEW_BLOCKS: Warning =
+    Warning { name: "few-blocks", about: "a retarded life is under 20 blocks of its sequence" };
+pub const LAW_IGNORES_RATIO: Warning = Warning {
+    name: "law-ignores-ratio",
+    about: "Willenborg's retardation acts through the stress ratio, of which the law takes no account",
+};
 pub const UNDETECTABLE: Warning =
     Warning { name: "undetectable", about: "the crack's life ends before it reaches `detectable_size`" };
 pub const LATE_INSPECTION: Warning = Warning {
     name: "late-first-inspection",
     about: "the first inspection, which is that of the median crack, comes after the safe life",
 };
-
-const OWN_EQUATIONS: &[Equation] =
-    &[HOOP_STRESS, INTENSITY, FRACTURE, NET_SECTION, LIFE, CLOSED_LIFE, FIRST_INSPECTION, REPEAT_INTERVAL, SAFE_LIFE];
-const EQUATIONS: [Equation; GEOMETRIES.len() + LAWS.len() + OWN_EQUATIONS.len()] = {
-    let mut all = [LIFE; _];
-    list_equations(GEOMETRIES, &mut all, 0);
-    list_equations(LAWS, &mut all, GEOMETRIES.len());
-    all.split_at_mut(GEOMETRIES.len() + LAWS.len()).1.copy_from_slice(OWN_EQUATIONS);
-    all
-};
-
-pub const HOOP_STRESS: Equation =
-    Equation { source: "Coppe et al., Eq. 3", ..equation("Hoop stress", r"\sigma = \frac{p\,R}{t}", "σ = p·R/t") };
-pub const INTENSITY: Equation = equation(
-    "Stress intensity range of the largest cycle, at the initial size",
-    r"\Delta K = u\,\beta\,\Delta\sigma\sqrt{\pi a}",
-    "ΔK = u·β·Δσ·√(πa), where u converts to the unit of stress intensity",
-);
-pub const FRACTURE: Equation = equation(
-    "Critical size at fracture",
-    r"a_c = \frac{1}{\pi}\left(\frac{K_c}{u\,\beta(a_c)\,\sigma}\right)^2",
-    "a_c = (K_c/(u·β(a_c)·σ))²/π, with σ the greater of the limit stress and the load's peak",
-);
-pub const NET_SECTION: Equation = equation(
-    "Critical size at net-section yield",
-    r"a_c = a_W\left(1 - \frac{\sigma}{\sigma_y}\right)",
-    "a_c = a_W·(1 − σ/σ_y), with a_W = W for an edge crack and W/2 for a centre crack",
-);
-pub const LIFE: Equation = equation(
-    "Life, by quadrature",
-    r"t = \int_{a_0}^{a_c} \frac{da}{\sum_i n_i\,(da/dN)_i}",
-    "t = ∫ da / Σ n_i·(da/dN)_i, from a_0 to a_c",
-);
-pub const CLOSED_LIFE: Equation = equation(
-    "Life, where the growth in a life unit is q·a^b",
-    r"t = \frac{a_c^{1-b} - a_0^{1-b}}{q\,(1 - b)},\ \text{or}\ \frac{\ln(a_c / a_0)}{q}\ \text{if}\ b = 1",
-    "t = (a_c^(1−b) − a_0^(1−b))/(q·(1 − b)), or ln(a_c/a_0)/q if b = 1",
-);
-pub const FIRST_INSPECTION: Equation = equation("First inspection", r"t_1 = \frac{t}{f_t}", "t_1 = t/threshold_factor");
-pub const REPEAT_INTERVAL: Equation =
-    equation("Repeat interval", r"\Delta t = \frac{t(a_d \to a_c)}{f_i}", "Δt = t(a_d → a_c)/interval_factor");
-pub const SAFE_LIFE: Equation = equation(
-    "Safe life: the k-th shortest of n sampled lives",
-    r"t_s = t_{(k)},\quad k = \max\{k : P(\mathrm{Bin}(n, 1 - R) \ge k) \ge \gamma\}",
-    "t_s = t_(k), the greatest k with P(Binomial(n, 1 − R) ≥ k) ≥ γ",
-);

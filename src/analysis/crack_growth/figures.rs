@@ -4,23 +4,36 @@ use super::central::Central;
 use super::lives::Lives;
 use crate::analysis::Run;
 use crate::error::Result;
-use crate::fatigue::crack::{Cause, GrowthCurve};
+use crate::fatigue::crack::{Cause, GrowthCurve, Path, Point};
 use crate::math::random::{Block, Blocks};
 use crate::math::{exp, ln};
 use crate::record::{Axis, Bar, Direction, Figure, Layer};
 use crate::study::Quantity;
 
-pub fn growth(run: &Run<'_>, central: &Central, band: Vec<[f64; 3]>, detectable: Option<f64>) -> Figure {
+fn sizes(points: &[Point]) -> Vec<[f64; 2]> {
+    points.iter().map(|point| [point.life, point.front.size]).collect()
+}
+
+pub fn growth(
+    run: &Run<'_>,
+    central: &Central,
+    band: Vec<[f64; 3]>,
+    unretarded: &[Point],
+    detectable: Option<f64>,
+) -> Figure {
+    let depths = central.outline.iter().filter_map(|point| Some([point.life, point.front.depth?])).collect();
     let is_random = !band.is_empty();
-    let end = match central.end.cause {
+    let end = match central.path.end.cause {
         Cause::FinalSize => "Final size",
         Cause::GeometryRange => "End of the geometry's range",
         _ => "Critical size",
     };
     let mut layers = vec![
         Layer::Band { label: "5% to 95% of structures".into(), points: band },
-        Layer::line(if is_random { "Median inputs" } else { "Crack size" }, central.curve.clone()),
-        Layer::horizontal_rule(end, central.end.size),
+        Layer::line(if is_random { "Median inputs" } else { "Crack size" }, sizes(&central.outline)),
+        Layer::line("Depth", depths),
+        Layer::line("Size with no retardation", sizes(unretarded)),
+        Layer::horizontal_rule(end, central.path.end.size),
     ];
     layers.extend(detectable.map(|size| Layer::horizontal_rule("Detectable size", size)));
     let caption = match is_random {
@@ -38,32 +51,52 @@ pub fn growth(run: &Run<'_>, central: &Central, band: Vec<[f64; 3]>, detectable:
     }
 }
 
+/// A crack's life, and its size at any earlier life.
+type Followed = (f64, Box<dyn Fn(f64) -> f64>);
+
+/// Between points of life and size, the first at life 0.
+fn size_at(points: &[[f64; 2]], life: f64) -> f64 {
+    let after = points.partition_point(|point| point[0] <= life);
+    let [before, size] = points[after - 1];
+    points.get(after).map_or(size, |next| size + (next[1] - size) * (life - before) / (next[0] - before))
+}
+
 /// Points of life, and of the sizes that 5% and 95% of the first samples are under.
 pub fn scatter_band(lives: &Lives<'_>, blocks: Blocks, central: &Central) -> Result<Vec<[f64; 3]>> {
     const SAMPLES: usize = 400;
     const STEPS: u32 = 120;
-    if central.life == 0.0 || central.life.is_infinite() {
+    if central.path.life == 0.0 || central.path.life.is_infinite() {
         return Ok(Vec::new());
     }
-    let block = Block { len: blocks.block(0).len.min(SAMPLES), ..blocks.block(0) };
+    /// Each of these costs a whole path.
+    const STEPPED_SAMPLES: usize = 100;
+    let block = Block {
+        len: blocks.block(0).len.min(if lives.is_stepped() { STEPPED_SAMPLES } else { SAMPLES }),
+        ..blocks.block(0)
+    };
     let draws = lives.sampler.draw(block, &[])?;
-    let follow = |sample: usize| {
+    let follow = |sample: usize| -> Result<Followed> {
         let drawn = |index: usize| draws[index][sample];
-        let (crack, from) = (lives.crack.given(drawn), lives.initial_size.given(drawn));
-        let growth = crack.growth();
+        let (crack, start) = (lives.crack.given(drawn), lives.flaw.given(drawn));
+        if lives.is_stepped() {
+            let path = Path::new(crack, start)?;
+            let points = sizes(&path.outline()?);
+            return Ok((path.life, Box::new(move |life| size_at(&points, life))));
+        }
+        let (growth, from) = (crack.growth(), start.size);
         let end = crack.ending.end(&growth, from)?.size.clamp(from, 1e6 * from);
         let curve = GrowthCurve::new(&growth, [from, end], 0.2, 1)?;
-        Ok((curve.life(from, end), from, curve))
+        Ok((curve.life(from, end), Box::new(move |life| curve.size_after(from, life))))
     };
     let mut cracks = (0..block.len).map(follow).collect::<Result<Vec<_>>>()?;
     cracks.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (low, high) = (block.len / 20, block.len - 1 - block.len / 20);
-    let last_life = cracks[high].0.clamp(central.life, 4.0 * central.life);
+    let last_life = cracks[high].0.clamp(central.path.life, 4.0 * central.path.life);
     let sizes_at = |step: u32| {
         let life = last_life * f64::from(step) / f64::from(STEPS);
-        let size = |(own_life, from, curve): &(f64, f64, GrowthCurve)| match life < *own_life {
-            true => curve.size_after(*from, life).min(central.end.size),
-            false => central.end.size,
+        let size = |(own_life, size_at): &Followed| match life < *own_life {
+            true => size_at(life).min(central.path.end.size),
+            false => central.path.end.size,
         };
         let mut sizes: Vec<f64> = cracks.iter().map(size).collect();
         sizes.sort_by(f64::total_cmp);

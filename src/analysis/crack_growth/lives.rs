@@ -1,34 +1,53 @@
 //! The lives of a block of random structures, by the quickest method that their random inputs allow.
 
-use super::central::Central;
 use crate::analysis::crack::{Concern, Variables};
 use crate::error::Result;
-use crate::fatigue::crack::{End, Ending, Growth, GrowthCurve, Line, PowerRates, RandomCrack, Role, Value};
+use crate::fatigue::crack::{
+    End, Ending, FlawMap, Front, GrowthCurve, Line, Path, PowerRates, RandomCrack, Role, Stop, Value,
+};
 use crate::math::ln;
-use crate::math::random::Block;
+use crate::math::random::{Block, Blocks};
 use crate::math::sampling::Sampler;
 
 /// How many samples had each of [`Concern::ALL`].
 pub type Concerns = [u64; Concern::ALL.len()];
 
-pub struct Lives<'a> {
-    pub crack: &'a RandomCrack,
-    pub initial_size: Value,
-    pub sampler: Sampler<'a>,
-    central: &'a Central,
-    method: Method,
+/// The initial crack.
+#[derive(Clone, Copy)]
+pub struct Flaw {
+    pub size: Value,
+    pub depth: Option<Value>,
 }
 
-enum Method {
+impl Flaw {
+    pub fn given(self, drawn: impl Fn(usize) -> f64) -> Front {
+        Front { size: self.size.given(&drawn), depth: self.depth.map(|depth| depth.given(&drawn)) }
+    }
+}
+
+pub struct Lives<'a> {
+    pub crack: &'a RandomCrack,
+    pub flaw: Flaw,
+    pub sampler: Sampler<'a>,
+    method: Method<'a>,
+}
+
+enum Method<'a> {
     Closed(Closed),
-    /// Only the coefficient and the two ends are random, so every structure follows the central curve at its own pace.
-    SharedCurve {
-        curve: GrowthCurve,
-        sizes: [f64; 2],
-        fixed_end: Option<End>,
-        median_coefficient: f64,
-    },
-    Quadrature,
+    Shared(Shared<'a>),
+    OneByOne,
+}
+
+/// Only the coefficient and the two ends are random, so every structure follows the median's curves at its own pace.
+struct Shared<'a> {
+    median: &'a Path,
+    /// For a part-through crack.
+    flaws: Option<FlawMap<'a>>,
+    /// Of a through crack, between `sizes`.
+    curve: GrowthCurve,
+    sizes: [f64; 2],
+    fixed_end: Option<End>,
+    median_coefficient: f64,
 }
 
 /// A rate of q·a^b, where all that the closed form needs is linear in the draws or their logarithms.
@@ -43,16 +62,31 @@ struct Closed {
 impl<'a> Lives<'a> {
     pub fn new(
         crack: &'a RandomCrack,
-        initial_size: Value,
+        flaw: Flaw,
         variables: &Variables,
         sampler: Sampler<'a>,
-        central: &'a Central,
+        median: &'a Path,
     ) -> Result<Self> {
-        let method = match Closed::new(crack, initial_size, variables.list.len())? {
+        let closed = if flaw.depth.is_none() { Closed::new(crack, flaw.size, variables.list.len())? } else { None };
+        let method = match closed {
             Some(closed) => Method::Closed(closed),
-            None => shared_curve(crack, initial_size, variables, central)?.unwrap_or(Method::Quadrature),
+            None => Shared::new(crack, flaw, variables, median)?.map_or(Method::OneByOne, Method::Shared),
         };
-        Ok(Self { crack, initial_size, sampler, central, method })
+        Ok(Self { crack, flaw, sampler, method })
+    }
+
+    /// Whether a life must be stepped through, in part or whole.
+    pub fn is_stepped(&self) -> bool {
+        self.flaw.depth.is_some() || self.crack.retardation.is_some()
+    }
+
+    pub fn blocks(&self, samples: u64) -> Blocks {
+        /// Few, so that even the least number of samples is spread over the threads.
+        const STEPPED_BLOCK: usize = 256;
+        match self.method {
+            Method::OneByOne if self.is_stepped() => Blocks::of_length(samples, STEPPED_BLOCK),
+            _ => Blocks::new(samples),
+        }
     }
 
     pub fn fill(&self, block: Block, lives: &mut [f64]) -> Result<Concerns> {
@@ -69,51 +103,76 @@ impl<'a> Lives<'a> {
         let draws = self.sampler.draw(block, &[])?;
         for (sample, life) in lives.iter_mut().enumerate() {
             let drawn = |index: usize| draws[index][sample];
-            let from = self.initial_size.given(drawn);
-            let mut count = |growth: &Growth, end, life| {
-                Concern::of(growth, from, end, life).for_each(|concern| concerns[concern as usize] += 1);
-                life
+            let start = self.flaw.given(drawn);
+            let mut count = |concern: Concern| concerns[concern as usize] += 1;
+            let quick = match &self.method {
+                Method::Shared(shared) => shared.life(self.crack, start, &drawn, &mut count)?,
+                Method::Closed(_) | Method::OneByOne => None,
             };
-            *life = if let Method::SharedCurve { curve, sizes, fixed_end, median_coefficient } = &self.method {
-                let growth = &self.central.growth;
-                let end = fixed_end.map_or_else(|| self.crack.ending.given(&drawn).end(growth, from), Ok)?;
-                let is_on_curve = sizes[0] <= from && from < end.size && end.size <= sizes[1];
-                let life = if is_on_curve { curve.life(from, end.size) } else { growth.life(from, end.size)? };
-                count(
-                    growth,
-                    end,
-                    life * self.crack.law.coefficient.map_or(1.0, |own| median_coefficient / own.given(drawn)),
-                )
-            } else {
-                let crack = self.crack.given(drawn);
-                let growth = crack.growth();
-                let end = crack.ending.end(&growth, from)?;
-                count(&growth, end, growth.life(from, end.size)?)
+            *life = match quick {
+                Some(life) => life,
+                None => {
+                    let path = Path::untraced(self.crack.given(drawn), start)?;
+                    Concern::of_path(&path).for_each(count);
+                    path.life
+                }
             };
         }
         Ok(concerns)
     }
 }
 
-fn shared_curve(
-    crack: &RandomCrack,
-    initial_size: Value,
-    variables: &Variables,
-    central: &Central,
-) -> Result<Option<Method>> {
-    /// In the logarithm of the size. The error of a life falls as its cube, and is under 1e-8 here.
-    const STEP: f64 = 0.001;
-    if crack.roles().any(|(_, role)| role != Role::Coefficient) || !central.end.size.is_finite() {
-        return Ok(None);
+impl<'a> Shared<'a> {
+    fn new(crack: &RandomCrack, flaw: Flaw, variables: &Variables, median: &'a Path) -> Result<Option<Self>> {
+        /// In the logarithm of the size. The error of a life falls as its cube, and is under 1e-8 here.
+        const STEP: f64 = 0.001;
+        let (Path { growth, .. }, start) = (median, median.start());
+        let end = median.crack.ending.end(growth, start.size)?;
+        if crack.retardation.is_some()
+            || crack.roles().any(|(_, role)| role != Role::Coefficient)
+            || !end.size.is_finite()
+        {
+            return Ok(None);
+        }
+        let least = flaw.size.given(|index| variables.list[index].distribution.quantile(1e-7));
+        let sizes = [least.max(1e-4 * start.size), 4.0 * end.size.max(start.size)];
+        let in_flaw = [Some(flaw.size), flaw.depth].into_iter().filter_map(|value| value?.index()).count();
+        let ending = (variables.list.len() == crack.roles().count() + in_flaw).then_some(median.crack.ending);
+        // Where the intensity can fall, the end depends on the start.
+        let fixed_end = (ending.is_some() && !growth.geometry().can_fall()).then_some(end);
+        let median_coefficient =
+            crack.law.coefficient.map_or(1.0, |value| value.given(|index| variables.median(index)));
+        let flaws = growth.geometry().part_through().map(|part| FlawMap::new(growth, part, ending, start.size));
+        let curve = GrowthCurve::new(growth, sizes, STEP, usize::MAX)?;
+        Ok(Some(Self { median, flaws, curve, sizes, fixed_end, median_coefficient }))
     }
-    let least = initial_size.given(|index| variables.list[index].distribution.quantile(1e-7));
-    let sizes = [least.max(1e-4 * central.initial_size), 4.0 * central.end.size.max(central.initial_size)];
-    // Where the intensity can fall, the end depends on the start.
-    let is_end_random = variables.list.len() > crack.roles().count() + usize::from(initial_size.index().is_some());
-    let fixed_end = (!is_end_random && !central.crack.geometry.can_fall()).then_some(central.end);
-    let median_coefficient = crack.law.coefficient.map_or(1.0, |value| value.given(|index| variables.median(index)));
-    let curve = GrowthCurve::new(&central.growth, sizes, STEP, usize::MAX)?;
-    Ok(Some(Method::SharedCurve { curve, sizes, fixed_end, median_coefficient }))
+
+    /// None for a part-through crack that the map of flaws cannot serve.
+    fn life(
+        &self,
+        crack: &RandomCrack,
+        start: Front,
+        drawn: &impl Fn(usize) -> f64,
+        count: impl FnMut(Concern),
+    ) -> Result<Option<f64>> {
+        let (growth, ending) = (&self.median.growth, crack.ending.given(drawn));
+        let exit =
+            match self.flaws.as_ref().zip(start.depth).map(|(flaws, depth)| flaws.exit(start.size, depth, &ending)) {
+                Some(None) => return Ok(None),
+                exit => exit.flatten(),
+            };
+        let (spent, from) = exit.map_or((0.0, start.size), |exit| (exit.life, exit.size));
+        let end = match exit.map(|exit| exit.stop) {
+            Some(Stop::Ended(cause)) => End { size: from, cause },
+            _ => self.fixed_end.map_or_else(|| ending.end(growth, from), Ok)?,
+        };
+        let is_on_curve = self.sizes[0] <= from && from < end.size && end.size <= self.sizes[1];
+        let left = if is_on_curve { self.curve.life(from, end.size) } else { growth.life(from, end.size)? };
+        let life = (spent + left) * crack.law.coefficient.map_or(1.0, |own| self.median_coefficient / own.given(drawn));
+        let leaves_table = growth.leaves_table(from, end.size, exit.as_ref().map_or(&[], |exit| &exit.intensities));
+        Concern::with_table(growth, start.size, end, life, leaves_table).for_each(count);
+        Ok(Some(life))
+    }
 }
 
 impl Closed {

@@ -1,30 +1,38 @@
 //! The `crack-growth` kind.
 
 mod central;
+mod checks;
 mod description;
+mod drawing;
+mod equations;
 mod figures;
+mod first_growth;
+mod link;
 mod lives;
+mod retardation;
 mod sampled;
 mod steps;
 
 use central::Central;
 use description::{DESCRIPTION, LATE_INSPECTION, UNDETECTABLE};
-use lives::Lives;
+use lives::{Flaw, Lives};
 use sampled::Sampling;
 
 use super::crack::{
-    Concern, LinkedCrack, LinkedGrowth, StatedCrack, Variables, check_first_rate, check_limit_stress, shown,
+    Concern, LEAVES_LAW_TABLE, SAME_RATIO, StatedCrack, Variables, check_first_rate, check_ranges, shown,
+    tensile_ratios,
 };
 use super::{Analysis, Description, Run};
 use crate::error::Result;
-use crate::fatigue::crack::{Ending, Role, Value};
-use crate::math::Distribution;
-use crate::record::{Rounding, show_number};
+use crate::fatigue::crack::{Crack, Path, RandomCrack, Retardation, Uncertain};
+use crate::record::{Rounding, show_exact, show_number};
 use crate::study::{Input, Quantity};
 
 pub struct CrackGrowth {
     crack: StatedCrack,
-    initial_size: Value,
+    retardation: Option<Uncertain<Retardation>>,
+    flaw: Flaw,
+    at: Option<f64>,
     variables: Variables,
     threshold_factor: Option<f64>,
     repeat: Option<Repeat>,
@@ -44,10 +52,11 @@ impl Analysis for CrackGrowth {
     fn prepare(input: &Input<'_>) -> Result<Self> {
         let mut variables = Variables::default();
         let crack = StatedCrack::read(input, &mut variables)?;
-        let initial_size = variables.read(input, "", "initial_size")?;
+        let flaw = read_flaw(input, &crack, &mut variables)?;
+        let retardation = retardation::read(input, &crack, &mut variables)?;
         variables.read_correlations(input)?;
         let sampling = if variables.list.is_empty() {
-            for key in ["at", "samples", "reliability", "confidence"] {
+            for key in ["samples", "reliability", "confidence"] {
                 input.refuse(key, "when no input is a distribution")?;
             }
             None
@@ -62,71 +71,118 @@ impl Analysis for CrackGrowth {
             false => None,
         };
         let threshold_factor = input.optional("threshold_factor", Input::number)?;
-        Ok(Self { crack, initial_size, variables, threshold_factor, repeat, sampling })
+        let at = input.optional("at", Input::number)?;
+        Ok(Self { crack, retardation, flaw, at, variables, threshold_factor, repeat, sampling })
     }
 
-    fn run(self, run: &mut Run<'_>) -> Result<()> {
-        let crack = self.crack.resolve(run)?;
+    fn run(mut self, run: &mut Run<'_>) -> Result<()> {
+        let fitted_ratio = self.crack.fetch_law(run)?;
+        let crack = RandomCrack { retardation: self.retardation.clone(), ..self.crack.resolve(run)? };
         let median = |index| self.variables.median(index);
-        let central = Central::new(crack.given(median), self.initial_size.given(median))?;
-        check_first_rate(run, &central.crack, central.initial_size, self.crack.metres);
-        check_limit_stress(run, &central.crack);
-        central.report(run);
+        let central = Central::new(Path::new(crack.given(median), self.flaw.given(median))?)?;
+        let (path, has_geometry) = (&central.path, self.crack.geometry.is_some());
+        let block_life = self.crack.load.as_ref().and_then(|load| load.block_life()).unwrap_or(1.0);
+        check_first_rate(run, &path.crack, path.start(), self.crack.metres);
+        check_ranges(run, &path.crack);
+        check_fitted_ratio(run, &path.crack, fitted_ratio);
+        self.set_assumptions_aside(run, &path.crack);
+        central.report(run, has_geometry);
+        self.at.map(|at| central.report_at(run, at)).transpose()?;
+        let unretarded = retardation::report(run, path, block_life)?;
         if run.wants_detail() {
-            steps::growth(run, &self.crack, &median, &central);
+            steps::start(run, &self.crack, &median, &central);
         }
-        self.plan_inspections(run, &central)?;
-        if let Some(sampling) = &self.sampling {
+        first_growth::report(run, path);
+        if run.wants_detail() {
+            steps::end(run, &central, block_life);
+        }
+        self.plan_inspections(run, path)?;
+        let sampled = self.sampling.as_ref().map(|sampling| {
             let sampler = self.variables.sampler(&sampling.streams, |_| true)?;
-            let lives = Lives::new(&crack, self.initial_size, &self.variables, sampler, &central)?;
-            if run.wants_detail() {
-                let band = figures::scatter_band(&lives, sampling.blocks(), &central)?;
-                run.figure(figures::growth(run, &central, band, self.repeat.map(|repeat| repeat.detectable_size)));
-            }
-            let safe_life = sampling.run(run, &lives)?;
-            self.check_first_inspection(run, &central, safe_life);
-        } else {
-            let Central { growth, initial_size, end, life, .. } = &central;
-            for concern in Concern::of(growth, *initial_size, *end, *life) {
-                concern.raise(run, "The crack");
-            }
-            if run.wants_detail() {
-                run.figure(figures::growth(
-                    run,
-                    &central,
-                    Vec::new(),
-                    self.repeat.map(|repeat| repeat.detectable_size),
-                ));
-            }
-        }
-        let mut shaping: Vec<_> =
-            crack.roles().filter(|(_, role)| !crack.law.is_power || *role != Role::Intensity).collect();
-        let spread = |&(index, role): &(usize, Role)| match (role, &self.variables.list[index].distribution) {
-            (Role::Coefficient, &Distribution::Lognormal { sigma_ln, .. }) => Some(sigma_ln),
-            _ => None,
-        };
-        let rate_scatter =
-            shaping.iter().position(|input| spread(input).is_some()).and_then(|at| spread(&shaping.remove(at)));
-        let random = shaping.first().copied();
-        let growth = match random {
-            Some((index, _)) => LinkedGrowth::Random { key: self.variables.list[index].key.clone() },
-            None => LinkedGrowth::Fixed(central.growth),
-        };
-        let yield_strength =
-            if let Ending::Failure { yield_strength, .. } = crack.ending { yield_strength } else { None };
-        let has_geometry = self.crack.geometry.is_some();
-        run.offer(LinkedCrack {
-            growth,
-            geometry: has_geometry.then_some(central.crack.geometry),
-            yield_strength,
-            rate_scatter,
+            Lives::new(&crack, self.flaw, &self.variables, sampler, path).map(|lives| (sampling, lives))
         });
+        let sampled = sampled.transpose()?;
+        if run.wants_detail() {
+            let band = sampled
+                .as_ref()
+                .map(|(sampling, lives)| figures::scatter_band(lives, lives.blocks(sampling.samples), &central));
+            let unretarded = unretarded.map(|path| path.outline()).transpose()?.unwrap_or_default();
+            let detectable = self.repeat.map(|repeat| repeat.detectable_size);
+            run.figure(figures::growth(run, &central, band.transpose()?.unwrap_or_default(), &unretarded, detectable));
+        }
+        match sampled {
+            Some((sampling, lives)) => {
+                let safe_life = sampling.run(run, &lives)?;
+                self.check_first_inspection(run, path, safe_life);
+            }
+            None => Concern::of_path(path).for_each(|concern| concern.raise(run, "The crack")),
+        }
+        if let Some(chosen) = self.crack.geometry.as_ref().filter(|_| run.wants_detail()) {
+            let constant = |key: &str| chosen.constants.get(key).map(|value| value.given(median));
+            drawing::draw(run, &central, constant).into_iter().for_each(|figure| run.figure(figure));
+            checks::draw(run, &central);
+        }
+        run.offer(link::product(&crack, &self.variables, central.path, has_geometry)?);
         Ok(())
     }
 }
 
+fn read_flaw(input: &Input<'_>, crack: &StatedCrack, variables: &mut Variables) -> Result<Flaw> {
+    let size = variables.read(input, "", "initial_size")?;
+    let geometry = crack.geometry.as_ref().map(|chosen| chosen.built.given(&|index| variables.median(index)));
+    let Some(thickness) = geometry.and_then(|geometry| geometry.part_through().map(|part| part.thickness())) else {
+        input.refuse("initial_depth", "with a through crack")?;
+        return Ok(Flaw { size, depth: None });
+    };
+    if crack.law.law.is_power {
+        let cause = "a `power` law cannot grow a part-through crack, whose shape follows K at each tip";
+        return Err(input.field("law")?.error(cause, "use a law of ΔK, such as `walker`, or a through crack"));
+    }
+    let depth = variables.read(input, "", "initial_depth")?;
+    let median = depth.given(|index| variables.median(index));
+    if median > thickness {
+        let cause =
+            format!("`initial_depth` is {}, and the part is only {} thick", show_exact(median), show_exact(thickness));
+        return Err(input.field("initial_depth")?.error(cause, "check both, or use the geometry of a through crack"));
+    }
+    Ok(Flaw { size, depth: Some(depth) })
+}
+
+/// Warns if a law that was fitted at one stress ratio must serve others.
+fn check_fitted_ratio(run: &mut Run<'_>, crack: &Crack, fitted: Option<f64>) {
+    if let Some(ratio) = fitted
+        && let [low, high] = tensile_ratios([&crack.load], fitted)
+        && high - low > SAME_RATIO
+    {
+        let message = format!(
+            "The linked law was fitted at a stress ratio of {} alone, and takes no account of this load's other ratios. \
+             Fit tests at two ratios or more, or write a `walker` law.",
+            shown(ratio)
+        );
+        run.warn(&LEAVES_LAW_TABLE, message);
+    }
+}
+
 impl CrackGrowth {
-    fn check_first_inspection(&self, run: &mut Run<'_>, central: &Central, safe_life: f64) {
+    fn set_assumptions_aside(&self, run: &mut Run<'_>, crack: &Crack) {
+        let (stresses, is_random) = (crack.geometry.stresses(), self.sampling.is_some());
+        for (opening, applies) in [
+            ("A part-through", self.flaw.depth.is_some()),
+            ("Bending", stresses.bending > 0.0),
+            ("A pin's", stresses.bearing > 0.0),
+            ("A load's rates", crack.retardation.is_none()),
+            ("Retardation", crack.retardation.is_some()),
+            ("A cycle with a negative", crack.load.valley() < 0.0),
+            ("A random input", is_random),
+            ("The safe life's", is_random),
+        ] {
+            if !applies {
+                run.set_aside(opening);
+            }
+        }
+    }
+
+    fn check_first_inspection(&self, run: &mut Run<'_>, central: &Path, safe_life: f64) {
         if self.threshold_factor.is_some_and(|factor| central.life / factor > safe_life) {
             let message = format!(
                 "The first inspection is that of the median crack, and comes after the safe life of {} {}. \
@@ -138,13 +194,13 @@ impl CrackGrowth {
         }
     }
 
-    fn plan_inspections(&self, run: &mut Run<'_>, central: &Central) -> Result<()> {
+    fn plan_inspections(&self, run: &mut Run<'_>, central: &Path) -> Result<()> {
         if let Some(factor) = self.threshold_factor {
             run.set("first_inspection", central.life / factor);
             steps::first_inspection(run, central.life, factor);
         }
         let Some(Repeat { detectable_size, factor }) = self.repeat else { return Ok(()) };
-        let life = central.growth.life(detectable_size, central.end.size)?;
+        let life = central.life_from(detectable_size)?;
         run.set("repeat_interval", life / factor);
         steps::repeat_interval(run, life, factor);
         if detectable_size >= central.end.size {

@@ -1,6 +1,6 @@
 //! The results that come from sampling the random inputs.
 
-use super::description::SAFE_LIFE;
+use super::equations::SAFE_LIFE;
 use super::figures;
 use super::lives::{Concerns, Lives};
 use crate::analysis::Run;
@@ -8,14 +8,14 @@ use crate::analysis::crack::Concern;
 use crate::error::Result;
 use crate::math::beta::proportion_interval;
 use crate::math::order::{bounding_rank, least_samples, quantile_ranks, select};
-use crate::math::random::{Blocks, Streams};
+use crate::math::random::Streams;
 use crate::math::vector::count_up_to;
 use crate::record::{Rounding, Sampled, show_exact};
 use crate::study::{Input, Quantity};
 
 pub struct Sampling {
     pub streams: Streams,
-    samples: u64,
+    pub samples: u64,
     /// 1 − R.
     failing_share: f64,
     confidence: f64,
@@ -45,10 +45,6 @@ impl Sampling {
         })
     }
 
-    pub fn blocks(&self) -> Blocks {
-        Blocks::new(self.samples)
-    }
-
     /// Returns the safe life.
     pub fn run(&self, run: &mut Run<'_>, lives: &Lives<'_>) -> Result<f64> {
         let Self { samples, failing_share, .. } = *self;
@@ -62,7 +58,7 @@ impl Sampling {
             Ok((self.at.map_or(0, |at| count_up_to(values, at)), concerns))
         };
         let ranks = [rank, low.min(rank), high.max(rank), middle, under, over];
-        let values = select(self.blocks(), ranks, fill, |(failed, counts): (u64, Concerns)| {
+        let values = select(lives.blocks(samples), ranks, fill, |(failed, counts): (u64, Concerns)| {
             failures += failed;
             concerns.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
         })?;
@@ -82,11 +78,11 @@ impl Sampling {
         }
         run.note(
             "life",
-            "the life, critical size, inspections and growth curve are those of a crack with every random input at its \
-             median; only the safe life and the probability of failure allow for scatter",
+            "the lives, sizes, inspections and growth curve are those of a crack with every random input at its \
+             median; only the median life, the safe life and the probability of failure allow for scatter",
         );
         if run.wants_detail() {
-            run.figure(figures::distribution(run, lives, self.blocks(), [safe.value, median.value], self.at)?);
+            run.figure(figures::distribution(run, lives, lives.blocks(samples), [safe.value, median.value], self.at)?);
         }
         Ok(safe.value)
     }

@@ -1,75 +1,136 @@
 //! The worked steps of one crack.
 
 use super::central::Central;
-use super::description::{
-    CLOSED_LIFE, FIRST_INSPECTION, FRACTURE, HOOP_STRESS, INTENSITY, LIFE, NET_SECTION, REPEAT_INTERVAL,
+use super::equations::{
+    CLOSED_LIFE, DEEP_INTENSITY, FIRST_INSPECTION, FRACTURE, HOOP_STRESS, INTENSITY, LIFE, NET_SECTION, PLASTIC_ZONE,
+    REPEAT_INTERVAL, RESIDUAL_STRENGTH, RETARDED_LIFE, STRESSES, TWO_TIPS,
 };
 use crate::analysis::crack::{StatedCrack, worked_life};
 use crate::analysis::{Run, tex};
-use crate::fatigue::crack::{Cause, Ending};
+use crate::fatigue::crack::{Cause, Ending, Path, Stop, Stresses, Zone};
 use crate::record::Rounding::{Down, Nearest};
 use crate::study::Quantity;
 
-/// `median` gives the value of each random input.
-pub fn growth(run: &mut Run<'_>, stated: &StatedCrack, median: &dyn Fn(usize) -> f64, central: &Central) {
-    let Central { crack, growth, initial_size: size, .. } = central;
+/// The steps at the initial size, with the note on the geometry. `median` gives the value of each random input.
+pub fn start(run: &mut Run<'_>, stated: &StatedCrack, median: &dyn Fn(usize) -> f64, central: &Central) {
+    let Path { crack, growth, .. } = &central.path;
+    let start = central.path.start();
     let hoop = r"\sigma = \frac{<pressure> \times <radius>}{<thickness>}";
-    if let Some(worked) = stated.load.as_ref().and_then(|load| load.constants.worked(hoop, median, &[])) {
-        run.step(&HOOP_STRESS, worked, crack.load.peak(), Quantity::Stress, Nearest);
-    }
-    if let Some(chosen) = &stated.geometry
-        && let Some(worked) = chosen.constants.worked(chosen.entry.worked, median, &[("size", *size)])
+    if let Some(load) = &stated.load
+        && let Some(worked) = load.constants.worked(hoop, median, &[])
     {
-        run.step(&chosen.entry.equation, worked, crack.geometry.beta(*size), Quantity::Pure, Nearest);
+        let scale = load.constants.get("scale").map_or(1.0, |scale| scale.given(median));
+        run.step(&HOOP_STRESS, worked, crack.load.peak() / scale, Quantity::Stress, Nearest);
+    }
+    let sizes: Vec<_> = ["size", "depth"].into_iter().zip(start.tips()).collect();
+    if let Some((working, worked)) = stated.geometry.as_ref().and_then(|chosen| chosen.worked(median, &sizes)) {
+        let in_tension = || crack.geometry.clone().under(Stresses::TENSION).beta(start.size);
+        let beta = central.betas(start).next().filter(|_| start.depth.is_some()).unwrap_or_else(in_tension);
+        run.step(&working.equation, worked, beta, Quantity::Pure, Nearest);
+        if !working.note.is_empty() {
+            run.note("geometry", working.note);
+        }
+        let stresses @ Stresses { tension, bending, bearing } = crack.geometry.stresses();
+        if start.depth.is_none() && stresses != Stresses::TENSION && beta.is_finite() {
+            let whole = crack.geometry.beta(start.size);
+            let by_pin = if bearing > 0.0 { (whole / beta - stresses.uniform()) / bearing } else { 0.0 };
+            let [beta, tension, bending, by_pin, bearing] = [beta, tension, bending, by_pin, bearing].map(tex);
+            let worked = format!(r"\beta = {beta}\,({tension} + {bending}/2 + {by_pin} \times {bearing})");
+            run.step(&STRESSES, worked, whole, Quantity::Pure, Nearest);
+        }
     }
     let law = &stated.law.chosen;
-    let first_rate = |run: &mut Run<'_>, numbers: &[(&str, f64)], rate: f64, quantity| {
-        if let Some(worked) = law.constants.worked(law.entry.worked, median, numbers).filter(|_| rate.is_finite()) {
-            run.step(&law.entry.equation, worked, rate, quantity, Nearest);
+    if growth.ignores_load() {
+        if let Some((working, worked)) = law.worked(median, &sizes) {
+            run.step(&working.equation, worked, growth.rate(start.size) / crack.law.factor, Quantity::Length, Nearest);
         }
-    };
-    if stated.law.law.is_power {
-        first_rate(run, &[("size", *size)], growth.rate(*size), Quantity::Length);
-    } else if let Some(largest) = crack.load.levels().last() {
-        let (delta_k, k_max) = (largest.range * growth.intensity(*size), largest.peak * growth.intensity(*size));
-        let factors = [crack.scales.intensity, crack.geometry.beta(*size), largest.range].map(tex).join(r" \times ");
-        let worked = format!(r"\Delta K = {factors} \times \sqrt{{\pi \times {}}}", tex(*size));
-        run.step(&INTENSITY, worked, delta_k, Quantity::Intensity, Nearest);
-        if delta_k >= crack.law.threshold {
-            let rate = crack.law.formula.rate(k_max - delta_k, k_max, *size);
-            first_rate(run, &[("delta_k", delta_k), ("share", largest.range_share())], rate, Quantity::GrowthRate);
-        }
+        return;
+    }
+    let Some([valley, peak]) = crack.load.largest() else { return };
+    let (range, intensities) = (peak - valley.max(0.0), growth.tip_intensities(start));
+    for (tip, (size, beta)) in start.tips().zip(central.betas(start)).enumerate() {
+        let (equation, name) = [(&INTENSITY, r"\Delta K"), (&DEEP_INTENSITY, r"\Delta K_a")][tip];
+        let factors = [crack.scales.intensity, beta, range].map(tex).join(r" \times ");
+        let worked = format!(r"{name} = {factors} \times \sqrt{{\pi \times {}}}", tex(size));
+        run.step(equation, worked, range * intensities[tip], Quantity::Intensity, Nearest);
+    }
+    let [k_min, k_max, delta_k] = [valley, peak, range].map(|stress| stress * intensities[0]);
+    let mut numbers = crack.law.formula.terms(k_min, k_max, start.size);
+    numbers.extend([("k_max", k_max), ("ratio", valley / peak), ("delta_k", delta_k), ("share", range / peak)]);
+    let rate = crack.law.formula.rate(k_min, k_max, start.size);
+    if let Some((working, worked)) =
+        law.worked(median, &numbers).filter(|_| delta_k >= crack.law.threshold && rate.is_normal())
+    {
+        run.step(&working.equation, worked, rate, Quantity::GrowthRate, Nearest);
+    }
+}
+
+/// The steps to the end of the life.
+pub fn end(run: &mut Run<'_>, central: &Central, block_life: f64) {
+    let Path { crack, growth, stage, end, life } = &central.path;
+    let last = stage.last();
+    if let Some(retardation) = crack.retardation {
+        let k_max = crack.load.peak() * growth.tip_intensities(central.path.start())[0];
+        let divisor = if retardation.zone == Zone::PlaneStress { 2 } else { 6 };
+        let [k, scale, strength] = [k_max, crack.scales.intensity, retardation.yield_strength].map(tex);
+        let worked =
+            format!(r"\rho = \frac{{1}}{{{divisor}\pi}}\left(\frac{{{k}}}{{{scale} \times {strength}}}\right)^2");
+        run.step(
+            &PLASTIC_ZONE,
+            worked,
+            retardation.zone_factor(crack.scales.intensity) * k_max * k_max,
+            Quantity::Length,
+            Nearest,
+        );
     }
     critical_size(run, central);
-    life(run, central);
+    if *life == 0.0 || life.is_infinite() {
+        return;
+    }
+    if crack.retardation.is_some() {
+        let worked = format!(r"t = {} \times {}", tex(life / block_life), tex(block_life));
+        return run.step(&RETARDED_LIFE, worked, *life, Quantity::Life, Down);
+    }
+    if let Some((from, to)) = central.path.start().depth.zip(central.depth(last.front)) {
+        let [first, from, size, to] = [central.path.start().size, from, last.front.size, to].map(tex);
+        run.step(&TWO_TIPS, format!(r"t(c: {first} \to {size},\ a: {from} \to {to})"), last.life, Quantity::Life, Down);
+    }
+    if stage.stop == Stop::Through && end.size > last.front.size {
+        let equation = if growth.power_rate(last.front.size).is_some() { &CLOSED_LIFE } else { &LIFE };
+        let worked = worked_life(growth, last.front.size, end.size);
+        let before = if last.life > 0.0 { format!(" + {}", tex(last.life)) } else { String::new() };
+        run.step(equation, worked + &before, *life, Quantity::Life, Down);
+    }
 }
 
 fn critical_size(run: &mut Run<'_>, central: &Central) {
-    let Central { crack, growth, end, .. } = central;
+    let Path { crack, growth, stage, end, life } = &central.path;
     let Ending::Failure { toughness, yield_strength, .. } = crack.ending else { return };
-    let stress = crack.ending.stress(growth);
-    match (end.cause, yield_strength.zip(crack.geometry.severed_at())) {
+    let (stress, last) = (crack.ending.stress(growth), stage.last().front);
+    let is_at_once = *life > 0.0 && central.path.through_life() == Some(*life);
+    match (end.cause, yield_strength.zip(crack.geometry.section())) {
+        (Cause::Fracture | Cause::NetSection, _) if last.depth.is_some() || is_at_once => {
+            let [face, deep] = growth.tip_intensities(last);
+            let by_yield = yield_strength
+                .map(|strength| format!(r",\ {} \times {}", tex(strength), tex(crack.geometry.net_share_at(last))));
+            let (toughness, intensity, by_yield) = (tex(toughness), tex(face.max(deep)), by_yield.unwrap_or_default());
+            let worked = format!(r"\sigma_r = \min\left(\frac{{{toughness}}}{{{intensity}}}{by_yield}\right)");
+            run.step(&RESIDUAL_STRENGTH, worked, central.residual_strength(last), Quantity::Stress, Down);
+        }
         (Cause::Fracture, _) => {
             let factors = [crack.scales.intensity, crack.geometry.beta(end.size), stress].map(tex).join(r" \times ");
             let worked = format!(r"a_c = \frac{{1}}{{\pi}}\left(\frac{{{}}}{{{factors}}}\right)^2", tex(toughness));
             run.step(&FRACTURE, worked, end.size, Quantity::Length, Down);
         }
-        (Cause::NetSection, Some((strength, severed))) => {
-            let worked =
-                format!(r"a_c = {}\left(1 - \frac{{{}}}{{{}}}\right)", tex(severed), tex(stress), tex(strength));
+        (Cause::NetSection, Some((strength, section))) => {
+            let mean = stress * crack.geometry.gross_section().1;
+            let [width, mean, strength, hole, tips] =
+                [section.width, mean, strength, section.hole, section.tips].map(tex);
+            let worked = format!(r"a_c = \frac{{{width}\,(1 - {mean}/{strength}) - {hole}}}{{{tips}}}");
             run.step(&NET_SECTION, worked, end.size, Quantity::Length, Down);
         }
         _ => {}
     }
-}
-
-fn life(run: &mut Run<'_>, central: &Central) {
-    if central.life == 0.0 || central.life.is_infinite() {
-        return;
-    }
-    let equation = if central.growth.power_rate(central.initial_size).is_some() { &CLOSED_LIFE } else { &LIFE };
-    let worked = worked_life(&central.growth, central.initial_size, central.end.size);
-    run.step(equation, worked, central.life, Quantity::Life, Down);
 }
 
 pub fn first_inspection(run: &mut Run<'_>, life: f64, factor: f64) {

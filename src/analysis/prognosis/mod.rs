@@ -14,7 +14,7 @@ use description::DESCRIPTION;
 use history::History;
 use simulate::Simulation;
 
-use super::crack::{StatedCrack, StatedLoad, Variables, shown};
+use super::crack::{StatedCrack, StatedLoad, Variables, read_geometry, shown};
 use super::{Analysis, Description, Run};
 use crate::error::{Error, Place, Result};
 use crate::fatigue::crack::Value;
@@ -52,6 +52,7 @@ impl Analysis for Prognosis {
 
     fn prepare(input: &Input<'_>) -> Result<Self> {
         let mut variables = Variables::default();
+        input.optional("geometry", read_geometry)?;
         let crack = StatedCrack::read(input, &mut variables)?;
         if crack.law.law.is_power {
             input.refuse("future_load", "with a `power` law, whose rate takes no account of the load")?;

@@ -4,9 +4,9 @@ use super::description::{COARSE_POSTERIOR, HISTORY, PARAMETERS, POOR_FIT, POSTER
 use super::history::{History, Truth};
 use super::{figures, steps};
 use crate::analysis::Run;
-use crate::analysis::crack::{ALREADY_CRITICAL, Concern, Variables, check_first_rate, check_limit_stress, shown};
+use crate::analysis::crack::{ALREADY_CRITICAL, Concern, Variables, check_first_rate, check_ranges, shown};
 use crate::error::Result;
-use crate::fatigue::crack::Cause;
+use crate::fatigue::crack::{Cause, Front};
 use crate::fatigue::prognosis::Model;
 
 pub fn report(
@@ -20,9 +20,14 @@ pub fn report(
     let medians = model.medians();
     let first_size = history.data.sizes[0] - model.offset(&medians);
     if first_size > 0.0 {
-        check_first_rate(run, &model.crack.given(|index| medians[index]), first_size, metres);
+        check_first_rate(
+            run,
+            &model.crack.given(|index| medians[index]),
+            Front { size: first_size, depth: None },
+            metres,
+        );
     }
-    check_limit_stress(run, &model.in_future(model.crack.given(|index| medians[index])));
+    check_ranges(run, &model.in_future(model.crack.given(|index| medians[index])));
     let name = |index: usize| variables.list[index].key.trim_start_matches("law.");
     run.set("rul_median", history.latest.remaining.median);
     run.set("rul_bound", history.latest.remaining.bound);

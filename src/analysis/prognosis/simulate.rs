@@ -183,8 +183,9 @@ impl Simulation {
         measured.iter_mut().zip(&panel.true_sizes).for_each(|(measured, size)| *measured += size + bias);
         let true_value = |index: usize| match Value::Drawn(index) {
             unknown if unknown == model.bias => Some(bias),
+            unknown if unknown == model.crack.law.factor => Some(crack.law.factor),
             unknown if Some(unknown) == model.crack.law.coefficient => {
-                self.law.law.coefficient.map(|value| value.given(drawn))
+                self.law.own_coefficient().map(|value| value.given(drawn))
             }
             unknown if Some(unknown) == model.crack.law.exponent => {
                 self.law.law.exponent.map(|value| value.given(drawn))

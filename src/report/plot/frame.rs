@@ -215,6 +215,7 @@ fn extents(layers: &[Layer]) -> [Extent; 2] {
                 height.flush.push(0.0);
             }
             Layer::Rule { at, direction, .. } => directed(*direction, &mut x, &mut y)[0].values.push(*at),
+            Layer::Drawing { .. } => {}
             Layer::Heat { x: columns, y: rows, .. } => {
                 x.cells.clone_from(columns);
                 y.cells.clone_from(rows);

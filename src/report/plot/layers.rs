@@ -15,7 +15,7 @@ const DOT: Shape = ([-1.5, -1.5], "h3v3h-3z");
 /// What is drawn first lies underneath.
 fn depth(layer: &Layer) -> u8 {
     match layer {
-        Layer::Heat { .. } => 0,
+        Layer::Heat { .. } | Layer::Drawing { .. } => 0,
         Layer::Band { .. } | Layer::Bars { .. } => 1,
         Layer::Line { stroke: Stroke::Faint, .. } => 2,
         Layer::Rule { .. } => 3,
@@ -74,7 +74,7 @@ fn draw_clipped(svg: &mut Svg, frame: &Frame, layer: &Layer, look: &Look) {
             svg.path(&Path::through(&ends), &look.paint);
         }
         Layer::Heat { .. } => Heat::of(layer).iter().for_each(|heat| heat.draw(svg, frame, look)),
-        Layer::Points { .. } => {}
+        Layer::Points { .. } | Layer::Drawing { .. } => {}
     }
 }
 

@@ -67,7 +67,7 @@ fn sample(svg: &mut Svg, [x, y]: Point, layer: &Layer, look: &Look) {
         Layer::Band { .. } | Layer::Bars { .. } => {
             svg.path(&Path::around([x, y - 6.0], [x + SAMPLE, y + 6.0]), &look.paint)
         }
-        Layer::Line { .. } | Layer::Rule { .. } | Layer::Heat { .. } => {
+        Layer::Line { .. } | Layer::Rule { .. } | Layer::Heat { .. } | Layer::Drawing { .. } => {
             svg.path(&Path::through(&[[x, y], [x + SAMPLE, y]]), &look.paint);
         }
     }

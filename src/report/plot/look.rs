@@ -40,6 +40,7 @@ pub fn label(layer: &Layer) -> &str {
         | Layer::Bars { label, .. }
         | Layer::Rule { label, .. }
         | Layer::Heat { label, .. } => label,
+        Layer::Drawing { .. } => "",
     }
 }
 
@@ -121,7 +122,7 @@ pub fn assign(layers: &[Layer]) -> Vec<Look> {
                 rule_label = if label.is_empty() && !rule_label.is_empty() { rule_label } else { label };
                 stroke(1.1, rules.take(if rule_label.is_empty() { " " } else { rule_label }, &RULE_DASHES))
             }
-            Layer::Heat { .. } => stroke(1.8, "none") + " stroke-linecap=\"round\"",
+            Layer::Heat { .. } | Layer::Drawing { .. } => stroke(1.8, "none") + " stroke-linecap=\"round\"",
         };
         looks.push(Look { paint, shape, colour });
     }

@@ -2,6 +2,7 @@
 //!
 //! They hold no ids, styles or scripts, so any number of them can stand in one page.
 
+mod drawing;
 mod frame;
 mod heat;
 mod label;
@@ -22,16 +23,11 @@ const WIDTH: f64 = 560.0;
 const MARGIN: f64 = 6.0;
 
 pub fn draw(figure: &Figure) -> String {
-    let looks = look::assign(&figure.layers);
     let mut svg = Svg::default();
-    let top = legend::draw(&mut svg, &figure.layers, &looks);
-    let frame = Frame::new(figure, top);
-    frame.draw_grid(&mut svg);
-    layers::draw(&mut svg, &frame, &figure.layers, &looks);
-    let mut bottom = frame.draw_axes(&mut svg);
-    for heat in figure.layers.iter().filter_map(heat::Heat::of) {
-        bottom = heat.draw_bar(&mut svg, &frame, bottom);
-    }
+    let bottom = match &figure.layers[..] {
+        [Layer::Drawing { marks }] => drawing::draw(&mut svg, marks),
+        _ => draw_plot(&mut svg, figure),
+    };
     let (height, title) = ((bottom + MARGIN).ceil(), escape::markup(&figure.title));
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" width=\"{WIDTH}\" height=\"{height}\" \
@@ -41,6 +37,20 @@ pub fn draw(figure: &Figure) -> String {
         look::INK,
         svg.finish()
     )
+}
+
+/// Returns the bottom of what it drew.
+fn draw_plot(svg: &mut Svg, figure: &Figure) -> f64 {
+    let looks = look::assign(&figure.layers);
+    let top = legend::draw(svg, &figure.layers, &looks);
+    let frame = Frame::new(figure, top);
+    frame.draw_grid(svg);
+    layers::draw(svg, &frame, &figure.layers, &looks);
+    let mut bottom = frame.draw_axes(svg);
+    for heat in figure.layers.iter().filter_map(heat::Heat::of) {
+        bottom = heat.draw_bar(svg, &frame, bottom);
+    }
+    bottom
 }
 
 /// Whether a marker is missing because a log axis has no place for it. A line shows that itself, by leaving the frame.

@@ -6,6 +6,7 @@ pub mod censored;
 pub mod crack;
 pub mod damage;
 pub mod economic;
+pub mod exceedances;
 pub mod growth_fit;
 pub mod initial_flaws;
 pub mod ledger;

@@ -17,6 +17,7 @@ pub mod maximise;
 pub mod moments;
 pub mod noncentral_t;
 pub mod normal;
+pub mod ode;
 pub mod order;
 pub mod pack;
 pub mod quadrature;
@@ -135,7 +136,7 @@ pub fn breakpoints(low: f64, high: f64, points: impl Iterator<Item = f64>) -> Ve
 
 /// The polynomial with these coefficients, constant first.
 #[inline(always)]
-fn polynomial<R: pack::Real, const N: usize>(coefficients: &[f64; N], x: R) -> R {
+pub fn polynomial<R: pack::Real, const N: usize>(coefficients: &[f64; N], x: R) -> R {
     let mut sum = x.splat(coefficients[N - 1]);
     for power in (0..N - 1).rev() {
         sum = sum * x + coefficients[power];

@@ -1,6 +1,7 @@
 //! The size at which a crack's life ends, and why.
 
 use super::growth::Growth;
+use super::solution::Front;
 use super::value::Value;
 use crate::Result;
 
@@ -55,7 +56,39 @@ impl Ending {
         }
     }
 
-    /// The first end that a crack of size `from` meets. It is at or below `from` if the crack is there already.
+    /// The load at which a crack breaks or its net section yields, with these intensities of a unit stress at its tips.
+    pub fn residual_strength(&self, growth: &Growth, front: Front, [face, deep]: [f64; 2]) -> Option<f64> {
+        let Self::Failure { toughness, yield_strength, .. } = *self else { return None };
+        let by_yield =
+            yield_strength.map_or(f64::INFINITY, |strength| strength * growth.geometry().net_share_at(front));
+        Some(by_yield.min(toughness / face.max(deep).max(0.0)))
+    }
+
+    /// The end that is nearest to a crack with these intensities of a unit stress, and by what share the crack has
+    /// passed it: negative if it has not.
+    pub fn nearest(&self, growth: &Growth, front: Front, [face, deep]: [f64; 2]) -> (f64, Cause) {
+        let (geometry, stress) = (growth.geometry(), self.stress(growth));
+        let peak = growth.peak_intensity(face).max(growth.peak_intensity(deep));
+        let (mut share, mut cause) = match *self {
+            Self::Size(size) => (front.size / size, Cause::FinalSize),
+            Self::Failure { toughness, .. } => ((stress * face.max(deep)).max(peak) / toughness, Cause::Fracture),
+        };
+        let mut unless_nearer = |other: f64, other_cause| {
+            if other > share {
+                (share, cause) = (other, other_cause);
+            }
+        };
+        if let Self::Failure { yield_strength: Some(strength), .. } = *self {
+            unless_nearer(stress / (strength * geometry.net_share_at(front)), Cause::NetSection);
+        }
+        if let Some(kc) = growth.law().formula.unstable_at() {
+            unless_nearer(peak / kc, Cause::Unstable);
+        }
+        unless_nearer(front.size / geometry.range()[1], Cause::GeometryRange);
+        (share - 1.0, cause)
+    }
+
+    /// The first end that a through crack of size `from` meets. It is at or below `from` if the crack is there already.
     pub fn end(&self, growth: &Growth, from: f64) -> Result<End> {
         let reaching = |intensity: f64, stress: f64| {
             let ahead = growth.size_reaching(intensity, stress, from)?;
@@ -76,7 +109,7 @@ impl Ending {
             }
         };
         if let Self::Failure { yield_strength: Some(strength), .. } = *self {
-            unless_sooner(geometry.size_yielding(stress / strength), Cause::NetSection);
+            unless_sooner(geometry.through_size_yielding(stress / strength), Cause::NetSection);
         }
         if let Some(kc) = growth.law().formula.unstable_at() {
             unless_sooner(reaching(kc, growth.load().peak())?, Cause::Unstable);

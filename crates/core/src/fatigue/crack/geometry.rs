@@ -1,94 +1,145 @@
 //! What every geometry has in common: K = β·σ·√(πa), and the sizes at which it takes a given value.
 
-use std::any::Any;
-use std::f64::consts::PI;
-use std::fmt::Debug;
+use std::f64::consts::{FRAC_PI_4, PI};
 use std::sync::Arc;
 
+use super::solution::{Comparable, Front, PartThrough, Section, Solution, Stresses};
 use crate::Result;
-use crate::math::roots::root;
-
-/// β of one cracked part.
-pub trait Solution: Comparable + Debug + Send + Sync {
-    /// For a size short of [`Self::severed_at`].
-    fn beta(&self, size: f64) -> f64;
-
-    /// A floor under β between two sizes with no turn between them. It bounds the search for a size.
-    fn least_beta(&self, low: f64, high: f64) -> f64;
-
-    /// Whether β is the same at every size.
-    fn is_level(&self) -> bool {
-        false
-    }
-
-    /// The rising sizes at which K bends, or turns from rising to falling or back. With none, it only rises.
-    fn turns(&self) -> Vec<f64> {
-        Vec::new()
-    }
-
-    /// The least and greatest sizes for which β is known. It is level beyond them.
-    fn range(&self) -> [f64; 2] {
-        [0.0, f64::INFINITY]
-    }
-
-    /// The size at which the crack reaches an edge.
-    fn severed_at(&self) -> Option<f64> {
-        None
-    }
-
-    /// None if the part has no width.
-    fn section(&self) -> Option<Section> {
-        None
-    }
-}
-
-/// `PartialEq` between solutions of any two types.
-pub trait Comparable: Any {
-    fn equals(&self, other: &dyn Any) -> bool;
-}
-
-impl<T: Any + PartialEq> Comparable for T {
-    fn equals(&self, other: &dyn Any) -> bool {
-        other.downcast_ref() == Some(self)
-    }
-}
-
-/// The section through the crack. It has lost the size once for each tip.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Section {
-    pub width: f64,
-    pub tips: f64,
-}
+use crate::math::roots::{minimum, root};
+use crate::math::{exp, ln};
 
 #[derive(Debug, Clone)]
 pub struct Geometry {
+    /// Of a through crack, which a part-through crack becomes.
     solution: Arc<dyn Solution>,
+    part_through: Option<Arc<dyn PartThrough>>,
+    stresses: Stresses,
+    /// The shapes that a part-through crack takes, by rising size, where a size alone must stand for a crack.
+    shapes: Option<Arc<[Front]>>,
     turns: Vec<f64>,
     severed_at: Option<f64>,
 }
 
 impl PartialEq for Geometry {
     fn eq(&self, other: &Self) -> bool {
-        Comparable::equals(&*self.solution, &*other.solution)
+        let are_parts_equal = match (&self.part_through, &other.part_through) {
+            (Some(one), Some(other)) => Comparable::equals(&**one, &**other),
+            (one, other) => one.is_none() && other.is_none(),
+        };
+        are_parts_equal && self.stresses == other.stresses && Comparable::equals(&*self.solution, &*other.solution)
     }
 }
 
 impl Geometry {
     pub fn new(solution: impl Solution) -> Self {
-        Self { turns: solution.turns(), severed_at: solution.severed_at(), solution: Arc::new(solution) }
+        let (turns, severed_at, solution) = (solution.turns(), solution.severed_at(), Arc::new(solution));
+        Self { solution, part_through: None, stresses: Stresses::TENSION, shapes: None, turns, severed_at }
     }
 
-    /// Infinite once the crack has cut through the plate.
+    /// The part in which a part-through crack becomes this through crack.
+    pub fn starting_as(self, part_through: impl PartThrough) -> Self {
+        Self { part_through: Some(Arc::new(part_through)), ..self }
+    }
+
+    pub fn under(mut self, stresses: Stresses) -> Self {
+        /// In diameters of the hole, the sizes among which a pin's K may fall.
+        const SEARCHED: [f64; 2] = [1e-3, 1e4];
+        self.stresses = stresses;
+        if let Some(Section { hole, .. }) = self.section().filter(|_| stresses.bearing > 0.0) {
+            self.turns = self.find_turns(SEARCHED[0] * hole, self.range()[1].min(SEARCHED[1] * hole));
+        }
+        self
+    }
+
+    /// The geometry in which a size stands for the crack of that size among `shapes`, and K is that of its worse tip.
+    /// Smaller cracks have the first shape, and larger ones are through.
+    pub fn along(&self, shapes: Arc<[Front]>) -> Self {
+        let (first, last) = (shapes[0].size, shapes[shapes.len() - 1].size);
+        let mut geometry = Self { shapes: Some(shapes), ..self.clone() };
+        let later = self.turns.iter().copied().filter(|&turn| turn > last);
+        let turns = geometry.find_turns(first, last.next_down()).into_iter().chain([last.next_down(), last]);
+        geometry.turns = turns.chain(later).collect();
+        geometry
+    }
+
+    /// Where K turns between two sizes, as far as a search shows.
+    fn find_turns(&self, from: f64, to: f64) -> Vec<f64> {
+        /// In the logarithm of the size.
+        const STEP: f64 = 0.1;
+        let count = (ln(to / from) / STEP).ceil().max(1.0);
+        let size = |step: usize| from * exp(ln(to / from) * (step as f64 / count));
+        let points: Vec<_> = (0..=count as usize).map(size).map(|size| (size, self.unit_intensity(size))).collect();
+        let turn = |three: &[(f64, f64)]| {
+            let (before, after) = (three[1].1 - three[0].1, three[2].1 - three[1].1);
+            let signed = |size: f64| after.signum() * self.unit_intensity(size);
+            (before * after < 0.0)
+                .then(|| minimum(signed, three[0].0, three[2].0, 0.0).map_or(three[1].0, |least| least.at))
+        };
+        let mut turns: Vec<f64> = points.windows(3).filter_map(turn).collect();
+        turns.sort_by(f64::total_cmp);
+        turns
+    }
+
+    pub fn part_through(&self) -> Option<&dyn PartThrough> {
+        self.part_through.as_deref()
+    }
+
+    pub fn stresses(&self) -> Stresses {
+        self.stresses
+    }
+
+    /// Whether a pin can bear on the part.
+    pub fn has_pin(&self) -> bool {
+        self.solution.bearing_share(1.0).is_some()
+    }
+
+    /// The crack that a size stands for.
+    pub fn front(&self, size: f64) -> Front {
+        let shapes = self.shapes.as_deref().unwrap_or_default();
+        match shapes.partition_point(|shape| shape.size <= size) {
+            after if after == shapes.len() => Front { size, depth: None },
+            0 => shapes[0].resized(size.max(f64::MIN_POSITIVE)),
+            after => {
+                let (left, right) = (shapes[after - 1], shapes[after]);
+                left.towards(right, (size - left.size) / (right.size - left.size))
+            }
+        }
+    }
+
+    /// K of a unit load at the tip on the face, and at the tip in depth or else 0, before any change of units.
+    pub fn tip_intensities(&self, Front { size, depth }: Front) -> [f64; 2] {
+        match self.part_through().zip(depth) {
+            Some((part, depth)) => part.intensities(size, depth, depth > size, self.stresses),
+            None => [self.through_beta(size) * (PI * size).sqrt(), 0.0],
+        }
+    }
+
+    /// K of a unit load over √(πa). It is infinite once the crack has cut through the plate.
     pub fn beta(&self, size: f64) -> f64 {
-        if self.severed_at.is_some_and(|severed| size >= severed) { f64::INFINITY } else { self.solution.beta(size) }
+        match self.shapes.as_ref().map(|_| self.front(size)) {
+            Some(front @ Front { depth: Some(_), .. }) => {
+                let [face, deep] = self.tip_intensities(front);
+                face.max(deep) / (PI * front.size).sqrt()
+            }
+            _ => self.through_beta(size),
+        }
+    }
+
+    fn through_beta(&self, size: f64) -> f64 {
+        if self.severed_at.is_some_and(|severed| size >= severed) {
+            return f64::INFINITY;
+        }
+        let bearing = self.stresses.bearing;
+        let by_pin = if bearing > 0.0 { bearing * self.solution.bearing_share(size).unwrap_or(0.0) } else { 0.0 };
+        self.solution.beta(size) * (self.stresses.uniform() + by_pin)
     }
 
     /// β, if it is the same at every size.
     pub fn level_beta(&self) -> Option<f64> {
-        self.solution.is_level().then(|| self.beta(1.0))
+        (self.solution.is_level() && self.shapes.is_none()).then(|| self.beta(1.0))
     }
 
-    /// β·√(πa): the stress intensity of a unit stress, before any change of units.
+    /// β·√(πa): the stress intensity of a unit load, before any change of units.
     pub fn unit_intensity(&self, size: f64) -> f64 {
         self.beta(size) * (PI * size).sqrt()
     }
@@ -101,11 +152,40 @@ impl Geometry {
         self.solution.section()
     }
 
-    /// The size at which the net section yields, under this share of the yield strength. With no width that is at
-    /// once or never.
+    /// The section, and the mean stress over all its width under a unit load. Bending is not in it.
+    pub fn gross_section(&self) -> (Section, f64) {
+        let section = self.section().unwrap_or(Section { width: f64::INFINITY, hole: 0.0, tips: 1.0 });
+        (section, self.stresses.tension + self.stresses.bearing * (section.hole / section.width))
+    }
+
+    /// The size at which a through crack's net section yields, under a load of this share of the yield strength. With
+    /// no width that is at once or never.
+    pub(super) fn through_size_yielding(&self, share: f64) -> f64 {
+        let (Section { width, hole, tips }, stress) = self.gross_section();
+        if share * stress < 1.0 { ((width * (1.0 - share * stress) - hole) / tips).max(0.0) } else { 0.0 }
+    }
+
+    /// The same for the crack that a size stands for.
     pub fn size_yielding(&self, share: f64) -> f64 {
-        let Section { width, tips } = self.section().unwrap_or(Section { width: f64::INFINITY, tips: 1.0 });
-        if share < 1.0 { width * (1.0 - share) / tips } else { 0.0 }
+        let shapes = self.shapes.as_deref().unwrap_or_default();
+        let excess = |size: f64| share - self.net_share_at(self.front(size));
+        match shapes.last().map(|shape| shape.size.next_down()) {
+            Some(last) if excess(last) >= 0.0 => root(excess, 0.0, last, 0.0).unwrap_or(0.0),
+            last => self.through_size_yielding(share).max(last.unwrap_or(0.0)),
+        }
+    }
+
+    /// The load at which the net section has a stress of 1.
+    pub fn net_share_at(&self, front: Front) -> f64 {
+        let (Section { width, hole, tips }, stress) = self.gross_section();
+        let ellipse = self.part_through().zip(front.depth).map(|(part, depth)| FRAC_PI_4 * depth / part.thickness());
+        (1.0 - (hole + tips * front.size * ellipse.unwrap_or(1.0)) / width).max(0.0) / stress.max(f64::MIN_POSITIVE)
+    }
+
+    /// [`Self::net_share_at`] a size; 0 once the crack reaches an edge, and None if the part has no width.
+    pub fn net_share(&self, size: f64) -> Option<f64> {
+        let is_severed = self.severed_at.is_some_and(|severed| size >= severed);
+        self.section().map(|_| if is_severed { 0.0 } else { self.net_share_at(self.front(size)) })
     }
 
     /// The least and greatest sizes for which β is known.
@@ -142,7 +222,8 @@ impl Geometry {
         if let Some(beta) = self.level_beta() {
             return Ok(size_at(beta).clamp(low, high));
         }
-        let least_beta = self.solution.least_beta(low, high);
+        let is_through = self.front(low).depth.is_none();
+        let least_beta = if is_through { self.solution.least_beta(low, high) * self.stresses.uniform() } else { 0.0 };
         let high = high.min(self.severed_at.unwrap_or(f64::INFINITY)).min(size_at(least_beta)).max(low);
         // Unlike the intensity itself, this stays finite and nearly straight where the section runs out.
         let excess = |size: f64| size - size_at(self.beta(size));

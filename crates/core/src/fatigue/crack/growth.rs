@@ -7,9 +7,12 @@ use super::geometry::Geometry;
 use super::law::Law;
 use super::load::{Level, Load};
 use super::shortcut::{PowerRate, Shortcut};
+use super::solution::Front;
 use super::table_reach::TableReach;
+use super::traced::Traced;
 use crate::Result;
 use crate::math::quadrature::{Tolerance, integrate};
+use crate::math::roots::root;
 use crate::math::{exp, ln, vector};
 
 /// The factors that reconcile a study's units.
@@ -30,15 +33,25 @@ pub struct Growth {
     scales: Scales,
     shortcut: Option<Shortcut>,
     table_reach: OnceLock<Option<TableReach>>,
+    traced: Option<Traced>,
 }
 
 /// The relative accuracy of a life.
 const LIFE_TOLERANCE: Tolerance = Tolerance::relative(1e-9);
+/// The same with no shortcut, where the rate has kinks that are not marked.
+const KINKED_TOLERANCE: Tolerance = Tolerance::relative(1e-7);
+/// So many cycles' rates are found at a time.
+pub const BATCH: usize = 256;
 
 impl Growth {
     pub fn new(law: &Law, geometry: Geometry, load: Load, scales: Scales) -> Self {
-        let shortcut = law.formula.shortcut(&load, law.threshold, scales.rate);
-        Self { law: law.clone(), geometry, load, scales, shortcut, table_reach: OnceLock::new() }
+        let shortcut = law.formula.shortcut(&load, law.threshold, scales.rate * law.factor);
+        Self { law: law.clone(), geometry, load, scales, shortcut, table_reach: OnceLock::new(), traced: None }
+    }
+
+    /// The growth that follows a stepped path where there is one, in the geometry of that path's shapes.
+    pub(super) fn tracing(&self, traced: Traced, geometry: Geometry) -> Self {
+        Self { geometry, traced: Some(traced), ..self.clone() }
     }
 
     pub fn law(&self) -> &Law {
@@ -51,6 +64,11 @@ impl Growth {
 
     pub fn load(&self) -> &Load {
         &self.load
+    }
+
+    /// Whether the rate is summed cycle by cycle, with no shortcut.
+    pub fn is_termwise(&self) -> bool {
+        self.shortcut.is_none()
     }
 
     /// Whether the rate depends on the size alone.
@@ -70,7 +88,40 @@ impl Growth {
 
     /// The growth in one life unit: 0 under the threshold, and infinite where the crack is unstable or has cut through.
     pub fn rate(&self, size: f64) -> f64 {
-        self.rate_under(size, 1.0)
+        match &self.traced {
+            Some(traced) if size < traced.sizes[0] => {
+                traced.first_share * self.rate_at(self.tip_intensities(self.geometry.front(size))[0], size)
+            }
+            traced => {
+                traced.as_ref().and_then(|traced| traced.rate(size)).unwrap_or_else(|| self.rate_under(size, 1.0))
+            }
+        }
+    }
+
+    pub fn scales(&self) -> Scales {
+        self.scales
+    }
+
+    /// The stress intensity of a unit stress at the tip on the face, and at the tip in depth or else 0.
+    pub fn tip_intensities(&self, front: Front) -> [f64; 2] {
+        self.geometry.tip_intensities(front).map(|intensity| self.scales.intensity * intensity)
+    }
+
+    /// The load's greatest K at a tip. Where a unit stress has a negative intensity, the valley gives it.
+    pub fn peak_intensity(&self, intensity: f64) -> f64 {
+        intensity * if intensity < 0.0 { self.load.valley() } else { self.load.peak() }
+    }
+
+    /// Gives `take` the growth of one each of the load's cycles, a batch at a time, with the place of the batch's first.
+    pub fn each_rate(&self, intensity: f64, size: f64, mut take: impl FnMut(usize, &mut [f64])) {
+        let ([mut rates, mut peaks], scale) = ([[0.0; BATCH]; 2], self.scales.rate * self.law.factor);
+        for (batch, ends) in self.load.ends().chunks(BATCH).enumerate() {
+            let (rates, peaks) = (&mut rates[..ends.len()], &mut peaks[..ends.len()]);
+            cycle_intensities(ends, intensity, [rates, peaks]);
+            self.law.formula.rates([rates, peaks], size, self.law.threshold);
+            rates.iter_mut().for_each(|rate| *rate *= scale);
+            take(batch * BATCH, rates);
+        }
     }
 
     /// The rate with every stress multiplied by `factor`.
@@ -79,27 +130,28 @@ impl Growth {
     }
 
     /// The rate of a tip of this size, at which a unit stress has this intensity.
-    fn rate_at(&self, intensity: f64, size: f64) -> f64 {
+    pub fn rate_at(&self, intensity: f64, size: f64) -> f64 {
         match &self.shortcut {
-            _ if self.law.formula.unstable_at().is_some_and(|kc| intensity * self.load.peak() >= kc) => f64::INFINITY,
-            Some(shortcut) => shortcut.rate(self.load.levels(), intensity, size),
-            None if intensity.is_infinite() => intensity,
-            None => self.sum_of_cycles(intensity, size),
+            _ if self.law.formula.unstable_at().is_some_and(|kc| self.peak_intensity(intensity) >= kc) => f64::INFINITY,
+            Some(shortcut) if intensity >= 0.0 => shortcut.rate(self.load.levels(), intensity, size),
+            _ if intensity == f64::INFINITY => intensity,
+            _ => self.sum_of_cycles(intensity, size),
         }
     }
 
     /// What a [`Shortcut`] stands for.
     pub(super) fn sum_of_cycles(&self, intensity: f64, size: f64) -> f64 {
-        let (mut rates, mut peaks): (Vec<f64>, Vec<f64>) =
-            self.load.cycles().map(|([least, peak], _)| (least * intensity, peak * intensity)).unzip();
-        self.law.formula.rates([&mut rates, &mut peaks], size, self.law.threshold);
-        rates.iter_mut().zip(self.load.cycles()).for_each(|(rate, (_, count))| *rate *= count);
-        self.scales.rate * vector::sum_in_lanes(&rates)
+        let mut sum = 0.0;
+        self.each_rate(intensity, size, |first, rates| {
+            rates.iter_mut().enumerate().for_each(|(at, rate)| *rate *= self.load.count(first + at));
+            sum += vector::sum_in_lanes(rates);
+        });
+        sum
     }
 
     /// The rate as q·a^b, if it is that at every size from `from` on.
     pub fn power_rate(&self, from: f64) -> Option<PowerRate> {
-        match self.shortcut.as_ref()? {
+        match self.shortcut.as_ref().filter(|_| self.traced.is_none())? {
             Shortcut::Power(rate) => Some(*rate),
             shortcut => {
                 let factor = self.scales.intensity * PI.sqrt() * self.geometry.level_beta()?;
@@ -137,13 +189,38 @@ impl Growth {
                 }
             }
         }
+        if self.shortcut.is_none() || self.traced.is_some() {
+            let traced = self.traced.iter().flat_map(|traced| &traced.sizes);
+            sizes.extend(traced.filter(|&&size| from < size && size < to));
+            for stretch in stretches.windows(2) {
+                sizes.extend(self.onset(stretch[0], stretch[1])?);
+            }
+        }
         sizes.sort_by(f64::total_cmp);
         sizes.dedup();
         Ok(sizes)
     }
 
+    /// The size at which growth starts or stops, on a stretch where the intensity only rises or only falls.
+    fn onset(&self, low: f64, high: f64) -> Result<Option<f64>> {
+        /// No crack is outside these sizes, in any unit.
+        const SIZES: [f64; 2] = [1e-30, 1e30];
+        let [ln_low, ln_high] = [low.max(SIZES[0]), high.min(SIZES[1])].map(ln);
+        let side = |ln_size: f64| if self.rate(exp(ln_size)) > 0.0 { 1.0 } else { -1.0 };
+        let ln_size = (side(ln_low) != side(ln_high)).then(|| root(side, ln_low, ln_high, 1e-14)).transpose()?;
+        Ok(ln_size.map(|ln_size| exp(ln_size).clamp(low, high)))
+    }
+
     /// The size at which a crack of size `from` stops growing, if that is short of `to`.
     pub fn arrest(&self, from: f64, to: f64) -> Result<Option<f64>> {
+        if self.shortcut.is_none() || self.traced.is_some() {
+            if self.rate(from) == 0.0 {
+                return Ok(Some(from));
+            }
+            let sizes = if self.geometry.can_fall() { self.geometry.stretches(from, to) } else { Vec::new() };
+            let onsets = sizes.windows(2).map(|stretch| self.onset(stretch[0], stretch[1]));
+            return onsets.filter_map(Result::transpose).next().transpose();
+        }
         let threshold = self.law.threshold;
         let largest = match (&self.shortcut, self.load.levels().last()) {
             (Some(Shortcut::Power(_)), _) => return Ok(None),
@@ -159,11 +236,14 @@ impl Growth {
         falling.map(|stretch| self.geometry.size_on_stretch(least, stretch[0], stretch[1])).transpose()
     }
 
-    /// Whether a cycle that adds growth between two sizes is below, and beyond, a tabulated law's points.
-    pub fn leaves_table(&self, from: f64, to: f64) -> [bool; 2] {
+    /// Whether a cycle that adds growth is below, and beyond, a tabulated law's points: between two sizes, or at any
+    /// of some `earlier` intensities of a unit stress.
+    pub fn leaves_table(&self, from: f64, to: f64, earlier: &[f64]) -> [bool; 2] {
         self.table_reach.get_or_init(|| TableReach::new(&self.law, &self.load)).as_ref().map_or([false; 2], |reach| {
-            let sizes = self.geometry.stretches(from, to);
-            reach.is_left(vector::extremes(&sizes.into_iter().map(|size| self.intensity(size)).collect::<Vec<_>>()))
+            let sizes = if from < to { self.geometry.stretches(from, to) } else { Vec::new() };
+            let intensities: Vec<f64> =
+                sizes.into_iter().map(|size| self.intensity(size)).chain(earlier.iter().copied()).collect();
+            reach.is_left(vector::extremes(&intensities))
         })
     }
 
@@ -187,6 +267,16 @@ impl Growth {
                 .filter(|&rate| rate != 0.0 || self.law.threshold == 0.0)
                 .map_or(0.0, |rate| size / rate)
         };
-        Ok(integrate(slowness, &points, LIFE_TOLERANCE)?.value)
+        let tolerance = if self.shortcut.is_some() { LIFE_TOLERANCE } else { KINKED_TOLERANCE };
+        Ok(integrate(slowness, &points, tolerance)?.value)
+    }
+}
+
+/// Fills K_min and K_max from the cycles' greatest and least stresses.
+#[inline]
+pub fn cycle_intensities(ends: &[[f64; 2]], intensity: f64, [k_min, k_max]: [&mut [f64]; 2]) {
+    let [of_valleys, of_peaks] = if intensity < 0.0 { [k_max, k_min] } else { [k_min, k_max] };
+    for (([peak, valley], low), high) in ends.iter().zip(of_valleys).zip(of_peaks) {
+        (*low, *high) = (valley * intensity, peak * intensity);
     }
 }

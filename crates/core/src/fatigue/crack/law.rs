@@ -14,7 +14,8 @@ pub trait Formula: Debug + Send + Sync {
     /// [`Self::rates`] runs on vectors.
     fn rate(&self, k_min: f64, k_max: f64, size: f64) -> f64;
 
-    /// Replaces each cycle's K_min by its growth. That is 0 if the ΔK of its tensile part is 0, or under `threshold`.
+    /// Replaces each cycle's K_min by its growth, and may spoil K_max. The growth is 0 if the ΔK of the cycle's
+    /// tensile part is 0, or under `threshold`.
     fn rates(&self, cycles: [&mut [f64]; 2], size: f64, threshold: f64) {
         let least = threshold.max(f64::MIN_POSITIVE);
         vector::update(
@@ -27,6 +28,11 @@ pub trait Formula: Debug + Send + Sync {
         );
     }
 
+    /// The named numbers on the way to [`Self::rate`], for a worked step.
+    fn terms(&self, _k_min: f64, _k_max: f64, _size: f64) -> Vec<(&'static str, f64)> {
+        Vec::new()
+    }
+
     /// The K_max at which the rate becomes infinite.
     fn unstable_at(&self) -> Option<f64> {
         None
@@ -35,6 +41,16 @@ pub trait Formula: Debug + Send + Sync {
     /// The least and greatest ΔK that a table lists, for the cycles of this stress ratio.
     fn tabulated(&self, _ratio: f64) -> Option<[f64; 2]> {
         None
+    }
+
+    /// The stress ratio above which a table's last curve is held.
+    fn last_ratio(&self) -> Option<f64> {
+        None
+    }
+
+    /// Whether the rate follows the tensile ΔK alone.
+    fn ignores_ratio(&self) -> bool {
+        false
     }
 
     /// A quicker way to `scale` × the sum of a load's rates, where the formula allows one.
@@ -54,13 +70,17 @@ pub struct Law {
     pub formula: Arc<dyn Formula>,
     /// A cycle whose tensile ΔK is under this adds nothing.
     pub threshold: f64,
+    /// It multiplies every rate.
+    pub factor: f64,
 }
 
 /// A [`Law`] whose constants may be random.
 #[derive(Clone)]
 pub struct RandomLaw {
+    /// Its inputs are those of the whole law.
     pub formula: Uncertain<Arc<dyn Formula>>,
     pub threshold: Value,
+    pub factor: Value,
     /// The constant to which the rate is proportional.
     pub coefficient: Option<Value>,
     /// The power of ΔK, or of the size.
@@ -71,10 +91,10 @@ pub struct RandomLaw {
 
 impl RandomLaw {
     pub fn given(&self, drawn: &dyn Fn(usize) -> f64) -> Law {
-        Law { formula: self.formula.given(drawn), threshold: self.threshold.given(drawn) }
-    }
-
-    pub fn inputs(&self) -> impl Iterator<Item = usize> {
-        self.formula.inputs().iter().copied().chain(self.threshold.index())
+        Law {
+            formula: self.formula.given(drawn),
+            threshold: self.threshold.given(drawn),
+            factor: self.factor.given(drawn),
+        }
     }
 }

@@ -2,6 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::sequence::Reversals;
+use crate::math::vector::extremes;
+
 /// The tensile part of some equal cycles.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Level {
@@ -21,21 +24,43 @@ impl Level {
 #[derive(Debug, Clone)]
 pub struct Load(Arc<Cycles>);
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Cycles {
-    /// Each one's least and greatest stress.
-    ends: Vec<[f64; 2]>,
+    /// Each one's greatest stress, then its least.
+    ends: Vec<f64>,
+    /// Each one's number, or one number for all.
     counts: Vec<f64>,
-    peak: f64,
+    /// The least and greatest stress, with 0 among them.
+    extremes: [f64; 2],
     levels: OnceLock<Vec<Level>>,
 }
 
 impl Load {
     /// From the maximum, minimum and number of each kind of cycle.
     pub fn spectrum(cycles: impl IntoIterator<Item = [f64; 3]>) -> Self {
-        let (ends, counts): (Vec<_>, _) = cycles.into_iter().map(|[max, min, count]| ([min, max], count)).unzip();
-        let peak = ends.iter().map(|ends| ends[1]).fold(0.0, f64::max);
-        Self(Arc::new(Cycles { ends, counts, peak, levels: OnceLock::new() }))
+        let (ends, counts): (Vec<_>, _) = cycles.into_iter().map(|[max, min, count]| ([max, min], count)).unzip();
+        Self::new(ends.into_flattened(), counts)
+    }
+
+    /// The rainflow cycles of a history that repeats once in `duration`: from its first highest peak, in the order of
+    /// their peaks.
+    pub fn sequence(history: Reversals, duration: f64) -> Self {
+        Self::new(history.into_cycles(), vec![1.0 / duration])
+    }
+
+    fn new(ends: Vec<f64>, counts: Vec<f64>) -> Self {
+        let [least, greatest] = extremes(&ends);
+        Self(Arc::new(Cycles { ends, counts, extremes: [least.min(0.0), greatest.max(0.0)], levels: OnceLock::new() }))
+    }
+
+    /// With every stress multiplied by a positive factor. It takes no more memory, unless it has a clone.
+    pub fn scaled(self, factor: f64) -> Self {
+        if factor == 1.0 {
+            return self;
+        }
+        let Cycles { mut ends, counts, .. } = Arc::unwrap_or_clone(self.0);
+        ends.iter_mut().for_each(|stress| *stress *= factor);
+        Self::new(ends, counts)
     }
 
     /// One cycle.
@@ -46,14 +71,35 @@ impl Load {
         load
     }
 
+    /// Each cycle's greatest and least stress.
+    pub fn ends(&self) -> &[[f64; 2]] {
+        self.0.ends.as_chunks().0
+    }
+
+    /// How often the cycle at this place occurs in a life unit.
+    pub fn count(&self, cycle: usize) -> f64 {
+        self.0.counts[cycle.min(self.0.counts.len() - 1)]
+    }
+
     /// Each cycle's least and greatest stress, and its number.
     pub fn cycles(&self) -> impl Iterator<Item = ([f64; 2], f64)> {
-        self.0.ends.iter().copied().zip(self.0.counts.iter().copied())
+        self.ends().iter().enumerate().map(|(cycle, &[peak, valley])| ([valley, peak], self.count(cycle)))
     }
 
     /// The highest stress; 0 if there is no tension.
     pub fn peak(&self) -> f64 {
-        self.0.peak
+        self.0.extremes[1]
+    }
+
+    /// The lowest stress; 0 if there is no compression.
+    pub fn valley(&self) -> f64 {
+        self.0.extremes[0]
+    }
+
+    /// The least and greatest stress of the cycle whose tensile part has the greatest range.
+    pub fn largest(&self) -> Option<[f64; 2]> {
+        let range = |[valley, peak]: &[f64; 2]| peak - valley.max(0.0);
+        self.cycles().map(|(ends, _)| ends).filter(|ends| ends[1] > 0.0).max_by(|a, b| range(a).total_cmp(&range(b)))
     }
 
     /// The cycles that have any tension, by rising range.

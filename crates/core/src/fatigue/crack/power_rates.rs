@@ -29,7 +29,9 @@ impl PowerRates {
     /// None if the rates have no such form, or depend on any other random input.
     pub fn of(crack: &RandomCrack) -> Option<Self> {
         let random_exponent = crack.law.exponent?.index();
-        if crack.roles().any(|(_, role)| !matches!(role, Role::Coefficient | Role::Exponent)) {
+        if crack.retardation.is_some()
+            || crack.roles().any(|(_, role)| !matches!(role, Role::Coefficient | Role::Exponent))
+        {
             return None;
         }
         crack.geometry.given(&|_| 1.0).level_beta()?;

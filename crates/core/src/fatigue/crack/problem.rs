@@ -5,6 +5,7 @@ use super::geometry::Geometry;
 use super::growth::{Growth, Scales};
 use super::law::{Law, RandomLaw};
 use super::load::Load;
+use super::retardation::Retardation;
 use super::value::{Uncertain, Value};
 
 #[derive(Debug, Clone)]
@@ -12,6 +13,8 @@ pub struct Crack {
     pub law: Law,
     pub geometry: Geometry,
     pub load: Load,
+    /// The load is then a sequence.
+    pub retardation: Option<Retardation>,
     pub ending: Ending,
     pub scales: Scales,
 }
@@ -28,6 +31,7 @@ pub struct RandomCrack {
     pub law: RandomLaw,
     pub geometry: Uncertain<Geometry>,
     pub load: Uncertain<Load>,
+    pub retardation: Option<Uncertain<Retardation>>,
     pub ending: Ending<Value>,
     pub scales: Scales,
 }
@@ -40,7 +44,7 @@ pub enum Role {
     /// The rate has it as a power.
     Exponent,
     OtherOfLaw,
-    /// It is of the geometry or the load.
+    /// It is of the geometry, the load or the retardation.
     Intensity,
 }
 
@@ -50,19 +54,25 @@ impl RandomCrack {
             law: self.law.given(&drawn),
             geometry: self.geometry.given(&drawn),
             load: self.load.given(&drawn),
+            retardation: self.retardation.as_ref().map(|retardation| retardation.given(&drawn)),
             ending: self.ending.given(&drawn),
             scales: self.scales,
         }
     }
 
-    /// The random inputs of the law, geometry and load. Any others only say where the life starts and ends.
+    /// The random inputs that the rate depends on. Any others only say where the life starts and ends.
     pub fn roles(&self) -> impl Iterator<Item = (usize, Role)> {
         let in_law = |index| match Some(Value::Drawn(index)) {
             value if value == self.law.coefficient => (index, Role::Coefficient),
             value if value == self.law.exponent => (index, Role::Exponent),
             _ => (index, Role::OtherOfLaw),
         };
-        let in_intensity = self.geometry.inputs().iter().chain(self.load.inputs());
-        self.law.inputs().map(in_law).chain(in_intensity.map(|&index| (index, Role::Intensity)))
+        let in_intensity = self
+            .geometry
+            .inputs()
+            .iter()
+            .chain(self.load.inputs())
+            .chain(self.retardation.iter().flat_map(Uncertain::inputs));
+        self.law.formula.inputs().iter().copied().map(in_law).chain(in_intensity.map(|&index| (index, Role::Intensity)))
     }
 }

@@ -19,10 +19,15 @@ impl TableReach {
     /// None if the law has no table.
     pub fn new(law: &Law, load: &Load) -> Option<Self> {
         law.formula.tabulated(0.0)?;
-        let (mut below, mut beyond) = (Vec::new(), f64::INFINITY);
+        let (mut below, mut beyond) = (Vec::<[f64; 2]>::new(), f64::INFINITY);
         for ([valley, peak], _) in load.cycles().filter(|([valley, peak], _)| tensile_range(*valley, *peak) > 0.0) {
             let (range, [first, last]) = (tensile_range(valley, peak), law.formula.tabulated(valley / peak)?);
-            below.extend((law.threshold * SLACK < first).then(|| [law.threshold / range, first / (range * SLACK)]));
+            let cycle = [law.threshold / range, first / (range * SLACK)];
+            match below.last_mut() {
+                _ if law.threshold * SLACK >= first => {}
+                Some([from, under]) if *from == cycle[0] => *under = cycle[1].max(*under),
+                _ => below.push(cycle),
+            }
             beyond = beyond.min(last * SLACK / range);
         }
         below.sort_by(|a, b| a[0].total_cmp(&b[0]));

@@ -24,7 +24,7 @@ fn cycle() -> Load {
 }
 
 fn growth(formula: Arc<dyn Formula>, threshold: Option<f64>, geometry: Geometry, load: &Load) -> Growth {
-    Growth::new(&Law { formula, threshold: threshold.unwrap_or(0.0) }, geometry, load.clone(), SCALES)
+    Growth::new(&Law { formula, threshold: threshold.unwrap_or(0.0), factor: 1.0 }, geometry, load.clone(), SCALES)
 }
 
 /// β falls steeply enough that the intensity has a hump at 3 mm and a trough at 9 mm.

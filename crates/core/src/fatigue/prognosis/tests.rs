@@ -23,7 +23,14 @@ fn independent(distributions: impl IntoIterator<Item = Distribution>) -> Vec<Unk
 fn paris(c: Value, m: Value) -> RandomLaw {
     let inputs = [c, m].into_iter().filter_map(Value::index).collect();
     let formula = Uncertain::new(inputs, move |drawn| walker(c.given(drawn), m.given(drawn), 1.0));
-    RandomLaw { formula, threshold: Value::Fixed(0.0), coefficient: Some(c), exponent: Some(m), is_power: false }
+    RandomLaw {
+        formula,
+        threshold: Value::Fixed(0.0),
+        factor: Value::Fixed(1.0),
+        coefficient: Some(c),
+        exponent: Some(m),
+        is_power: false,
+    }
 }
 
 /// A fuselage panel whose Paris exponent is unknown.
@@ -32,6 +39,7 @@ fn fuselage(noise: Noise) -> Model {
         law: paris(Value::Fixed(3.8e-11), Value::Drawn(0)),
         geometry: Uncertain::Known(centre_crack(None)),
         load: Uncertain::Known(Load::cycle(78.0, 0.0)),
+        retardation: None,
         ending: Ending::Size(Value::Fixed(70.0)),
         scales: Scales { intensity: 0.001_f64.sqrt(), rate: 1000.0 },
     };

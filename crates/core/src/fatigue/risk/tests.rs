@@ -187,7 +187,7 @@ fn a_linked_law_holds_at_all_sizes_and_stops_under_its_threshold() {
     let location = Location { toughness: Random::Fixed(40.0), stress: Random::Fixed(40.0), detection: None, ..plate() };
     let speed = 1e-8 * pow(20.0 * PI.sqrt(), 3.0) / 2.0;
     for (threshold, flight) in [(None, 3000.0), (None, 1e4), (None, 1e5), (Some(5.0), 1e4), (Some(5.0), 1e7)] {
-        let law = Law { formula: walker(1e-8, 3.0, 1.0), threshold: threshold.unwrap_or(0.0) };
+        let law = Law { formula: walker(1e-8, 3.0, 1.0), threshold: threshold.unwrap_or(0.0), factor: 1.0 };
 
         let growth =
             Growth::new(&law, centre_crack(None), Load::cycle(20.0, 0.0), Scales { intensity: 1.0, rate: 1.0 });

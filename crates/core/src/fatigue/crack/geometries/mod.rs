@@ -1,5 +1,8 @@
 //! The stress intensity solutions.
 
+pub mod compact;
+pub mod loaded_hole;
+pub mod newman_raju;
 pub mod open_hole;
 pub mod plates;
 pub mod table;

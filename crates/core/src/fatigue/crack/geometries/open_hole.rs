@@ -1,6 +1,7 @@
 //! Through cracks from the edge of an open hole in a wide plate: a fit to Bowie's solution.
 
-use crate::fatigue::crack::geometry::{Geometry, Solution};
+use crate::fatigue::crack::geometry::Geometry;
+use crate::fatigue::crack::solution::Solution;
 
 /// One crack, or two with one on each side.
 pub fn open_hole(radius: f64, cracks: f64) -> Geometry {

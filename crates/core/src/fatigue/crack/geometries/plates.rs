@@ -2,7 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use crate::fatigue::crack::geometry::{Geometry, Section, Solution};
+use crate::fatigue::crack::geometry::Geometry;
+use crate::fatigue::crack::solution::{Section, Solution};
 use crate::math::{cos, sin};
 
 /// A crack in the middle of a plate, which is infinite if it has no width. The size is the half length.
@@ -38,7 +39,7 @@ impl Solution for CentreCrack {
     }
 
     fn section(&self) -> Option<Section> {
-        self.width.map(|width| Section { width, tips: 2.0 })
+        self.width.map(|width| Section { width, hole: 0.0, tips: 2.0 })
     }
 }
 
@@ -64,6 +65,6 @@ impl Solution for EdgeCrack {
     }
 
     fn section(&self) -> Option<Section> {
-        Some(Section { width: self.width, tips: 1.0 })
+        Some(Section { width: self.width, hole: 0.0, tips: 1.0 })
     }
 }

@@ -1,6 +1,7 @@
 //! β from a table.
 
-use crate::fatigue::crack::geometry::{Geometry, Solution};
+use crate::fatigue::crack::geometry::Geometry;
+use crate::fatigue::crack::solution::Solution;
 
 /// From points of size and β, with rising sizes. β is linear between them and level beyond their ends.
 pub fn beta_table(points: &[[f64; 2]]) -> Geometry {

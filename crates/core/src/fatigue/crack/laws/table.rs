@@ -44,6 +44,10 @@ impl Formula for RateTable {
         Some([0, self.points.len() - 1].map(|end| self.points[end][0] / shift))
     }
 
+    fn ignores_ratio(&self) -> bool {
+        self.exponent == 1.0
+    }
+
     fn shortcut(&self, load: &Load, threshold: f64, scale: f64) -> Option<Shortcut> {
         let band = |(index, pair): (usize, &[[f64; 2]])| {
             let ([left, slow], [right, fast]) = (pair[0], pair[1]);

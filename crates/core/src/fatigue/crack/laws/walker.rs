@@ -26,6 +26,10 @@ impl Formula for Walker {
         self.c * vector::exp(self.m * (self.exponent * ln_range + (1.0 - self.exponent) * ln_peak))
     }
 
+    fn ignores_ratio(&self) -> bool {
+        self.exponent == 1.0
+    }
+
     fn shortcut(&self, load: &Load, threshold: f64, scale: f64) -> Option<Shortcut> {
         let weight = |level: &Level| pow(level.range_share(), (self.exponent - 1.0) * self.m);
         let band = Band::new([threshold, f64::INFINITY], ln(self.c * scale), self.m, load.levels(), weight);

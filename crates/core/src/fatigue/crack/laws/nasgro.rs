@@ -1,0 +1,92 @@
+//! The NASGRO equation of Forman and Mettu, with Newman's crack opening function.
+
+use std::f64::consts::FRAC_PI_2;
+use std::sync::Arc;
+
+use crate::fatigue::crack::law::Formula;
+use crate::math::pack::Real;
+use crate::math::vector::{exp, ln};
+use crate::math::{cos, polynomial, pow};
+
+/// c·((1 − f)·K_max)^m·(1 − ΔK_th/ΔK)^p/(1 − K_max/kc)^q.
+#[derive(Debug, Clone, Copy)]
+pub struct Nasgro {
+    pub c: f64,
+    pub m: f64,
+    pub p: f64,
+    pub q: f64,
+    pub kc: f64,
+    pub threshold: Threshold,
+    /// How the threshold follows the ratio, at and above 0 and below it.
+    pub cth: [f64; 2],
+    pub intrinsic_size: f64,
+    /// The constraint factor: 1 in plane stress, and 3 in plane strain.
+    pub alpha: f64,
+    pub stress_over_flow: f64,
+}
+
+/// A long crack's threshold.
+#[derive(Debug, Clone, Copy)]
+pub enum Threshold {
+    AtRatioZero(f64),
+    AtRatioOne(f64),
+}
+
+/// More compression than this does no more.
+const LEAST_RATIO: f64 = -2.0;
+
+impl Nasgro {
+    pub fn formula(self) -> Arc<dyn Formula> {
+        let Self { alpha, stress_over_flow: stress, .. } = self;
+        let a0 = polynomial(&[0.825, -0.34, 0.05], alpha) * pow(cos(FRAC_PI_2 * stress), 1.0 / alpha);
+        let a1 = (0.415 - 0.071 * alpha) * stress;
+        let a3 = 2.0 * a0 + a1 - 1.0;
+        let threshold = match self.threshold {
+            Threshold::AtRatioZero(threshold) => threshold,
+            Threshold::AtRatioOne(threshold) => threshold / pow(1.0 - a0, 1.0 + self.cth[0]),
+        };
+        Arc::new(Prepared { law: self, opening: [a0, a1, 1.0 - a0 - a1 - a3, a3], threshold })
+    }
+}
+
+#[derive(Debug)]
+struct Prepared {
+    law: Nasgro,
+    /// A0 to A3.
+    opening: [f64; 4],
+    /// ΔK0.
+    threshold: f64,
+}
+
+impl Prepared {
+    /// R, 1 − f and ΔK_th.
+    #[inline(always)]
+    fn closure(&self, k_min: f64, k_max: f64, size: f64) -> [f64; 3] {
+        let (Nasgro { cth, intrinsic_size, .. }, [a0, a1, ..]) = (self.law, self.opening);
+        let ratio = (k_min / k_max).at_least(LEAST_RATIO);
+        let is_tensile = ratio >= 0.0;
+        let open = 1.0 - polynomial(&self.opening, ratio).at_least(ratio).only_if(is_tensile, a0 + a1 * ratio);
+        let power = 1.0 + cth[0].only_if(is_tensile, cth[1]) * ratio;
+        let by_ratio = exp(-power * ln(open / ((1.0 - a0) * (1.0 - ratio))));
+        [ratio, open, self.threshold * (size / (size + intrinsic_size)).sqrt() * by_ratio]
+    }
+}
+
+impl Formula for Prepared {
+    fn terms(&self, k_min: f64, k_max: f64, size: f64) -> Vec<(&'static str, f64)> {
+        let [ratio, open, threshold] = self.closure(k_min, k_max, size);
+        vec![("f", 1.0 - open), ("range", k_max * (1.0 - ratio)), ("onset", threshold)]
+    }
+
+    #[inline(always)]
+    fn rate(&self, k_min: f64, k_max: f64, size: f64) -> f64 {
+        let (Nasgro { c, m, p, q, kc, .. }, [ratio, open, threshold]) = (self.law, self.closure(k_min, k_max, size));
+        let excess = 1.0 - threshold / (k_max * (1.0 - ratio));
+        let rate = c * exp(m * ln(open * k_max) + p * ln(excess) - q * ln(1.0 - k_max * (1.0 / kc)));
+        rate.only_if(excess > 0.0, 0.0).only_if(k_max < kc, f64::INFINITY)
+    }
+
+    fn unstable_at(&self) -> Option<f64> {
+        Some(self.law.kc)
+    }
+}

@@ -1,0 +1,218 @@
+//! One crack from its start to its end: first any stage that must be stepped, then the integral of a through crack.
+
+use super::ending::{End, Ending};
+use super::growth::Growth;
+use super::growth_curve::GrowthCurve;
+use super::problem::Crack;
+use super::solution::Front;
+use super::stage::{Point, Stage, Stop};
+use super::stepping::{self, Coarseness};
+use super::traced::Traced;
+use super::two_tips;
+use crate::Result;
+use crate::math::roots::root;
+use crate::math::{exp, ln};
+
+#[derive(Debug, Clone)]
+pub struct Path {
+    pub crack: Crack,
+    pub growth: Growth,
+    pub stage: Stage,
+    pub end: End,
+    /// Infinite if the crack stops growing.
+    pub life: f64,
+}
+
+impl Path {
+    /// A crack as deep as the part is thick starts as a through crack.
+    pub fn new(crack: Crack, start: Front) -> Result<Self> {
+        Self::follow(crack, start, true)
+    }
+
+    /// As [`Self::new`], for the life and the end alone.
+    pub fn untraced(crack: Crack, start: Front) -> Result<Self> {
+        Self::follow(crack, start, false)
+    }
+
+    fn follow(crack: Crack, start: Front, is_traced: bool) -> Result<Self> {
+        let growth = crack.growth();
+        let part = crack.geometry.part_through().zip(start.depth).filter(|(part, depth)| *depth < part.thickness());
+        let start = Front { size: start.size, depth: part.map(|(_, depth)| depth) };
+        let mut stage = match (&crack.retardation, part) {
+            (Some(retardation), _) => stepping::fly(&growth, &crack.ending, retardation, start, Coarseness::USUAL),
+            (None, Some((part, depth))) => {
+                two_tips::grow(&growth, part, &crack.ending, [start.size, depth], is_traced)?
+            }
+            (None, None) => Stage::starting(start),
+        };
+        let (end, life) = Self::finish(&mut stage, &crack.ending, &growth)?;
+        Ok(Self { crack, growth, stage, end, life })
+    }
+
+    fn finish(stage: &mut Stage, ending: &Ending, growth: &Growth) -> Result<(End, f64)> {
+        let last = stage.last();
+        let past = |front: Front| ending.nearest(growth, front, growth.tip_intensities(front)).0;
+        Ok(match stage.stop {
+            Stop::Through => {
+                let end = ending.end(growth, last.front.size)?;
+                // A crack that is critical as soon as it is through fails at the size that it has then.
+                let size = if last.life > 0.0 { end.size.max(last.front.size) } else { end.size };
+                (End { size, ..end }, last.life + growth.life(last.front.size, end.size)?)
+            }
+            Stop::Arrested => (ending.end(growth, last.front.size)?, f64::INFINITY),
+            Stop::Ended(cause) => {
+                // The last cycle may have gone past the end, and a crack may start past it.
+                let earlier = stage.points.iter().rev().nth(1).filter(|_| last.life > 0.0);
+                let before = earlier.map_or(last.front.resized(1e-9 * last.front.size), |point| point.front);
+                let mut front = last.front;
+                if before.depth.is_some() == front.depth.is_some() && past(before) < 0.0 && past(front) > 0.0 {
+                    front =
+                        before.towards(front, root(|share| past(before.towards(last.front, share)), 0.0, 1.0, 0.0)?);
+                }
+                let cause = if front == last.front {
+                    cause
+                } else {
+                    ending.nearest(growth, front, growth.tip_intensities(front)).1
+                };
+                if let Some(point) = stage.points.last_mut().filter(|_| last.life > 0.0) {
+                    point.front = front;
+                }
+                (End { size: front.size, cause }, last.life)
+            }
+        })
+    }
+
+    pub fn start(&self) -> Front {
+        self.stage.points[0].front
+    }
+
+    /// When a part-through crack becomes a through crack, if it does.
+    pub fn through_life(&self) -> Option<f64> {
+        self.crack.geometry.part_through()?;
+        self.stage.points.iter().find(|point| point.front.depth.is_none()).map(|point| point.life)
+    }
+
+    /// The life spent outside the range of a part-through crack's fits, over the life up to the end or the arrest.
+    pub fn share_outside_fits(&self) -> f64 {
+        let Some(part) = self.crack.geometry.part_through() else { return 0.0 };
+        let is_outside = |front: Front| front.depth.is_some_and(|depth| !part.covers(front.size, depth));
+        let steps = self.stage.points.windows(2).filter(|pair| is_outside(pair[0].front.towards(pair[1].front, 0.5)));
+        match if self.life.is_finite() { self.life } else { self.stage.last().life } {
+            0.0 => f64::from(is_outside(self.start())),
+            life => steps.map(|pair| pair[1].life - pair[0].life).sum::<f64>() / life,
+        }
+    }
+
+    /// See [`Growth::leaves_table`].
+    pub fn leaves_table(&self) -> [bool; 2] {
+        self.growth.leaves_table(self.stage.last().front.size, self.end.size, &self.stage.intensities)
+    }
+
+    /// The life from where the path reaches `size`. A crack smaller than the first starts with the first's shape.
+    pub fn life_from(&self, size: f64) -> Result<f64> {
+        let points = &self.stage.points;
+        let is_plain = self.stage.stop == Stop::Through && points.len() == 1;
+        match points.partition_point(|point| point.front.size < size) {
+            0 if !is_plain => Ok(Self::untraced(self.crack.clone(), self.start().resized(size))?.life),
+            after if is_plain || after == points.len() => match self.stage.stop {
+                Stop::Ended(_) => Ok(0.0),
+                Stop::Arrested if size < self.end.size => Ok(f64::INFINITY),
+                Stop::Through | Stop::Arrested => self.growth.life(size, self.end.size),
+            },
+            after => {
+                let (from, to) = (points[after - 1], points[after]);
+                let share = (size - from.front.size) / (to.front.size - from.front.size);
+                Ok(self.life - (from.life + share * (to.life - from.life)))
+            }
+        }
+    }
+
+    /// The size at which the growth of a through crack ends or stops.
+    fn last_size(&self) -> Result<f64> {
+        let from = self.stage.last().front.size;
+        if self.stage.stop != Stop::Through {
+            return Ok(from);
+        }
+        Ok(self.growth.arrest(from, self.end.size)?.unwrap_or(self.end.size))
+    }
+
+    /// The crack at this life; None past its end.
+    pub fn front_at(&self, life: f64) -> Result<Option<Front>> {
+        /// A crack that creeps up to an arrest is taken to be there from this share of its size on.
+        const NEARLY: f64 = 1.0 - 1e-7;
+        let (points, last) = (&self.stage.points, self.stage.last());
+        let after = points.partition_point(|point| point.life <= life);
+        if life > self.life {
+            return Ok(None);
+        }
+        if let Some(to) = points.get(after) {
+            let from = points[after - 1];
+            return Ok(Some(from.front.towards(to.front, (life - from.life) / (to.life - from.life))));
+        }
+        let from = last.front.size;
+        let top = (self.last_size()? * if self.life.is_finite() { 1.0 } else { NEARLY }).min(1e9 * from).max(from);
+        let late = |ln_ratio: f64| Ok(last.life + self.growth.life(from, (from * exp(ln_ratio)).min(top))? - life);
+        let size = if late(ln(top / from))? <= 0.0 { top } else { from * exp(root(late, 0.0, ln(top / from), 1e-10)?) };
+        Ok(Some(Front { size, ..last.front }))
+    }
+
+    /// Points from the start to the end, at about equal ratios of size.
+    pub fn outline(&self) -> Result<Vec<Point>> {
+        const STEPS: u32 = 40;
+        /// The rate of a load with more cycles is smooth and dear, and two of them in each step are enough.
+        const MOST_CYCLES: usize = 5000;
+        let (all, last) = (&self.stage.points, self.stage.last());
+        let grown =
+            |from: Front, to: Front| to.tips().zip(from.tips()).map(|(to, from)| ln(to / from)).fold(0.0, f64::max);
+        let spacing = all.windows(2).map(|pair| grown(pair[0].front, pair[1].front)).sum::<f64>() / f64::from(STEPS);
+        let mut points = vec![all[0]];
+        for (at, &point) in all.iter().enumerate().skip(1) {
+            let is_kind_of = |other: Option<&Point>| {
+                other.is_some_and(|other| other.front.depth.is_some() == point.front.depth.is_some())
+            };
+            let is_corner = !is_kind_of(all.get(at - 1)) || !is_kind_of(all.get(at + 1));
+            let before = points[points.len() - 1];
+            if is_corner && point != before || !is_corner && grown(before.front, point.front) > spacing {
+                points.push(point);
+            }
+        }
+        let (first_size, last_size) = (last.front.size, self.last_size()?);
+        if last_size > first_size && last_size.is_finite() {
+            let (span, steps) = (ln(last_size / first_size), if all.len() > 1 { STEPS / 2 } else { STEPS });
+            let is_dear = self.growth.is_termwise() && self.crack.load.ends().len() > MOST_CYCLES;
+            let quick =
+                is_dear.then(|| GrowthCurve::new(&self.growth, [first_size, last_size], span / f64::from(steps), 0));
+            let quick = quick.transpose()?;
+            for step in 1..steps {
+                let (before, size) =
+                    (points[points.len() - 1], first_size * exp(span * f64::from(step) / f64::from(steps)));
+                let from = before.front.size;
+                let life =
+                    quick.as_ref().map_or_else(|| self.growth.life(from, size), |curve| Ok(curve.life(from, size)))?;
+                points.push(Point { life: (before.life + life).min(self.life), front: Front { size, depth: None } });
+            }
+            points.push(Point { life: self.life, front: Front { size: last_size, depth: None } });
+        }
+        Ok(points)
+    }
+
+    /// The growth at every size, whatever the end. A smaller crack has the first shape, and a larger one is through.
+    pub fn growth_by_size(&self) -> Result<Growth> {
+        /// A retarded crack is followed to so many times its size at the end; beyond that it is not retarded.
+        const FURTHER: f64 = 100.0;
+        let start = self.start();
+        if start.depth.is_none() && self.crack.retardation.is_none() {
+            return Ok(self.growth.clone());
+        }
+        let ending = Ending::Size(FURTHER * self.end.size.max(start.size));
+        let points = Self::new(Crack { ending, ..self.crack.clone() }, start)?.stage.points;
+        let unretarded = self.growth.rate_at(self.growth.tip_intensities(start)[0], start.size);
+        let retarded = self.crack.retardation.map(|rule| stepping::first_rate(&self.growth, &rule, start) / unretarded);
+        let lives: Vec<[f64; 2]> = points.iter().map(|point| [point.life, point.front.size]).collect();
+        let traced = Traced::new(&lives, retarded.filter(|share| share.is_finite()).unwrap_or(1.0));
+        let shapes: Vec<Front> = points.iter().map(|point| point.front).filter(|front| front.depth.is_some()).collect();
+        let geometry =
+            if shapes.is_empty() { self.crack.geometry.clone() } else { self.crack.geometry.along(shapes.into()) };
+        Ok(self.growth.tracing(traced, geometry))
+    }
+}

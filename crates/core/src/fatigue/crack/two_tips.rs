@@ -1,0 +1,165 @@
+//! The growth of a part-through crack with no retardation: two tips, each at the rate of its own K.
+//!
+//! The values are ln c, ln a and the life. They are integrated over ln(c·a), which rises while either tip grows.
+
+use std::cell::Cell;
+
+use super::ending::Ending;
+use super::growth::Growth;
+use super::solution::{Front, PartThrough};
+use super::stage::{Point, Stage, Stop};
+use crate::Result;
+use crate::math::ode::State;
+use crate::math::roots::root_in_bracket;
+use crate::math::{breakdown, exp, ln};
+
+/// Of one step: in the logarithms of the sizes, and as a share of the life so far.
+const TOLERANCE: f64 = 1e-7;
+/// A step across a jump in the rate is taken at the least length, whatever its error.
+const STEPS: [f64; 2] = [1e-5, 0.3];
+/// Far more than a tip takes that hovers at a threshold all its life.
+const MOST_STEPS: u32 = 5_000_000;
+/// Between the points of a path. Straight lines are then good to 1e-6.
+const SPACING: f64 = 0.004;
+/// In ln(a/c). A crack that starts round has not thereby crossed to the other fits.
+const ROUNDNESS: f64 = 1e-9;
+/// Stands for an infinite rate over the size.
+const RUNAWAY: f64 = 1e200;
+
+/// Which fits hold. They jump at a = c, so a step keeps to one side.
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Shallow,
+    Deep,
+    /// Each side's fits drive the crack to the other, so it stays round, and spends a share of its cycles on each.
+    Round,
+}
+
+struct Tips<'a> {
+    growth: &'a Growth,
+    part: &'a dyn PartThrough,
+    /// Those of a unit stress at the latest rates.
+    intensities: Cell<[f64; 2]>,
+}
+
+fn point([ln_size, ln_depth, life]: [f64; 3]) -> Point {
+    Point { life, front: Front { size: exp(ln_size), depth: Some(exp(ln_depth)) } }
+}
+
+impl Tips<'_> {
+    /// Each tip's rate over its size.
+    fn rates(&self, value: [f64; 3], is_deep: bool) -> [f64; 2] {
+        let (sizes, growth) = ([exp(value[0]), exp(value[1])], self.growth);
+        let unscaled = self.part.intensities(sizes[0], sizes[1], is_deep, growth.geometry().stresses());
+        let intensities = unscaled.map(|intensity| growth.scales().intensity * intensity);
+        self.intensities.set(intensities);
+        [0, 1].map(|tip| (growth.rate_at(intensities[tip], sizes[tip]) / sizes[tip]).min(RUNAWAY))
+    }
+
+    /// The side that a round crack takes, and its rates.
+    fn when_round(&self, value: [f64; 3]) -> (Side, [f64; 2]) {
+        let [deep, shallow] = [true, false].map(|is_deep| self.rates(value, is_deep));
+        match (shallow[1] - shallow[0], deep[1] - deep[0]) {
+            (..=0.0, _) => (Side::Shallow, shallow),
+            (_, 0.0..) => (Side::Deep, deep),
+            (up, down) => (Side::Round, [shallow[0] + (deep[0] - shallow[0]) * up / (up - down); 2]),
+        }
+    }
+
+    fn slope(&self, value: [f64; 3], side: Side) -> [f64; 3] {
+        let [face, deep] =
+            if side == Side::Round { self.when_round(value).1 } else { self.rates(value, side == Side::Deep) };
+        [face, deep, 1.0].map(|rate| rate / (face + deep))
+    }
+
+    /// How far the crack is past the first thing that ends its steps on this side, and the stop, if it is one.
+    fn nearest(&self, ending: &Ending, value: [f64; 3], side: Side) -> (f64, Option<Stop>) {
+        let (past_end, cause) = ending.nearest(self.growth, point(value).front, self.intensities.get());
+        let across = match side {
+            Side::Shallow => value[1] - value[0] - ROUNDNESS,
+            Side::Deep => value[0] - value[1] - ROUNDNESS,
+            Side::Round => f64::NEG_INFINITY,
+        };
+        let others = [(value[1] - ln(self.part.thickness()), Some(Stop::Through)), (across, None)];
+        others
+            .into_iter()
+            .fold((past_end, Some(Stop::Ended(cause))), |most, other| if other.0 > most.0 { other } else { most })
+    }
+}
+
+/// Grows a crack until it passes through, stops or meets its end. Unless `is_traced`, only its first and last points are kept.
+pub fn grow(
+    growth: &Growth,
+    part: &dyn PartThrough,
+    ending: &Ending,
+    [size, depth]: [f64; 2],
+    is_traced: bool,
+) -> Result<Stage> {
+    let tips = Tips { growth, part, intensities: Cell::default() };
+    let mut stage = Stage::starting(Front { size, depth: Some(depth) });
+    let mut state = State { value: [ln(size), ln(depth), 0.0], slope: [0.0; 3] };
+    let mut side = if depth == size {
+        Side::Round
+    } else if depth > size {
+        Side::Deep
+    } else {
+        Side::Shallow
+    };
+    let (mut length, mut past, mut is_new_side, mut untraced) = (0.3 * STEPS[1], 0.0, true, 0.0);
+    let finish = |mut stage: Stage, value: [f64; 3], stop: Stop| {
+        match stop {
+            Stop::Through => stage.pass_through(value[2], exp(value[0]), part.thickness()),
+            _ if value[2] > 0.0 => stage.points.push(point(value)),
+            _ => {}
+        }
+        Ok(stage.stopped(stop))
+    };
+    for _ in 0..MOST_STEPS {
+        if is_new_side {
+            side = if side == Side::Round { tips.when_round(state.value).0 } else { side };
+            state.slope = tips.slope(state.value, side);
+            stage.meet(tips.intensities.get());
+            match tips.nearest(ending, state.value, side) {
+                (0.0.., Some(stop)) => return finish(stage, state.value, stop),
+                _ if state.slope[2].is_infinite() => return finish(stage, state.value, Stop::Arrested),
+                (distance, _) => (past, is_new_side) = (distance.min(0.0), false),
+            }
+        }
+        let step = |length: f64| state.step(|value| tips.slope(value, side), length);
+        let (mut next, errors) = step(length);
+        let is_growing = next.value.iter().chain(&next.slope).all(|value| value.is_finite());
+        let error = if is_growing { errors[0].max(errors[2] / next.value[2].abs()) / TOLERANCE } else { f64::INFINITY };
+        // The error goes as the fifth power of the length, for which the fourth is a safe stand-in.
+        let next_length = (length * (0.85 / error.sqrt().sqrt()).clamp(0.2, 3.0)).clamp(STEPS[0], STEPS[1]);
+        if error > 1.0 && length > STEPS[0] {
+            length = next_length;
+            continue;
+        }
+        if !is_growing {
+            return finish(stage, state.value, Stop::Arrested);
+        }
+        let (mut distance, mut stop) = tips.nearest(ending, next.value, side);
+        let is_cut_short = distance >= 0.0;
+        if is_cut_short {
+            let passed = |length: f64| tips.nearest(ending, step(length).0.value, side).0;
+            length = root_in_bracket(passed, [0.0, past], [length, distance], 1e-11)?;
+            next = step(length).0;
+            (distance, stop) = tips.nearest(ending, next.value, side);
+        }
+        stage.meet(tips.intensities.get());
+        untraced += length;
+        if is_traced && untraced > 0.25 * SPACING {
+            let parts = (length / SPACING).ceil();
+            let shares = (u32::from(state.value[2] == 0.0)..parts as u32).map(|part| f64::from(part) / parts);
+            stage.points.extend(shares.map(|share| point(state.towards(&next, length, share))));
+            untraced = 0.0;
+        }
+        (state, past, length, is_new_side) = (next, distance, next_length, side == Side::Round);
+        match stop.filter(|_| is_cut_short) {
+            Some(stop) => return finish(stage, state.value, stop),
+            None if is_cut_short => (state.value[1], side, is_new_side) = (state.value[0], Side::Round, true),
+            None => {}
+        }
+    }
+    Err(breakdown("the shape of a part-through crack could not be followed"))
+}

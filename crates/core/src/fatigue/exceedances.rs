@@ -1,0 +1,25 @@
+//! A spectrum from its exceedance curve.
+
+use super::rainflow::Cycle;
+use crate::math::pow;
+
+/// Each step of the curve is cut into so many equal parts of ln count.
+const PARTS: u32 = 20;
+
+/// From rows whose falling counts are of the cycles at least that severe. Each part acts at its middle stresses, and the
+/// last row's count at its own.
+pub fn cycles_of(curve: &[Cycle]) -> Vec<Cycle> {
+    let parts = curve.windows(2).flat_map(|pair| {
+        let (mild, severe) = (pair[0], pair[1]);
+        let count_at = move |part: u32| mild.count * pow(severe.count / mild.count, f64::from(part) / f64::from(PARTS));
+        (0..PARTS).map(move |part| {
+            let middle = |from: f64, to: f64| from + (to - from) * (f64::from(part) + 0.5) / f64::from(PARTS);
+            Cycle {
+                max: middle(mild.max, severe.max),
+                min: middle(mild.min, severe.min),
+                count: count_at(part) - count_at(part + 1),
+            }
+        })
+    });
+    parts.chain(curve.last().copied()).filter(|cycle| cycle.count > 0.0).collect()
+}

@@ -1,0 +1,61 @@
+//! One step of an ordinary differential equation that does not name its independent variable.
+
+/// The rows of Dormand and Prince's pair of orders 5 and 4. The last gives the step itself.
+const STAGES: [&[f64]; 6] = [
+    &[1.0 / 5.0],
+    &[3.0 / 40.0, 9.0 / 40.0],
+    &[44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0],
+    &[19372.0 / 6561.0, -25360.0 / 2187.0, 64448.0 / 6561.0, -212.0 / 729.0],
+    &[9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0],
+    &[35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0],
+];
+/// The difference between the two orders' weights.
+const ERRORS: [f64; 7] =
+    [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0];
+
+#[derive(Debug, Clone, Copy)]
+pub struct State<const N: usize> {
+    pub value: [f64; N],
+    pub slope: [f64; N],
+}
+
+impl<const N: usize> State<N> {
+    /// The state `length` later, and an estimate of each value's error. The last call of `slope` is at that state.
+    pub fn step(&self, mut slope: impl FnMut([f64; N]) -> [f64; N], length: f64) -> (Self, [f64; N]) {
+        let mix = |weights: &[f64], slopes: &[[f64; N]; 7], at: usize| {
+            length * weights.iter().zip(slopes).map(|(weight, slope)| weight * slope[at]).sum::<f64>()
+        };
+        let (mut slopes, mut value) = ([self.slope; 7], self.value);
+        for (stage, weights) in STAGES.into_iter().enumerate() {
+            value = std::array::from_fn(|at| self.value[at] + mix(weights, &slopes, at));
+            slopes[stage + 1] = slope(value);
+        }
+        (Self { value, slope: slopes[6] }, std::array::from_fn(|at| mix(&ERRORS, &slopes, at).abs()))
+    }
+
+    /// The values at this share of a step of `length` to `next`, on Hermite's cubic.
+    pub fn towards(&self, next: &Self, length: f64, share: f64) -> [f64; N] {
+        std::array::from_fn(|at| {
+            let rise = next.value[at] - self.value[at];
+            let bend = (1.0 - share) * (length * self.slope[at] - rise) + share * (rise - length * next.slope[at]);
+            self.value[at] + share * (rise + (1.0 - share) * bend)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::{cos, sin};
+
+    #[test]
+    fn a_step_round_a_circle_is_of_fifth_order() {
+        let turn = |[x, y]: [f64; 2]| [-y, x];
+        let start = State { value: [1.0, 0.0], slope: [0.0, 1.0] };
+        let miss = |[x, y]: [f64; 2], angle: f64| (x - cos(angle)).abs() + (y - sin(angle)).abs();
+        let [(long, estimate), (short, _)] = [0.2, 0.1].map(|length| start.step(turn, length));
+        assert!(miss(long.value, 0.2) < estimate[0] + estimate[1] && estimate[1] < 1e-6);
+        assert!(miss(long.value, 0.2) > 50.0 * miss(short.value, 0.1));
+        assert!(miss(start.towards(&short, 0.1, 0.3), 0.03) < 3e-7);
+    }
+}

@@ -1,0 +1,183 @@
+//! The figures by which a checker follows one crack: its strength, β, the law and the load.
+
+use super::central::Central;
+use crate::analysis::Run;
+use crate::analysis::crack::{shown, tensile_ratios};
+use crate::fatigue::crack::{Front, Path};
+use crate::math::vector::extremes;
+use crate::math::{exp, ln};
+use crate::record::{Axis, Bar, Direction, Figure, Layer};
+use crate::study::Quantity;
+
+pub fn draw(run: &mut Run<'_>, central: &Central) {
+    let drawings = [residual_strength, beta, law, exceedances, growth_shares];
+    for figure in
+        drawings.map(|draw: fn(&Run<'_>, &Central) -> Option<Figure>| draw(run, central)).into_iter().flatten()
+    {
+        run.figure(figure);
+    }
+}
+
+fn residual_strength(run: &Run<'_>, central: &Central) -> Option<Figure> {
+    let strengths = central.outline.iter().map(|point| Some([point.life, central.residual_strength(point.front)?]));
+    let limit = central.path.crack.ending.stress(&central.path.growth);
+    Some(Figure {
+        title: "Residual strength against life".into(),
+        caption:
+            "The load at which the part breaks or its net section yields. The life ends where it meets the limit load."
+                .into(),
+        x: Axis::linear(run.label("Life", Quantity::Life)).starting_at(0.0),
+        y: Axis::linear(run.label("Load", Quantity::Stress)).starting_at(0.0),
+        layers: vec![
+            Layer::line("Residual strength", strengths.collect::<Option<_>>()?),
+            Layer::horizontal_rule("Limit load", limit),
+        ],
+    })
+}
+
+fn beta(run: &Run<'_>, central: &Central) -> Option<Figure> {
+    let of_tip = |tip: usize| -> Vec<[f64; 2]> {
+        central
+            .outline
+            .iter()
+            .filter_map(|point| Some([point.front.size, central.betas(point.front).nth(tip)?]))
+            .collect()
+    };
+    central.path.crack.geometry.level_beta().is_none().then(|| Figure {
+        title: "Geometry factor against size".into(),
+        caption: "β is a tip's K for a load of 1, over the root of π times that tip's own size or depth.".into(),
+        x: Axis::linear(run.label("Crack size", Quantity::Length)).starting_at(0.0),
+        y: Axis::linear("Geometry factor β"),
+        layers: vec![Layer::line("On the face", of_tip(0)), Layer::line("In depth", of_tip(1))],
+    })
+}
+
+fn law(run: &Run<'_>, central: &Central) -> Option<Figure> {
+    const STEPS: u32 = 120;
+    /// The plot goes so many times beyond the ΔK that was used, and beyond the fastest rate of the largest cycle.
+    const MARGINS: [f64; 2] = [1.6, 30.0];
+    /// It leaves out the cycles under this share of the largest, and the rates under this share of the fastest.
+    const LEAST: [f64; 2] = [0.05, 1e-8];
+    let Path { crack, growth, .. } = &central.path;
+    let [valley, peak] = crack.load.largest().filter(|_| !growth.ignores_load())?;
+    let intensities = central.outline.iter().flat_map(|point| growth.tip_intensities(point.front));
+    let [least, greatest] = extremes(&intensities.filter(|k| k.is_normal() && *k > 0.0).collect::<Vec<_>>());
+    let largest = peak - valley.max(0.0);
+    let ranges = crack.load.cycles().map(|([valley, peak], _)| peak - valley.max(0.0)).filter(|&range| range > 0.0);
+    let used = [ranges.fold(largest, f64::min).max(LEAST[0] * largest) * least, largest * greatest];
+    let curve = |ratio: f64| -> Vec<[f64; 2]> {
+        let (from, span) = (used[0] / MARGINS[0], ln(used[1] / used[0] * MARGINS[0] * MARGINS[0]));
+        let point = |delta_k: f64| {
+            let k_max = delta_k / (1.0 - ratio.max(0.0));
+            [delta_k, crack.law.factor * crack.law.formula.rate(ratio * k_max, k_max, central.path.start().size)]
+        };
+        let ranges = (0..=STEPS).map(|step| from * exp(span * f64::from(step) / f64::from(STEPS)));
+        ranges
+            .filter(|&delta_k| delta_k >= crack.law.threshold)
+            .map(point)
+            .filter(|point| point[1].is_normal())
+            .collect()
+    };
+    let own = curve(valley / peak);
+    let top = MARGINS[1] * own.iter().rfind(|point| point[0] <= used[1])?[1];
+    let rates = [own[0][1].max(LEAST[1] * top), top];
+    let mut layers = vec![
+        Layer::Band {
+            label: "ΔK that the crack meets".into(),
+            points: used.map(|delta_k| [delta_k, rates[0], rates[1]]).into(),
+        },
+        Layer::line(format!("Ratio {}, of the largest cycle", shown(valley / peak)), own),
+    ];
+    let [_, highest] = tensile_ratios([&crack.load], None);
+    if highest > (valley / peak).max(0.0) + 0.05 && !crack.law.formula.ignores_ratio() {
+        layers.push(Layer::line(format!("Ratio {}, the highest", shown(highest)), curve(highest)));
+    }
+    Some(Figure {
+        title: "The growth law, and the part of it that was used".into(),
+        caption: "The band runs from the least cycle at the least K to the largest at the greatest. Cycles under a twentieth of the largest are left out of it.".into(),
+        x: Axis::log(run.label("Tensile ΔK", Quantity::Intensity)),
+        y: Axis::log(run.label("Growth in one cycle", Quantity::GrowthRate)).starting_at(rates[0]).ending_at(rates[1]),
+        layers,
+    })
+}
+
+fn exceedances(run: &Run<'_>, central: &Central) -> Option<Figure> {
+    const BINS: usize = 400;
+    let load = Some(&central.path.crack.load).filter(|load| load.ends().len() > 1)?;
+    let width = (load.peak() - load.valley()) / BINS as f64;
+    let bin = |stress: f64| ((stress - load.valley()) / width).round() as usize;
+    let [mut peaks, mut valleys] = [[0.0; BINS + 1]; 2];
+    for ([valley, peak], count) in load.cycles() {
+        peaks[bin(peak).min(BINS)] += count;
+        valleys[bin(valley).min(BINS)] += count;
+    }
+    // From the severest stress inwards, as steps.
+    let curve = |counts: &mut dyn Iterator<Item = (usize, &f64)>| {
+        let (mut total, mut points) = (0.0, Vec::new());
+        for (bin, count) in counts.filter(|(_, count)| **count > 0.0) {
+            let stress = load.valley() + width * bin as f64;
+            points.extend([[total, stress], [total + count, stress]].into_iter().filter(|point| point[0] > 0.0));
+            total += count;
+        }
+        points
+    };
+    Some(Figure {
+        title: "Exceedances of the load".into(),
+        caption: "How many cycles in one life unit reach each peak, and each valley.".into(),
+        x: Axis::log("Cycles that reach the stress, in one life unit"),
+        y: Axis::linear(run.label("Stress", Quantity::Stress)),
+        layers: vec![
+            Layer::line("Peaks", curve(&mut peaks.iter().enumerate().rev())),
+            Layer::line("Valleys", curve(&mut valleys.iter().enumerate())),
+        ],
+    })
+}
+
+fn growth_shares(run: &Run<'_>, central: &Central) -> Option<Figure> {
+    const BINS: usize = 20;
+    /// The path is cut into so many stretches, each with the shares at its middle.
+    const STRETCHES: usize = 6;
+    let Path { crack, growth, .. } = &central.path;
+    let load = Some(&crack.load).filter(|load| load.ends().len() > 1 && !growth.ignores_load())?;
+    let width = load.ends().iter().map(|[peak, valley]| peak - valley).fold(0.0, f64::max) / BINS as f64;
+    let bin = |cycle: usize| (((load.ends()[cycle][0] - load.ends()[cycle][1]) / width) as usize).min(BINS - 1);
+    let normalised = |amounts: [f64; BINS]| amounts.map(|amount| amount / amounts.iter().sum::<f64>());
+    let shares_at = |front: Front| {
+        let mut grown = [0.0; BINS];
+        growth.each_rate(growth.tip_intensities(front)[0], front.size, |first, rates| {
+            (first..).zip(rates).for_each(|(cycle, rate)| grown[bin(cycle)] += *rate * load.count(cycle));
+        });
+        Some(normalised(grown)).filter(|shares| shares.iter().all(|share| share.is_finite()))
+    };
+    let (mut grown, mut counts) = ([0.0; BINS], [0.0; BINS]);
+    for stretch in central.outline.chunks(central.outline.len().div_ceil(STRETCHES).max(2)) {
+        let weight = ln(stretch[stretch.len() - 1].front.size / stretch[0].front.size);
+        let shares = shares_at(stretch[(stretch.len() - 1) / 2].front).unwrap_or_default();
+        grown.iter_mut().zip(shares).for_each(|(total, share)| *total += weight * share);
+    }
+    (0..load.ends().len()).for_each(|cycle| counts[bin(cycle)] += load.count(cycle));
+    let bar = |(bin, value): (usize, f64)| Bar {
+        span: [bin, bin + 1].map(|edge| width * edge as f64),
+        value,
+        interval: None,
+    };
+    let points = (0..BINS)
+        .zip(normalised(counts))
+        .filter(|(_, share)| *share > 0.0)
+        .map(|(bin, share)| [width * (bin as f64 + 0.5), share]);
+    Some(Figure {
+        title: "Which cycles do the growth".into(),
+        caption: "The growth is that on the face with no retardation, with equal weight for each doubling of the size."
+            .into(),
+        x: Axis::linear(run.label("Stress range", Quantity::Stress)).starting_at(0.0),
+        y: Axis::linear("Share").starting_at(0.0),
+        layers: vec![
+            Layer::Bars {
+                label: "Of the growth".into(),
+                bars: (0..BINS).zip(normalised(grown)).map(bar).collect(),
+                direction: Direction::Vertical,
+            },
+            Layer::points("Of the cycles", points.collect()),
+        ],
+    })
+}

@@ -1,0 +1,112 @@
+//! The equations of `crack-growth`.
+
+use crate::analysis::Equation;
+use crate::analysis::crack::{GEOMETRIES, LAWS, equation, list_equations};
+
+const OWN: &[Equation] = &[
+    HOOP_STRESS,
+    STRESSES,
+    INTENSITY,
+    DEEP_INTENSITY,
+    UNIT_GROWTH,
+    PLASTIC_ZONE,
+    WILLENBORG,
+    WHEELER,
+    FRACTURE,
+    NET_SECTION,
+    RESIDUAL_STRENGTH,
+    TWO_TIPS,
+    LIFE,
+    CLOSED_LIFE,
+    RETARDED_LIFE,
+    FIRST_INSPECTION,
+    REPEAT_INTERVAL,
+    SAFE_LIFE,
+];
+
+const fn list_catalogues(equations: &mut [Equation]) -> usize {
+    let geometries = list_equations(GEOMETRIES, equations, 0);
+    list_equations(LAWS, equations, geometries)
+}
+
+pub const ALL: [Equation; list_catalogues(&mut []) + OWN.len()] = {
+    let mut all = [LIFE; _];
+    let listed = list_catalogues(&mut all);
+    all.split_at_mut(listed).1.copy_from_slice(OWN);
+    all
+};
+
+pub const STRESSES: Equation = equation(
+    "Geometry factor of a through crack under all its stresses",
+    r"\beta = \beta_t\,(S_t + S_b/2 + \rho S_p)",
+    "β = β_t·(tension + bending/2 + ρ·bearing), where ρ is this project's own fit",
+);
+pub const DEEP_INTENSITY: Equation = equation(
+    "Stress intensity range of the largest cycle, at the tip in depth",
+    r"\Delta K_a = u\,\beta_a\,\Delta\sigma\sqrt{\pi a}",
+    "ΔK_a = u·β_a·Δσ·√(πa), with β_a at 80° from the face, or 90° for a surface crack",
+);
+pub const UNIT_GROWTH: Equation = equation(
+    "Growth on the face in one life unit, at the initial size and with no retardation",
+    r"\frac{dc}{dt} = \sum_i n_i\,(da/dN)_i",
+    "dc/dt = Σ n_i·(da/dN)_i, each rate times any rate_factor",
+);
+pub const PLASTIC_ZONE: Equation = equation(
+    "Plastic zone of the highest peak, at the initial size",
+    r"\rho = z\left(\frac{K_{\max}}{u\,\sigma_y}\right)^2",
+    "ρ = z·(K_max/(u·σ_y))², with z = 1/2π in plane stress and 1/6π in plane strain; B is the furthest that size + ρ has reached",
+);
+const WILLENBORG: Equation = equation(
+    "What Willenborg's rule takes from K_max and K_min",
+    r"K_r = \frac{1 - K_{th}/K_{\max}}{S - 1}\left(u\,\sigma_y\sqrt{\frac{B - a}{z}} - K_{\max}\right)",
+    "K_r = (1 − threshold/K_max)/(shut_off − 1)·(u·σ_y·√((B − a)/z) − K_max)",
+);
+const WHEELER: Equation =
+    equation("Wheeler's factor on the rate", r"C_p = \left(\frac{\rho}{B - a}\right)^w", "C_p = (ρ/(B − a))^exponent");
+pub const RESIDUAL_STRENGTH: Equation = equation(
+    "Residual strength at the end, which the limit load meets",
+    r"\sigma_r = \min\left(\frac{K_c}{K_1},\ \sigma_y\,s_n\right)",
+    "σ_r = min(K_c/K_1, σ_y·s_n), with K_1 the worse tip's K for a load of 1, and s_n the load for a net stress of 1",
+);
+pub const TWO_TIPS: Equation = equation(
+    "Life as a part-through crack",
+    r"\frac{dc}{dt} = \sum_i n_i\,(da/dN)(K_{c,i}),\quad \frac{da}{dt} = \sum_i n_i\,(da/dN)(K_{a,i})",
+    "each tip grows at the rate of its own K, until a = t",
+);
+pub const RETARDED_LIFE: Equation =
+    equation("Life with retardation, from the cycles in their order", r"t = N_b\,t_b", "t = blocks flown × duration");
+pub const HOOP_STRESS: Equation =
+    Equation { source: "Coppe et al., Eq. 3", ..equation("Hoop stress", r"\sigma = \frac{p\,R}{t}", "σ = p·R/t") };
+pub const INTENSITY: Equation = equation(
+    "Stress intensity range of the largest cycle, at the initial size",
+    r"\Delta K = u\,\beta\,\Delta\sigma\sqrt{\pi a}",
+    "ΔK = u·β·Δσ·√(πa), where u converts to the unit of stress intensity",
+);
+pub const FRACTURE: Equation = equation(
+    "Critical size at fracture",
+    r"a_c = \frac{1}{\pi}\left(\frac{K_c}{u\,\beta(a_c)\,\sigma}\right)^2",
+    "a_c = (K_c/(u·β(a_c)·σ))²/π, with σ the greater of the limit stress and the load's peak",
+);
+pub const NET_SECTION: Equation = equation(
+    "Critical size at net-section yield",
+    r"a_c = \frac{W\,(1 - \sigma/\sigma_y) - 2r}{n}",
+    "a_c = (W·(1 − σ/σ_y) − 2r)/n for n tips, with σ the limit load's mean stress: tension + bearing·2r/W",
+);
+pub const LIFE: Equation = equation(
+    "Life, by quadrature",
+    r"t = \int_{a_0}^{a_c} \frac{da}{\sum_i n_i\,(da/dN)_i}",
+    "t = ∫ da / Σ n_i·(da/dN)_i, from a_0 to a_c",
+);
+pub const CLOSED_LIFE: Equation = equation(
+    "Life, where the growth in a life unit is q·a^b",
+    r"t = \frac{a_c^{1-b} - a_0^{1-b}}{q\,(1 - b)},\ \text{or}\ \frac{\ln(a_c / a_0)}{q}\ \text{if}\ b = 1",
+    "t = (a_c^(1−b) − a_0^(1−b))/(q·(1 − b)), or ln(a_c/a_0)/q if b = 1",
+);
+pub const FIRST_INSPECTION: Equation = equation("First inspection", r"t_1 = \frac{t}{f_t}", "t_1 = t/threshold_factor");
+pub const REPEAT_INTERVAL: Equation =
+    equation("Repeat interval", r"\Delta t = \frac{t(a_d \to a_c)}{f_i}", "Δt = t(a_d → a_c)/interval_factor");
+pub const SAFE_LIFE: Equation = equation(
+    "Safe life: the k-th shortest of n sampled lives",
+    r"t_s = t_{(k)},\quad k = \max\{k : P(\mathrm{Bin}(n, 1 - R) \ge k) \ge \gamma\}",
+    "t_s = t_(k), the greatest k with P(Binomial(n, 1 − R) ≥ k) ≥ γ",
+);

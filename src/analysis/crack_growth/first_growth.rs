@@ -1,0 +1,66 @@
+//! One life unit's growth at the initial size, cycle by cycle.
+
+use super::description::FIRST_GROWTH;
+use super::equations::UNIT_GROWTH;
+use crate::analysis::{Run, tex};
+use crate::fatigue::crack::Path;
+use crate::record::{Cell, Rounding};
+use crate::study::Quantity;
+
+/// The cycles that do most have a row each.
+const MOST_ROWS: usize = 12;
+/// Of those, the ones in the worked sum.
+const MOST_TERMS: usize = 3;
+
+pub fn report(run: &mut Run<'_>, path: &Path) {
+    if path.growth.ignores_load() {
+        return run.note(FIRST_GROWTH.name, "a `power` law counts no cycles");
+    }
+    let (start, load) = (path.start(), &path.crack.load);
+    let intensity = path.growth.tip_intensities(start)[0];
+    // Each with its growth, the greatest first.
+    let (mut leading, mut other_count, mut other_growth) = (Vec::<(usize, f64)>::new(), 0.0, 0.0);
+    path.growth.each_rate(intensity, start.size, |first, rates| {
+        for (cycle, rate) in (first..).zip(rates) {
+            let growth = *rate * load.count(cycle);
+            leading.insert(leading.partition_point(|other| other.1 >= growth), (cycle, growth));
+            if let Some((cycle, growth)) = leading.drain(MOST_ROWS.min(leading.len())..).next() {
+                (other_count, other_growth) = (other_count + load.count(cycle), other_growth + growth);
+            }
+        }
+    });
+    let total = leading.iter().fold(other_growth, |sum, (_, growth)| sum + growth);
+    if !(total.is_finite() && intensity.is_finite()) {
+        return run.note(FIRST_GROWTH.name, "the crack is unstable from the start");
+    }
+    let share = |growth: f64| Cell::from((total > 0.0).then(|| growth / total));
+    for &(cycle, growth) in &leading {
+        let [peak, valley] = load.ends()[cycle];
+        let numbers =
+            [peak, valley, load.count(cycle), peak * intensity, (peak.max(0.0) - valley.max(0.0)) * intensity, growth];
+        let [peak, valley, count, k_max, delta_k, cell] = numbers.map(Cell::from);
+        run.row(&FIRST_GROWTH, [peak, valley, count, k_max, delta_k, cell, share(growth)]);
+    }
+    if other_count > 0.0 {
+        let none = || Cell::Empty;
+        run.row(
+            &FIRST_GROWTH,
+            [none(), none(), other_count.into(), none(), none(), other_growth.into(), share(other_growth)],
+        );
+    }
+    if run.wants_detail() && total > 0.0 {
+        let (first, rest) = leading.split_at(MOST_TERMS.min(leading.len()));
+        let term = |&(cycle, growth): &(usize, f64)| {
+            format!(r"{} \times {}", tex(load.count(cycle)), tex(growth / load.count(cycle)))
+        };
+        let rest = (!rest.is_empty()).then(|| tex(rest.iter().fold(other_growth, |sum, (_, growth)| sum + growth)));
+        let terms: Vec<String> = first.iter().map(term).chain(rest).collect();
+        run.step(
+            &UNIT_GROWTH,
+            format!(r"\frac{{dc}}{{dt}} = {}", terms.join(" + ")),
+            total,
+            Quantity::Length,
+            Rounding::Nearest,
+        );
+    }
+}

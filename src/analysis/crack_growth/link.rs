@@ -1,0 +1,24 @@
+//! What `crack-growth` passes on to other analyses.
+
+use crate::analysis::crack::{LinkedCrack, LinkedGrowth, Variables};
+use crate::error::Result;
+use crate::fatigue::crack::{Ending, Path, RandomCrack, Role};
+use crate::math::Distribution;
+
+/// `median` is the path with every random input at its median.
+pub fn product(crack: &RandomCrack, variables: &Variables, median: Path, has_geometry: bool) -> Result<LinkedCrack> {
+    let mut shaping: Vec<_> =
+        crack.roles().filter(|(_, role)| !crack.law.is_power || *role != Role::Intensity).collect();
+    let spread = |&(index, role): &(usize, Role)| match (role, &variables.list[index].distribution) {
+        (Role::Coefficient, &Distribution::Lognormal { sigma_ln, .. }) => Some(sigma_ln),
+        _ => None,
+    };
+    let rate_scatter =
+        shaping.iter().position(|input| spread(input).is_some()).and_then(|at| spread(&shaping.remove(at)));
+    let (geometry, growth) = match shaping.first() {
+        Some(&(index, _)) => (median.crack.geometry, LinkedGrowth::Random { key: variables.list[index].key.clone() }),
+        None => median.growth_by_size().map(|growth| (growth.geometry().clone(), LinkedGrowth::Fixed(growth)))?,
+    };
+    let yield_strength = if let Ending::Failure { yield_strength, .. } = crack.ending { yield_strength } else { None };
+    Ok(LinkedCrack { growth, geometry: has_geometry.then_some(geometry), yield_strength, rate_scatter })
+}

@@ -1,0 +1,58 @@
+//! The `retardation` input, and what must be said of a retarded life.
+
+use super::description::{FEW_BLOCKS, LAW_IGNORES_RATIO, Rule};
+use crate::analysis::Run;
+use crate::analysis::crack::{Constants, StatedCrack, Variables, shown};
+use crate::error::Result;
+use crate::fatigue::crack::{Crack, Interaction, Path, Retardation, Uncertain};
+use crate::study::Input;
+
+pub fn read(
+    analysis: &Input<'_>,
+    crack: &StatedCrack,
+    variables: &mut Variables,
+) -> Result<Option<Uncertain<Retardation>>> {
+    let Some(input) = analysis.get("retardation")? else { return Ok(None) };
+    if crack.law.law.is_power {
+        analysis.refuse("retardation", "with a `power` law, whose rate takes no account of the load")?;
+    }
+    if crack.load.as_ref().and_then(|load| load.block_life()).is_none() {
+        let cause = "`retardation` needs the order of the cycles, and only a `sequence` has one";
+        return Err(input.error(cause, "write `load = { sequence = …, duration = … }`, or take `retardation` out"));
+    }
+    let (rule, zone) = (input.word::<Rule>()?, input.field("zone")?.word()?);
+    let constants = Constants::read(&input, "retardation.", variables)?;
+    Ok(Some(constants.build(move |given| {
+        let rule = match rule {
+            Rule::Willenborg => {
+                Interaction::Willenborg { shut_off: given.get("shut_off"), threshold: given.get("threshold") }
+            }
+            Rule::Wheeler => Interaction::Wheeler { exponent: given.get("exponent") },
+        };
+        Retardation { rule, yield_strength: given.get("yield_strength"), zone }
+    })))
+}
+
+/// Gives the life with no retardation, and returns its path.
+pub fn report(run: &mut Run<'_>, path: &Path, block_life: f64) -> Result<Option<Path>> {
+    /// With fewer, the place in the block at which the life starts moves it by over 5%.
+    const FEWEST_BLOCKS: f64 = 20.0;
+    let Some(Retardation { rule, .. }) = path.crack.retardation else { return Ok(None) };
+    let unretarded = Path::new(Crack { retardation: None, ..path.crack.clone() }, path.start())?;
+    run.set("unretarded_life", unretarded.life);
+    if matches!(rule, Interaction::Willenborg { .. }) && path.crack.law.formula.ignores_ratio() {
+        let message = "Willenborg's rule lowers a cycle's stress ratio, of which this law takes no account, so it slows \
+                       only the cycles that it pushes into compression. Use `walker`, `nasgro`, or a table that allows \
+                       for the ratio.";
+        run.warn(&LAW_IGNORES_RATIO, message);
+    }
+    if path.life > 0.0 && path.life < FEWEST_BLOCKS * block_life {
+        let message = format!(
+            "The life is only {} blocks of the sequence, so it owes much to starting at the highest peak, whose zone \
+             retards all that follows. Use a shorter block, or the life with no retardation.",
+            shown(path.life / block_life),
+        );
+        run.warn(&FEW_BLOCKS, message);
+    }
+    Ok(Some(unretarded))
+}
