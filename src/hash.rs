@@ -24,6 +24,17 @@ impl RunningHash {
     }
 }
 
+impl io::Write for RunningHash {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.add(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 pub fn hash_bytes(bytes: &[u8]) -> String {
     RunningHash::new(bytes).finish()
 }

@@ -6,13 +6,15 @@ pub use crate::manual::{explain, reference, schema, starter};
 pub use crate::progress::Progress;
 pub use crate::record::{Changes, Judgement, OutputSummary, Record};
 pub use crate::run::compare::diff;
+pub use crate::run::junit::{prepare_junit, write_junit};
 pub use crate::run::nightly::{
-    find_studies, index_entry, prepare_index, prepare_junit, refuse_namesakes, write_index, write_junit,
+    expand_patterns, find_studies, index_entry, prepare_index, refuse_namesakes, write_index,
 };
 pub use crate::run::render::report;
 pub use crate::run::shards::{MOST_SHARDS, Shard, merge, run_shard};
 pub use crate::run::slurm::Submission;
 pub use crate::run::store::{archive, program};
+pub use crate::run::unpack::unpack;
 pub use crate::run::validation::validate;
 use crate::{Options, Run};
 
@@ -20,6 +22,11 @@ use crate::{Options, Run};
 pub fn watched(options: &Options) -> (Options, Arc<Progress>) {
     let progress = Arc::new(Progress::default());
     (Options { progress: progress.clone(), ..options.clone() }, progress)
+}
+
+/// The warning that a run took the place of another study's.
+pub fn replaced(run: &Run) -> Option<&str> {
+    run.replaced.as_deref()
 }
 
 /// A run's record, and what changed since its baseline.

@@ -28,9 +28,10 @@ pub enum Command {
     /// Run studies, and write their results and reports
     #[command(after_help = "Examples:\n  airlife run joint.toml --set target.confidence=0.95\n  \
                             airlife run studies/ --baseline out --junit out/junit.xml\n  \
+                            airlife run joint.zip --set analysis.joint.frf=2\n  \
                             airlife run sweep.toml --shard 2/8")]
     Run {
-        /// Study files, or folders of them
+        /// Study files, folders of them, or archives to run again
         #[arg(required = true, value_name = "STUDY")]
         studies: Vec<PathBuf>,
         #[command(flatten)]
@@ -81,6 +82,15 @@ pub enum Command {
         #[arg(long, value_name = "FILE")]
         to: PathBuf,
     },
+    /// Write a run's study and data into a folder, to revise them
+    #[command(after_help = "Example:\n  airlife unpack joint.zip --to revision-b")]
+    Unpack {
+        /// A run folder or an archive
+        run: PathBuf,
+        /// A new or empty folder
+        #[arg(long, value_name = "DIR")]
+        to: PathBuf,
+    },
     /// Check a run's hashes, rerun it from its stored inputs, and compare the numbers
     #[command(after_help = "Example:\n  airlife verify joint.zip --digest <the 64 digits on the report>")]
     Verify {
@@ -116,9 +126,12 @@ pub enum Command {
     #[command(after_help = "Example:\n  airlife submit sweep.toml --shards 64 -- --partition=short --time=30")]
     Submit {
         study: PathBuf,
-        /// How many parts to split the cases into
+        /// How many parts to split the cases into; Slurm allows 1,000 unless its MaxArraySize is raised
         #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=MOST_SHARDS))]
         shards: u64,
+        /// Run at most this many shards at once
+        #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=MOST_SHARDS))]
+        throttle: Option<u64>,
         /// Print the script, and submit nothing
         #[arg(long)]
         dry_run: bool,

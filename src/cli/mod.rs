@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use airlife::tool::{self, Shard};
-use airlife::{Error, Options, Result, Status};
+use airlife::{Error, Options, Result, Run, Status};
 use clap::{CommandFactory, FromArgMatches};
 
 use arguments::{Arguments, Command};
@@ -67,8 +67,13 @@ fn dispatch(command: Command) -> Result<Exit> {
             Exit::Held
         }
         Command::Archive { run, to } => {
-            let digest = tool::archive(&run, &to)?;
+            let (digest, earlier) = tool::archive(&run, &to)?;
+            earlier.inspect(|path| say(format!("The archive of another revision is now {}", path.display())));
             say(format!("Archive: {}\nDigest:  {digest}", to.display()));
+            Exit::Held
+        }
+        Command::Unpack { run, to } => {
+            say(tool::unpack(&run, &to)?);
             Exit::Held
         }
         Command::Verify { run, digest, threads } => {
@@ -85,7 +90,7 @@ fn dispatch(command: Command) -> Result<Exit> {
         }
         Command::Merge { run, baseline } => {
             let run = tool::merge(&run, baseline.as_deref())?;
-            output::summary(&run);
+            summary(&run);
             run.status().into()
         }
         Command::Validate { out } => {
@@ -93,9 +98,9 @@ fn dispatch(command: Command) -> Result<Exit> {
             say(format!("Report: {}", report.display()));
             status.into()
         }
-        Command::Submit { study, shards, dry_run, options, sbatch } => {
+        Command::Submit { study, shards, throttle, dry_run, options, sbatch } => {
             let program = std::env::current_exe().unwrap_or_else(|_| "airlife".into());
-            let submission = tool::Submission::new(&program, &study, shards, &options.into(), &sbatch)?;
+            let submission = tool::Submission::new(&program, &study, shards, throttle, &options.into(), &sbatch)?;
             if dry_run {
                 return Ok(print(&submission.script()));
             }
@@ -105,8 +110,14 @@ fn dispatch(command: Command) -> Result<Exit> {
     })
 }
 
+fn summary(run: &Run) {
+    tool::replaced(run).inspect(|warning| complain(&format!("warning: {warning}")));
+    output::summary(run);
+}
+
 fn run(paths: &[PathBuf], options: &Options, junit: Option<&Path>) -> Result<Exit> {
     junit.map(tool::prepare_junit).transpose()?;
+    let paths = &tool::expand_patterns(paths);
     let wants_index = paths.len() > 1 || paths.iter().any(|path| path.is_dir());
     let found = tool::find_studies(paths).and_then(|studies| {
         tool::refuse_namesakes(&studies)?;
@@ -121,8 +132,7 @@ fn run(paths: &[PathBuf], options: &Options, junit: Option<&Path>) -> Result<Exi
     let (mut exit, mut entries) = (Exit::Held, Vec::new());
     for study in &studies {
         let outcome = with_progress(study, options, |options| airlife::run(study, options));
-        exit =
-            exit.max(outcome.as_ref().inspect(|run| output::summary(run)).map_or_else(fail, |run| run.status().into()));
+        exit = exit.max(outcome.as_ref().inspect(|run| summary(run)).map_or_else(fail, |run| run.status().into()));
         entries.push(tool::index_entry(study, outcome));
         if wants_index {
             say("");
@@ -136,7 +146,7 @@ fn run(paths: &[PathBuf], options: &Options, junit: Option<&Path>) -> Result<Exi
 }
 
 fn run_shards(paths: &[PathBuf], shard: Shard, options: &Options) -> Result<Exit> {
-    let studies = tool::find_studies(paths)?;
+    let studies = tool::find_studies(&tool::expand_patterns(paths))?;
     tool::refuse_namesakes(&studies)?;
     Ok(highest(&studies, |study| {
         let (status, run) = with_progress(study, options, |options| tool::run_shard(study, shard, options))?;
@@ -151,7 +161,7 @@ fn run_shards(paths: &[PathBuf], shard: Shard, options: &Options) -> Result<Exit
 }
 
 fn check(paths: &[PathBuf], options: &Options) -> Result<Exit> {
-    Ok(highest(&tool::find_studies(paths)?, |study| {
+    Ok(highest(&tool::find_studies(&tool::expand_patterns(paths))?, |study| {
         let cases = airlife::check(study, options)?;
         say(format!("{}: no input error in {}", study.display(), output::cases(cases)));
         Ok(Exit::Held)

@@ -12,6 +12,7 @@ mod digits;
 mod encoding;
 mod endings;
 mod filter;
+mod grid;
 mod header;
 mod heading;
 mod last_rows;
@@ -42,6 +43,7 @@ mod workbook;
 
 pub use date::parse_date;
 pub use encoding::decode_text;
+pub use grid::{Grid, read_grids};
 pub use lookalike::lookalike;
 pub use mark_words::flag;
 pub use read::read_table;

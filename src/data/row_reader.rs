@@ -43,7 +43,7 @@ impl<'a> RowReader<'a> {
         Ok(Self::new(file, options, medium))
     }
 
-    fn new(file: &'a DataFile, options: &'a ReadOptions, medium: Medium) -> Self {
+    pub fn new(file: &'a DataFile, options: &'a ReadOptions, medium: Medium) -> Self {
         Self { file, options, medium, below_last_row: Skipped::because("below `last_row`"), last_line: 0 }
     }
 

@@ -23,21 +23,28 @@ pub fn is_workbook(start: &[u8]) -> bool {
 }
 
 pub fn read_sheet(file: &DataFile, name: Option<&str>, wanted: &[Wanted]) -> Result<Sheet> {
+    with_book(file, |book| match name {
+        Some(name) => book.named_sheet(name),
+        None => book.only_sheet(wanted),
+    })
+}
+
+pub fn read_all_sheets(file: &DataFile) -> Result<Vec<Sheet>> {
+    with_book(file, |book| (0..book.names.len()).map(|index| book.sheet(index)).collect())
+}
+
+fn with_book<T>(file: &DataFile, work: impl FnOnce(&mut Book<'_>) -> Result<T>) -> Result<T> {
     let read = || {
         let fail = |error| unreadable(&file.shown, error);
         if file.path.metadata().map_err(fail)?.len() > limits::WORKBOOK_BYTES {
             return Err(too_large(limits::mebibytes(limits::WORKBOOK_BYTES)));
         }
         let bytes = std::fs::read(&file.path).map_err(fail)?;
-        let mut book = Book::open(&bytes)?;
-        match name {
-            Some(name) => book.named_sheet(name),
-            None => book.only_sheet(wanted),
-        }
+        work(&mut Book::open(&bytes)?)
     };
     // The library that parses workbooks can panic on a damaged one.
-    let sheet = catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged("it is damaged")));
-    sheet.map_err(|error| error.at(Place::File(file.shown.clone())))
+    let found = catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged("it is damaged")));
+    found.map_err(|error| error.at(Place::File(file.shown.clone())))
 }
 
 struct Book<'a> {

@@ -25,11 +25,13 @@ pub struct Run {
     stored: StoredRun,
     pub(crate) record: Record,
     pub(crate) changes: Option<Changes>,
+    /// The warning that it took the place of another study's run.
+    pub(crate) replaced: Option<String>,
 }
 
 impl Run {
     pub(crate) fn new(stored: StoredRun, record: Record, changes: Option<Changes>) -> Self {
-        Self { stored, record, changes }
+        Self { stored, record, changes, replaced: None }
     }
 
     /// Opens a run folder or an archive. It does not check the content, as [`verify`](crate::verify) does.

@@ -2,13 +2,17 @@
 
 pub mod compare;
 pub mod engine;
+mod file_names;
 pub mod finished;
+pub mod junit;
 pub mod nightly;
 pub mod options;
 pub mod pipeline;
 pub mod render;
+mod request;
 pub mod shards;
 pub mod slurm;
 pub mod store;
+pub mod unpack;
 pub mod validation;
 pub mod verify;

@@ -1,21 +1,37 @@
-//! Several studies in one go: finding them, the index of their verdicts, and the report for a CI server.
+//! Several studies in one go: finding them, and the index of their verdicts.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
-
+use super::file_names::is_litter;
 use super::finished::Run;
 use super::options::{Options, read_templates};
+use super::request::Request;
 use super::store::write_file_whole;
 use crate::error::{Error, Result};
-use crate::record::{Judgement, Verdict};
 use crate::report::{INDEX_MARK, IndexEntry, Templates};
 use crate::study::{Files, Location, Sources, read_tree};
 
 const INDEX_FILES: [&str; 2] = ["index.html", "index.md"];
+
+/// Expands `*` and `?`, which Windows's shells leave to the program. What matches nothing stays, to be refused by name.
+pub fn expand_patterns(paths: &[PathBuf]) -> Vec<PathBuf> {
+    let expand = |path: &PathBuf| {
+        let pattern = path.to_str().filter(|text| text.contains(['*', '?']) && !path.exists())?.replace('[', "[[]");
+        let options = glob::MatchOptions { case_sensitive: !cfg!(windows), ..Default::default() };
+        let found: Vec<PathBuf> =
+            glob::glob_with(&pattern, options).ok()?.flatten().filter(|file| is_listed(file)).collect();
+        (!found.is_empty()).then_some(found)
+    };
+    paths.iter().flat_map(|path| expand(path).unwrap_or_else(|| vec![path.clone()])).collect()
+}
+
+fn is_listed(file: &Path) -> bool {
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    !name.starts_with('.') && !is_litter(&name)
+}
 
 /// The studies that `paths` name: each file, and the `.toml` files directly in each folder that no other includes.
 pub fn find_studies(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
@@ -30,7 +46,7 @@ pub fn find_studies(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
         let mut found = entries.map_err(|error| Error::io("list", path, error))?;
         found.retain(|file| {
             file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
-                && !stem(file).starts_with('.')
+                && is_listed(file)
                 && !file.is_dir()
         });
         let included: BTreeSet<PathBuf> = found.iter().flat_map(|study| included_files(study)).collect();
@@ -55,8 +71,10 @@ fn included_files(study: &Path) -> Vec<PathBuf> {
     sources.files().skip(1).filter(|_| is_read).filter_map(|name| folder.join(name).canonicalize().ok()).collect()
 }
 
+/// The name of its run folder. An archive's is that of the study in it.
 fn stem(study: &Path) -> String {
-    study.file_stem().unwrap_or_default().to_string_lossy().into()
+    let own = |_| study.file_stem().unwrap_or_default().to_string_lossy().into();
+    Request::new(study, &Options::default()).map_or_else(own, |request| request.stem().into())
 }
 
 /// Refuses two studies that would write one folder, on a system that ignores letter case too.
@@ -122,66 +140,4 @@ pub fn write_pages(folder: &Path, pages: Vec<(String, String)>) -> Result<()> {
             file.write_all(text.as_bytes()).map_err(|error| Error::io("write", &path, error))
         })
     })
-}
-
-/// Refuses to write a JUnit report over anything else, such as a study when the file's name was forgotten.
-pub fn prepare_junit(path: &Path) -> Result<()> {
-    if path.metadata().is_ok_and(|found| found.len() > 0)
-        && !fs::read_to_string(path).is_ok_and(|text| text.contains("<testsuite"))
-    {
-        return Err(Error::bad_input(
-            format!("{} will not be replaced: it is not a JUnit report", path.display()),
-            "give --junit the name of a new file",
-        ));
-    }
-    Ok(())
-}
-
-/// Writes a JUnit report: a suite for each study, with a test for running it and one for each verdict.
-pub fn write_junit(entries: &[IndexEntry], path: &Path) -> Result<()> {
-    let adverse = |kind, message: &str, description: &str| {
-        let mut status = TestCaseStatus::non_success(kind);
-        status.set_message(message).set_description(description);
-        status
-    };
-    let mut report = Report::new("airlife");
-    for IndexEntry { stem, record, error } in entries {
-        let failure = record
-            .iter()
-            .flat_map(|record| record.failures.iter().map(|failure| record.remark_line(failure)))
-            .collect::<Vec<_>>()
-            .join("\n");
-        let ran = match error.as_deref().unwrap_or(&failure) {
-            "" => TestCaseStatus::success(),
-            text => adverse(NonSuccessKind::Error, text.lines().next().unwrap_or(text), text),
-        };
-        let judged = |verdict: &Verdict| match verdict.judgement {
-            Judgement::Pass => TestCase::new(&verdict.name, TestCaseStatus::success()),
-            judgement => TestCase::new(
-                &verdict.name,
-                adverse(
-                    NonSuccessKind::Failure,
-                    judgement.word(),
-                    &record.as_ref().map(|record| record.verdict_line(verdict)).unwrap_or_default(),
-                ),
-            ),
-        };
-        let mut suite = TestSuite::new(stem);
-        for mut test in [TestCase::new("runs", ran)]
-            .into_iter()
-            .chain(record.iter().flat_map(|record| &record.verdicts).map(judged))
-        {
-            test.set_classname(stem);
-            suite.add_test_case(test);
-        }
-        let warnings: Vec<String> = record
-            .iter()
-            .flat_map(|record| record.warnings.iter().map(|warning| record.remark_line(warning)))
-            .collect();
-        if !warnings.is_empty() {
-            suite.set_system_err(warnings.join("\n"));
-        }
-        report.add_test_suite(suite);
-    }
-    write_file_whole(path, |file| report.serialize(file).map_err(|error| Error::io("write", path, error)))
 }

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::file_names::is_litter;
 use super::store::Template;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -93,7 +94,7 @@ pub fn read_templates(folder: Option<&Path>) -> Result<Vec<Template>> {
             Ok(found) if found.len() > LARGEST_TEMPLATE => {
                 return Err(refuse(&path, &"it is larger than the limit of 16 MiB"));
             }
-            Ok(found) if found.is_file() && !name.starts_with('.') => {
+            Ok(found) if found.is_file() && !name.starts_with('.') && !is_litter(&name) => {
                 templates.push((name, fs::read_to_string(&path).map_err(|error| refuse(&path, &error))?));
             }
             _ => {}

@@ -2,60 +2,37 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::compare::compare_with_baseline;
 use super::engine::{Plan, Thoroughness, check_cases, compile, execute};
 use super::finished::Run;
-use super::options::{Options, on_threads, read_templates};
+use super::options::{Options, on_threads};
 use super::render::render;
+use super::request::Request;
 use super::store::{
-    Manifest, Part, PartState, RECORD_FILE, Recipe, StoredRun, Template, WORK_FOLDER, Workspace, refuse_foreign,
+    Manifest, Part, PartState, RECORD_FILE, Recipe, StoredRun, Template, Workspace, refuse_foreign, replace_run,
     write_file,
 };
-use crate::analysis::Kind;
 use crate::error::{Error, Result};
 use crate::hash::hash_bytes;
 use crate::progress::Progress;
 use crate::record::Record;
 use crate::report::Templates;
-use crate::study::{Files, Location, Study};
 
-/// The parts of the run `out/wing` wait in `out/wing.shards`.
-pub const SHARDS_SUFFIX: &str = ".shards";
 const FIRST_CHECKPOINT: Duration = Duration::from_millis(500);
 /// The most work that a stopped run loses, if its cases are short and its disk is quick.
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
 /// Saving may take no more than one part in this many of the time.
 const CHECKPOINT_THRIFT: u32 = 20;
 
-/// A study's file name, and the name of its run folder.
-pub fn names(study: &Path) -> Result<(&str, &str)> {
-    let refuse = |cause: &str, remedy: &str| Err(Error::bad_input(format!("{} {cause}", study.display()), remedy));
-    match study.file_name().and_then(|name| name.to_str()).zip(study.file_stem().and_then(|stem| stem.to_str())) {
-        _ if !study.is_file() => {
-            refuse("is not a study file", "check its path; `airlife new safe-life` prints a study to start from")
-        }
-        Some((name, stem))
-            if !matches!(stem, WORK_FOLDER | "." | "..") && !stem.ends_with(SHARDS_SUFFIX) && !name.contains('\\') =>
-        {
-            Ok((name, stem))
-        }
-        _ => refuse("cannot give its name to a run folder", "rename it"),
-    }
-}
-
-pub fn load(study: &Path, options: &Options, keep_in: Option<PathBuf>) -> Result<Study> {
-    let folder = study.parent().unwrap_or(Path::new("")).to_owned();
-    Study::load(names(study)?.0, Files::new(Location::Folder(folder), keep_in), &options.set, Kind::shape_of)
-}
-
 /// Finds the input errors in every case of a study, computing nothing, and returns the number of cases.
 pub fn check(study: impl AsRef<Path>, options: &Options) -> Result<u64> {
     let study = study.as_ref();
     on_threads(options.threads, || {
-        let mut study = load(study, options, None)?;
+        let request = Request::new(study, options)?;
+        let (mut study, options) = (request.load(None)?, &request.options);
         study.files.is_thorough = true;
         check_cases(&Plan::new(&study, &options.deny)?, Thoroughness::EveryCase)?;
         Ok(study.cases.count())
@@ -64,18 +41,37 @@ pub fn check(study: impl AsRef<Path>, options: &Options) -> Result<u64> {
 
 /// Runs a study into its own folder. On any error, the folder's earlier results stay as they were.
 ///
+/// `study` may also be an archive, whose stored inputs and settings are run with `options` on top.
+///
 /// A failed requirement, or a case that cannot be computed, is not an error: see [`Run::status`].
 pub fn run(study: impl AsRef<Path>, options: &Options) -> Result<Run> {
     let study = study.as_ref();
     on_threads(options.threads, || {
-        let workspace = Workspace::claim(&options.out.join(names(study)?.1))?;
+        let request = Request::new(study, options)?;
+        let (workspace, options) = (Workspace::claim(&request.run_folder())?, &request.options);
         refuse_foreign(workspace.target())?;
-        let custom = read_templates(options.template.as_deref())?;
+        let custom = request.templates()?;
         let templates = Templates::new(&custom)?;
-        let study = load(study, options, Some(workspace.copies()))?;
+        let study = request.load(Some(workspace.copies()))?;
         let plan = Plan::new(&study, &options.deny)?;
         let part = compute(&plan, 0..study.cases.count(), &workspace, options, &custom)?;
-        publish(&plan, part, &workspace, (&custom, &templates), options.baseline.as_deref())
+        keeping_on_failure(part, &workspace, |part| {
+            publish(&plan, part, &workspace, (&custom, &templates), options.baseline.as_deref(), Some(&request.path))
+        })
+    })
+}
+
+/// Hands a part that holds all its cases to `finish`. If that fails, `--resume` need compute nothing again.
+pub fn keeping_on_failure<T>(
+    mut part: Part,
+    workspace: &Workspace,
+    finish: impl FnOnce(Part) -> Result<T>,
+) -> Result<T> {
+    let checkpoint = part.checkpoint()?;
+    finish(part).map_err(|error| match workspace.save_checkpoint(&checkpoint) {
+        Ok(()) => error
+            .note("the computed cases are kept: once this is mended, the same command with --resume finishes the run"),
+        Err(_) => workspace.require_own_room().err().unwrap_or(error),
     })
 }
 
@@ -89,10 +85,9 @@ pub fn compute(
 ) -> Result<Part> {
     check_cases(plan, Thoroughness::UntilFault)?;
     let recipe = || Recipe::new(plan, &options.set, custom);
-    let mut part = if options.resume && workspace.checkpoint().exists() {
-        resume(plan, workspace, recipe)?
-    } else {
-        Part::start(&workspace.start_afresh()?, plan, recipe(), cases.start)?
+    let mut part = match workspace.stopped().filter(|_| options.resume) {
+        Some(checkpoint) => resume(plan, workspace, &checkpoint, recipe)?,
+        None => Part::start(&workspace.start_afresh()?, plan, recipe(), cases.start)?,
     };
     options.progress.start(part.state.cases.end - cases.start, cases.end - cases.start);
     let mut due = Instant::now() + FIRST_CHECKPOINT;
@@ -101,11 +96,13 @@ pub fn compute(
         if now >= due && part.state.cases.end < cases.end {
             part.state.recipe = recipe();
             part.state.readings.extend(plan.study.files.readings());
-            part.save(&workspace.checkpoint())?;
+            part.sync()?;
+            workspace.save_checkpoint(&part.checkpoint()?)?;
             due = Instant::now() + CHECKPOINT_INTERVAL.max(now.elapsed() * CHECKPOINT_THRIFT);
         }
         Ok(())
-    })?;
+    })
+    .map_err(|error| workspace.require_own_room().err().unwrap_or(error))?;
     part.state.recipe = recipe();
     Ok(part)
 }
@@ -123,8 +120,11 @@ pub fn compute_into(
     Ok(())
 }
 
-fn resume(plan: &Plan<'_>, workspace: &Workspace, recipe: impl Fn() -> Recipe) -> Result<Part> {
-    let state = PartState::read(&workspace.checkpoint())?;
+fn resume(plan: &Plan<'_>, workspace: &Workspace, checkpoint: &Path, recipe: impl Fn() -> Recipe) -> Result<Part> {
+    let mut state = PartState::read(checkpoint).inspect_err(|_| _ = workspace.take_over(checkpoint))?;
+    // No case depends on a template, and a faulty one may be what stopped the run.
+    state.checked.templates = recipe().templates;
+    state.recipe.templates = recipe().templates;
     let mut changed = state.checked.differences(&recipe());
     if changed.is_empty() {
         state.recipe.inputs.iter().try_for_each(|input| plan.study.files.open_if_present(&input.name).map(drop))?;
@@ -134,7 +134,10 @@ fn resume(plan: &Plan<'_>, workspace: &Workspace, recipe: impl Fn() -> Recipe) -
         let cause = format!("cannot resume: the inputs changed since the run stopped ({})", changed.join(", "));
         return Err(Error::bad_input(cause, "put them back as they were, or run without --resume to start again"));
     }
-    Part::resume(&workspace.draft(), state)
+    workspace.take_over(checkpoint)?;
+    let mut part = Part::resume(&workspace.start_afresh()?, state)?;
+    workspace.save_checkpoint(&part.checkpoint()?)?;
+    Ok(part)
 }
 
 /// Completes a part that holds every case with its record, and describes it. Nothing is rendered yet.
@@ -167,13 +170,14 @@ pub fn publish(
     workspace: &Workspace,
     (custom, templates): (&[Template], &Templates),
     baseline: Option<&Path>,
+    source: Option<&Path>,
 ) -> Result<Run> {
     part.state.recipe.store_inputs(&plan.study.files, custom, &part.folder)?;
     let (mut draft, record) = seal(plan, part)?;
     let changes = baseline.map(|baseline| compare_with_baseline(baseline, workspace.target(), &draft));
     render(&mut draft, &record, templates, changes.as_ref(), Vec::new())?;
-    // A long run gives someone time to put a file there.
-    refuse_foreign(workspace.target())?;
-    workspace.publish()?;
-    Ok(Run::new(StoredRun::new(workspace.target(), draft.manifest), record, changes))
+    let replaced = replace_run(workspace, &draft, source)?;
+    let mut run = Run::new(StoredRun::new(workspace.target(), draft.manifest), record, changes);
+    run.replaced = replaced;
+    Ok(run)
 }

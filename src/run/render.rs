@@ -57,6 +57,8 @@ pub fn report(folder: &Path, template: Option<&Path>) -> Result<Run> {
             .all_files()
             .keys()
             .try_for_each(|path| copy_file(&folder.join(path), &draft.folder.join(path)))?;
+        // Where locks do not work, another run may have taken the folder's place meanwhile.
+        draft.require_whole(false)?;
         let own = custom
             .iter()
             .filter(|_| template.is_some())

@@ -9,9 +9,12 @@ use std::str::FromStr;
 
 use super::engine::Plan;
 use super::finished::{Run, Status};
-use super::options::{Options, on_threads, read_templates};
-use super::pipeline::{SHARDS_SUFFIX, compute, load, names, publish};
-use super::store::{Part, PartState, Recipe, WORK_FOLDER, Workspace, program, refuse_foreign, remove_folder};
+use super::options::{Options, on_threads};
+use super::pipeline::{compute, keeping_on_failure, publish};
+use super::request::{Request, SHARDS_SUFFIX};
+use super::store::{
+    Part, PartState, Recipe, WORK_FOLDER, Workspace, program, refuse_foreign, remove_folder, write_file,
+};
 use crate::analysis::Kind;
 use crate::error::{Error, Faults, Result};
 use crate::hash::hash_file;
@@ -65,26 +68,28 @@ fn shards_folder(run: &Path) -> PathBuf {
 /// Runs one part of a study. Returns how its own cases ended, and the run folder that `merge` will write.
 pub fn run_shard(study: &Path, shard: Shard, options: &Options) -> Result<(Status, PathBuf)> {
     on_threads(options.threads, || {
-        let run = options.out.join(names(study)?.1);
+        let request = Request::new(study, options)?;
+        let (run, options) = (request.run_folder(), &request.options);
         refuse_foreign(&run)?;
         let workspace = Workspace::claim(&shard.folder(&run))?;
         if !workspace.target().join(STATE_FILE).exists() {
             refuse_foreign(workspace.target())?;
         }
-        let custom = read_templates(options.template.as_deref())?;
+        let custom = request.templates()?;
         Templates::new(&custom)?;
-        let study = load(study, options, Some(workspace.copies()))?;
+        let study = request.load(Some(workspace.copies()))?;
         let plan = Plan::new(&study, &options.deny)?;
-        let mut part = compute(&plan, shard.cases(study.cases.count()), &workspace, options, &custom)?;
-        part.state.recipe.store_inputs(&study.files, &custom, &part.folder)?;
-        part.state.hashes = part.hash_files()?;
-        part.state.write(&part.folder.join(STATE_FILE))?;
-        workspace.publish()?;
+        let part = compute(&plan, shard.cases(study.cases.count()), &workspace, options, &custom)?;
         let status = match &part.state.summary {
             summary if !summary.failures.is_empty() => Status::Incomplete,
             summary if summary.has_adverse_verdict(&plan) => Status::Failed,
             _ => Status::Passed,
         };
+        keeping_on_failure(part, &workspace, |mut part| {
+            part.state.recipe.store_inputs(&study.files, &custom, &part.folder)?;
+            write_file(&part.folder.join(STATE_FILE), part.checkpoint()?)?;
+            workspace.publish()
+        })?;
         Ok((status, run))
     })
 }
@@ -111,7 +116,7 @@ pub fn merge(run: &Path, baseline: Option<&Path>) -> Result<Run> {
             }
             whole.append_part(part, &header_lengths)?;
         }
-        let merged = publish(&plan, whole, &workspace, (&custom, &Templates::new(&custom)?), baseline)?;
+        let merged = publish(&plan, whole, &workspace, (&custom, &Templates::new(&custom)?), baseline, None)?;
         shards.iter().try_for_each(|shard| remove_folder(&shard.folder(run)))?;
         remove_folder(&shards_folder(run).join(WORK_FOLDER))?;
         // It stays if someone has put anything else there.

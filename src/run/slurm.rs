@@ -4,8 +4,10 @@ use std::io::Write;
 use std::path::{Path, absolute};
 use std::process::{Command, Stdio};
 
-use super::options::{Options, read_templates};
-use super::pipeline::{check, names};
+use super::file_names::quote;
+use super::options::Options;
+use super::pipeline::check;
+use super::request::Request;
 use super::store::refuse_foreign;
 use crate::error::{Error, Result};
 use crate::report::Templates;
@@ -18,11 +20,33 @@ pub struct Submission {
     sbatch_options: Vec<String>,
 }
 
-/// One word for a shell, whatever it holds.
-fn quote(word: &str) -> String {
-    let is_plain =
-        !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/._-=:,+".contains(&byte));
-    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+/// Slurm's default `MaxArraySize` of 1001 allows no higher index.
+const USUAL_MOST_SHARDS: u64 = 1000;
+/// It would take the place of the array's own indices, and make an array of the merge.
+const ARRAY_VARIABLE: &str = "SBATCH_ARRAY_INX";
+/// The options of sbatch that would spoil the jobs: the long name, the letter, and the remedy.
+const REFUSED: [(&str, Option<char>, &str); 4] = [
+    ("array", Some('a'), "--shards sets the array, and --throttle how many run at once"),
+    ("wrap", None, "airlife writes the jobs' commands"),
+    ("quiet", Some('Q'), "it hides the array's job id, which the merge must wait for"),
+    ("test-only", None, "--dry-run prints the jobs, and queues nothing"),
+];
+/// The short options that take no value, so that another may follow in the same word.
+const FLAG_LETTERS: [char; 5] = ['H', 'O', 's', 'v', 'W'];
+
+/// sbatch takes any start of a long option for the whole.
+fn refuse_spoiling(option: &str) -> Result<()> {
+    let long = option.strip_prefix("--").and_then(|rest| rest.split('=').next()).filter(|name| !name.is_empty());
+    let short = option.strip_prefix('-').and_then(|rest| rest.trim_start_matches(FLAG_LETTERS).chars().next());
+    let is_meant = |name: &str, letter: Option<char>| {
+        long.is_some_and(|long| name.starts_with(long)) || letter.is_some() && letter == short
+    };
+    match REFUSED.iter().find(|(name, letter, _)| is_meant(name, *letter)) {
+        Some((.., why)) => {
+            Err(Error::bad_input(format!("{option} cannot be passed on to sbatch"), format!("take it out: {why}")))
+        }
+        None => Ok(()),
+    }
 }
 
 /// Jobs start in another place and time, so every path is absolute.
@@ -33,24 +57,20 @@ fn quote_path(path: &Path) -> Result<String> {
 
 impl Submission {
     /// Checks the study first, so that no job waits in the queue only to be refused. `program` is the binary to run.
+    /// With a `throttle`, at most that many shards run at once.
     pub fn new(
         program: &Path,
         study: &Path,
         shards: u64,
+        throttle: Option<u64>,
         options: &Options,
         sbatch_options: &[String],
     ) -> Result<Self> {
-        let owned = ["--array", "-a", "--wrap"];
-        if let Some(option) = sbatch_options.iter().find(|option| owned.iter().any(|owned| option.starts_with(owned))) {
-            return Err(Error::bad_input(
-                format!("{option} would take the place of airlife's own"),
-                "take it out; --shards sets the array",
-            ));
-        }
-        let stem = names(study)?.1;
-        let run = options.out.join(stem);
+        sbatch_options.iter().try_for_each(|option| refuse_spoiling(option))?;
+        let request = Request::new(study, options)?;
+        let (stem, run) = (request.stem(), request.run_folder());
         check(study, options)?;
-        Templates::new(&read_templates(options.template.as_deref())?)?;
+        Templates::new(&request.templates()?)?;
         refuse_foreign(&run)?;
         let program = quote_path(program)?;
         let mut shard = format!("{program} run {} --out {}", quote_path(study)?, quote_path(&options.out)?);
@@ -69,9 +89,10 @@ impl Submission {
         let name: String =
             stem.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '-' }).collect();
         let resume = if options.resume { " --resume" } else { "" };
+        let throttle = throttle.map(|most| format!("%{most}")).unwrap_or_default();
         Ok(Self {
             array: format!(
-                "#!/bin/sh\n#SBATCH --job-name=airlife-{name}\n#SBATCH --array=1-{shards}\n\
+                "#!/bin/sh\n#SBATCH --job-name=airlife-{name}\n#SBATCH --array=1-{shards}{throttle}\n\
                  exec {shard}{resume} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\"\n"
             ),
             merge: format!(
@@ -92,7 +113,7 @@ impl Submission {
             end.push('_');
         }
         format!(
-            "#!/bin/sh\nset -eu\n\nsubmit_shards() {{\nsbatch --parsable{options} <<'{end}'\n{array}{end}\n}}\narray=$(submit_shards)\n\n\
+            "#!/bin/sh\nset -eu\nunset {ARRAY_VARIABLE}\n\nsubmit_shards() {{\nsbatch --parsable{options} <<'{end}'\n{array}{end}\n}}\narray=$(submit_shards)\n\n\
              # A failed requirement exits 1, so the merge follows any ending.\n\
              sbatch --parsable{options} --dependency=\"afterany:${{array%%;*}}\" <<'{end}'\n{merge}{end}\n"
         )
@@ -110,7 +131,7 @@ impl Submission {
 
     fn sbatch(&self, script: &str, dependency: Option<String>) -> Result<String> {
         let mut command = Command::new("sbatch");
-        command.arg("--parsable").args(&self.sbatch_options).args(dependency);
+        command.arg("--parsable").args(&self.sbatch_options).args(dependency).env_remove(ARRAY_VARIABLE);
         let started = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
         let output = started.and_then(|mut child| {
             // If sbatch refuses its options it closes the pipe, and its own message says more than that.
@@ -125,11 +146,18 @@ impl Submission {
         })?;
         let said = String::from_utf8_lossy(&output.stdout);
         let id = said.lines().filter_map(|line| line.trim().split(';').next()).rfind(|id| id.parse::<u64>().is_ok());
-        id.filter(|_| output.status.success()).map(String::from).ok_or_else(|| {
-            Error::failure(
-                format!("sbatch took no job: {}", String::from_utf8_lossy(&output.stderr).trim()),
-                "check the options after `--`",
-            )
+        // With --wait its status is the job's own, so it is the id that shows that the job was taken.
+        id.map(String::from).ok_or_else(|| {
+            let complaint = String::from_utf8_lossy(&output.stderr);
+            let remedy = if complaint.contains("Invalid job array specification") {
+                format!(
+                    "ask for fewer --shards than the cluster's MaxArraySize, which `scontrol show config` prints; \
+                     by default it allows {USUAL_MOST_SHARDS}"
+                )
+            } else {
+                "check the options after `--`".into()
+            };
+            Error::failure(format!("sbatch took no job: {}", complaint.trim()), remedy)
         })
     }
 }

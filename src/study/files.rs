@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use foldhash::HashMap;
 
 use super::copy::{Flush, copy_and_hash};
+use super::paths::{Redirects, normalise};
 use super::rows::Rows;
 use super::sources::BACKSLASH_REMEDY;
 use crate::data::DataFile;
@@ -37,6 +38,8 @@ type Opened = Result<Option<(DataFile, Option<Kept>)>>;
 #[derive(Debug)]
 pub struct Files {
     location: Location,
+    /// The study's `[paths]`.
+    pub(super) redirects: OnceLock<Redirects>,
     /// The folder for copies. Without one, files are read where they are.
     keep_in: Option<PathBuf>,
     copies_made: AtomicU64,
@@ -56,15 +59,29 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Files {
     pub fn new(location: Location, keep_in: Option<PathBuf>) -> Self {
         let (copies_made, flushes, opened, tables, checked, readings) = Default::default();
-        Self { location, keep_in, copies_made, is_thorough: false, flushes, opened, tables, checked, readings }
+        Self {
+            location,
+            redirects: OnceLock::new(),
+            keep_in,
+            copies_made,
+            is_thorough: false,
+            flushes,
+            opened,
+            tables,
+            checked,
+            readings,
+        }
     }
 
     /// The file that the study calls `name`. Errors have no place.
     pub fn open(&self, name: &str) -> Result<DataFile> {
         self.open_if_present(name)?.ok_or_else(|| {
             let sought = match &self.location {
-                Location::Folder(folder) => format!("there is no file {}", folder.join(normalise(name)).display()),
-                Location::Stored(_) => format!("the stored run holds no file {name}"),
+                Location::Folder(folder) => format!("there is no file {}", self.locate(folder, name).display()),
+                Location::Stored(_) => {
+                    let remedy = "to give it other data, write it out with `airlife unpack` and run that study";
+                    return Error::bad_input(format!("the stored run holds no file {name}"), remedy);
+                }
             };
             let remedy = self
                 .namesake(name)
@@ -73,10 +90,20 @@ impl Files {
         })
     }
 
+    fn locate(&self, folder: &Path, name: &str) -> PathBuf {
+        let name = normalise(name);
+        folder.join(self.redirects.get().and_then(|redirects| redirects.apply(&name)).unwrap_or(name))
+    }
+
+    /// The names that have been sought so far, found or not.
+    pub fn sought(&self) -> Vec<String> {
+        lock(&self.opened).keys().cloned().collect()
+    }
+
     /// A file that Windows would have taken for `name`.
     fn namesake(&self, name: &str) -> Option<String> {
         let Location::Folder(folder) = &self.location else { return None };
-        let path = Path::new(".").join(folder).join(normalise(name));
+        let path = Path::new(".").join(self.locate(folder, name));
         let names = fs::read_dir(path.parent()?).ok()?.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
         names.filter(|found| path.file_name().is_some_and(|sought| sought.eq_ignore_ascii_case(found))).min()
     }
@@ -94,7 +121,7 @@ impl Files {
 
     fn fetch(&self, name: String) -> Opened {
         let path = match &self.location {
-            Location::Folder(folder) => folder.join(&name),
+            Location::Folder(folder) => self.locate(folder, &name),
             Location::Stored(paths) => match paths.get(&name) {
                 Some(path) => path.clone(),
                 None => return Ok(None),
@@ -177,10 +204,4 @@ const MOST_FLUSHES: usize = 16;
 
 fn failed_copy(path: &Path, error: io::Error) -> Error {
     Error::io("copy an input to", path, error)
-}
-
-/// One spelling for each path, the same on every system. `..` stays, since links make it more than text.
-fn normalise(name: &str) -> String {
-    let parts: Vec<&str> = name.split(['/', '\\']).filter(|part| *part != ".").collect();
-    parts.join("/")
 }

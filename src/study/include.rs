@@ -4,10 +4,11 @@ use std::fs;
 use std::sync::Arc;
 
 use super::files::Files;
+use super::paths::{Redirects, normalise, tidy};
 use super::sections::STUDY_FORMAT;
 use super::sources::{Sources, beside};
 use super::tree::{Node, Value};
-use crate::data::decode_text;
+use crate::data::{DataFile, decode_text};
 use crate::error::{Error, Place, Result};
 
 const LARGEST_STUDY: u64 = 64 << 20;
@@ -31,6 +32,7 @@ impl<'r> Reader<'r> {
 
     pub fn read(&mut self, name: &str) -> Result<Node> {
         let own = self.parse(name)?;
+        self.files.redirects.get_or_init(|| Redirects::read(&own));
         let Some(include) = own.get("include") else { return Ok(own) };
         let malformed = |sources: &Sources, node: &Node| {
             sources.error(
@@ -71,13 +73,7 @@ impl<'r> Reader<'r> {
 
     fn parse(&mut self, name: &str) -> Result<Node> {
         let file = self.files.open(name)?;
-        let refuse = |cause: String, remedy: &str| Place::File(file.shown.clone()).error(cause, remedy);
-        if fs::metadata(&file.path).is_ok_and(|metadata| metadata.len() > LARGEST_STUDY) {
-            return Err(refuse("the study is larger than the limit of 64 MiB".into(), "move its data into files"));
-        }
-        let bytes = fs::read(&file.path).map_err(|error| Error::io("read", &file.path, error))?;
-        let text = decode_text(&bytes).map_err(|cause| refuse(cause, "save the study as UTF-8 text"))?;
-        let mut root = self.sources.parse_study(&file, text)?;
+        let mut root = self.sources.parse_study(&file, read_text(&file)?)?;
         if let Some(Node { value: Value::Integer(format), origin }) = root.get("format")
             && *format > STUDY_FORMAT as i64
         {
@@ -89,16 +85,21 @@ impl<'r> Reader<'r> {
     }
 }
 
+pub(super) fn read_text(file: &DataFile) -> Result<String> {
+    let refuse = |cause: String, remedy: &str| Place::File(file.shown.clone()).error(cause, remedy);
+    if fs::metadata(&file.path).is_ok_and(|metadata| metadata.len() > LARGEST_STUDY) {
+        return Err(refuse("the study is larger than the limit of 64 MiB".into(), "move its data into files"));
+    }
+    let bytes = fs::read(&file.path).map_err(|error| Error::io("read", &file.path, error))?;
+    decode_text(&bytes).map_err(|cause| refuse(cause, "save the study as UTF-8 text"))
+}
+
 /// One spelling for a path, to know a file again by.
 fn without_detours(path: &str) -> String {
-    let mut parts: Vec<&str> = Vec::new();
-    for part in path.split(['/', '\\']).filter(|part| *part != ".") {
-        match parts.last() {
-            Some(last) if part == ".." && *last != ".." => drop(parts.pop()),
-            _ => parts.push(part),
-        }
-    }
-    parts.join("/")
+    let path = normalise(path);
+    let (start, downs) = tidy(&path);
+    let start = Some(start.trim_end_matches('/')).filter(|_| !start.is_empty());
+    start.into_iter().chain(downs).collect::<Vec<_>>().join("/")
 }
 
 fn lay_over(base: &mut Node, own: Node, is_top: bool) {
@@ -119,7 +120,7 @@ fn lay_over(base: &mut Node, own: Node, is_top: bool) {
     base.origin = own.origin;
 }
 
-fn join_dotted_keys(root: &mut Node, sources: &Sources) {
+pub(super) fn join_dotted_keys(root: &mut Node, sources: &Sources) {
     if let Some(sweep) = root.get_mut("sweep") {
         sources.join_dotted_keys(sweep, |range| range.get("from").is_some());
     }

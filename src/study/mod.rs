@@ -7,6 +7,7 @@ mod copy;
 mod distribution;
 mod distribution_keys;
 mod echo;
+mod edit;
 mod file_options;
 mod file_rows;
 mod files;
@@ -16,10 +17,12 @@ mod inline_rows;
 mod input;
 mod key_form;
 mod listing;
+mod paths;
 mod reference;
 mod rows;
 mod scenarios;
 mod sections;
+mod settle;
 mod shape;
 mod sources;
 mod tree;
@@ -34,18 +37,21 @@ pub use arithmetic::ANY_NUMBER;
 pub use cases::{Axis, CaseTree, Cases, SELECTION_TOLERANCE, check_varied_key};
 pub use distribution::Random;
 pub use distribution_keys::{DISTRIBUTION, DistributionName};
+pub use edit::StudyText;
 pub use file_options::{LIST_FILE, READ_OPTIONS, TABLE_FILE};
 pub use file_rows::History;
 pub use files::{Files, Location, lock};
 pub use input::{Input, Link, Links, Scope};
 pub use key_form::{KeyForm, KindShapes};
 pub use listing::InputData;
+pub use paths::{PATHS, Redirects, normalise, tidy};
 pub use reference::Reference;
 pub use rows::Rows;
 pub use scenarios::Setting;
 pub use sections::{
     ANALYSIS_TITLE, CONFIDENCE, RELIABILITY, SAMPLES, SHARED_SECTIONS, SOLVE, STUDY, SWEEP_RANGE, UNCERTAINTY,
 };
+pub use settle::settle;
 pub use shape::{Column, Content, Field, Literal, Need, Quantity, Range, Shape, Variant};
 pub use sources::{Sources, beside};
 pub use tree::{Entry, KeyPath, Node, Origin, Value};
@@ -135,6 +141,7 @@ pub fn read_tree(
         root.set(&path, node.clone()).map_err(|error| error.at(sources.place(path.origin)))?;
         pinned.push((path, node));
     }
+    paths::refuse_other_sources(&root, sources)?;
     Ok((root, pinned))
 }
 

@@ -179,6 +179,11 @@ pub const STUDY: Shape = Shape::Table(&[
         Shape::Map(&Shape::Any),
         "named analyses, each a section such as [analysis.joint] with a `kind`, and perhaps a `title` for the report",
     ),
+    Field::optional(
+        "paths",
+        Shape::Map(&Shape::Text),
+        "for a folder or file that the study or its data names, where it is now; `airlife unpack` writes this",
+    ),
     Field::optional("sweep", Shape::Map(&Shape::Any), "dotted keys, each with an array or a range of values"),
     Field::optional(
         "scenario",

@@ -18,6 +18,8 @@ fn column(scratch: &Scratch, table: &str, name: &str) -> Vec<String> {
 fn a_schedule_with_no_end_is_refused() {
     assert_refused(&study(&[LUG], "min_interval = 100"), &["study.toml:10", "1,000 stops", "horizon"]);
     assert_refused(&study(&[LUG], "min_interval = 0\nhorizon = 1e15"), &["1,000 stops"]);
+    let past_the_limit = study(&[LUG], "min_interval = 100\nmax_inspections = 2000");
+    assert_refused(&past_the_limit, &["study.toml:11", "2000 lies past the limit", "lower `max_inspections` to 999"]);
 }
 
 #[test]

@@ -1,12 +1,20 @@
 //! A killed run, a full disk and a second run lose nothing.
 
+use std::fs;
 use std::process::{Child, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use crate::support::{Ended, HEAD, JOINT, PROOF, Scratch};
+#[cfg(unix)]
+use crate::support::Ended;
+use crate::support::{HEAD, JOINT, PROOF, Scratch};
 
-const CHECKPOINT: &str = "out/.airlife/study/draft.json";
+/// The folder of a run that has saved its progress.
+fn stopped_room(scratch: &Scratch) -> Option<String> {
+    let rooms = fs::read_dir(scratch.path("out/.airlife/study")).ok()?.flatten();
+    let room = rooms.into_iter().find(|room| room.path().join("draft.json").exists())?;
+    Some(format!("out/.airlife/study/{}", room.file_name().display()))
+}
 
 fn start(scratch: &Scratch, more: &[&str]) -> Child {
     scratch
@@ -64,15 +72,28 @@ fn a_full_disk_leaves_the_earlier_results() {
     scratch.airlife(&["run", "study.toml"]).exits(0);
     let before = scratch.contents("out/study");
     // A limit on file size fails writes as a full disk does: of the input's copy, of the results, and of the report.
-    for (blocks, points) in [(0, 2), (20, 300), (40, 2)] {
-        let script = format!(
-            "trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" run study.toml --set 'sweep.analysis.joint.frf={{ from = 1, to = 3, points = {points} }}'"
-        );
-        let mut shell = std::process::Command::new("sh");
+    let with_limit = |blocks: u32, command: &str| {
+        let (mut shell, script) =
+            (std::process::Command::new("sh"), format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {command}"));
         Ended::of(shell.args(["-c", &script, env!("CARGO_BIN_EXE_airlife")]).current_dir(scratch.path("")))
             .exits(3)
-            .says(&["free space"]);
+            .says(&["free space"])
+    };
+    for (blocks, points) in [(0, 2), (20, 300), (40, 2)] {
+        with_limit(
+            blocks,
+            &format!("run study.toml --set 'sweep.analysis.joint.frf={{ from = 1, to = 3, points = {points} }}'"),
+        );
         scratch.assert_same("out/study", &before);
+    }
+    let archive = "archive out/study --to vault/a.zip";
+    scratch.airlife(&Vec::from_iter(archive.split(' '))).exits(0);
+    let vault = scratch.contents("vault");
+    for blocks in [0, 20] {
+        with_limit(blocks, archive);
+        let said = with_limit(blocks, "archive out/study --to vault/b.zip").stderr;
+        assert!(said.starts_with("error: cannot write vault/b.zip") && !said.contains('{'), "{said}");
+        scratch.assert_same("vault", &vault);
     }
 }
 
@@ -82,7 +103,7 @@ fn start_long_run(scratch: &Scratch, cases: u64) -> Child {
         format!("[sweep]\n\"analysis.proof.population.median\" = {{ from = 1000, to = 2000, points = {cases} }}");
     scratch.write("study.toml", format!("{HEAD}{}{sweep}", PROOF.replace("20_011", "200_003")));
     let mut run = start(scratch, &["--threads", "1"]);
-    while !scratch.path(CHECKPOINT).exists() && run.try_wait().unwrap().is_none() {
+    while stopped_room(scratch).is_none() && run.try_wait().unwrap().is_none() {
         sleep(Duration::from_millis(5));
     }
     run
@@ -98,11 +119,11 @@ fn a_second_run_into_one_folder_is_refused() {
 }
 
 #[test]
-fn a_stopped_sweep_resumes_unless_its_inputs_changed() {
+fn a_stopped_sweep_resumes_unless_its_inputs_changed_or_its_progress_is_damaged() {
     let scratch = Scratch::new();
     // The sweep is lengthened until this machine is still at it when the first progress is saved.
     let mut cases = 4;
-    while !scratch.path(CHECKPOINT).exists() {
+    while stopped_room(&scratch).is_none() {
         cases *= 2;
         kill(start_long_run(&scratch, cases));
     }
@@ -119,8 +140,35 @@ fn a_stopped_sweep_resumes_unless_its_inputs_changed() {
     scratch.edit("study.toml", "0.999", "0.99");
     scratch.airlife(&["run", "study.toml", "--resume"]).exits(2).says(&["cannot resume", "study.toml"]);
     scratch.edit("study.toml", "0.99", "0.999");
-    let saved = scratch.contents("out/.airlife/study");
+    let room = stopped_room(&scratch).unwrap();
+    let saved = scratch.contents(&room);
+    let restore = || saved.iter().for_each(|(path, bytes)| _ = scratch.write(&format!("{room}/{path}"), bytes));
+    for (file, old, new) in [("draft/results.csv", "\n1,", "\0\0\0"), ("draft.json", "\"start\":0", "\"start\":1")] {
+        scratch.edit(&format!("{room}/{file}"), old, new);
+        scratch.airlife(&["run", "study.toml", "--resume"]).exits(2).says(&["damaged"]);
+        // So that a job which always resumes is not refused for ever.
+        assert_eq!(stopped_room(&scratch), None);
+        restore();
+    }
     scratch.airlife(&["run", "study.toml", "--resume"]).exits(0).says(&["resumed after case"]);
     scratch.assert_same("out/study", &scratch.contents("whole/study"));
-    assert!(saved.contains_key("draft/results.csv") && !scratch.path(CHECKPOINT).exists());
+    assert_eq!(Vec::from_iter(scratch.contents("out/.airlife/study").into_keys()), ["lock", "source"]);
+}
+
+#[test]
+fn a_run_that_could_not_be_published_is_finished_by_resume() {
+    let scratch = sweep();
+    scratch.airlife(&["run", "study.toml"]).exits(0);
+    let before = scratch.contents("out/study");
+    // This template fails only when it is rendered, after the last case.
+    let run = ["run", "study.toml", "--set", "target.confidence=0.95", "--template", "style"];
+    scratch.write("style/report.md", "{{ nothing }}").airlife(&run).exits(2).says(&["--resume"]);
+    scratch.assert_same("out/study", &before);
+    scratch
+        .write("style/report.md", "Mended")
+        .airlife(&[&run[..], &["--resume"]].concat())
+        .exits(0)
+        .says(&["resumed after case 2"]);
+    scratch.airlife(&[&run[..], &["--out", "whole"]].concat()).exits(0);
+    scratch.assert_same("out/study", &scratch.contents("whole/study"));
 }

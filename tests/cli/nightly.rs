@@ -126,3 +126,17 @@ fn diff_tells_sampling_noise_from_a_real_change() {
         );
     }
 }
+
+#[test]
+fn every_test_in_the_ci_report_has_a_name_of_its_own_that_xml_can_hold() {
+    let scratch = Scratch::new();
+    let names = ["Goal \\uFFFE", "Goal \\uFFFF\\u0001", "runs"];
+    let goals =
+        names.map(|name| format!("[[require]]\nname = \"{name}\"\nvalue = \"joint.safe_life\"\nat_least = 9000\n"));
+    scratch.write("study.toml", format!("{HEAD}{JOINT}{}", goals.concat()));
+    scratch.airlife(&["run", "study.toml", "--junit", "junit.xml"]).exits(1);
+    let junit = scratch.read("junit.xml");
+    let names = junit.split("<testcase name=\"").skip(1).map(|rest| rest.split('"').next().unwrap());
+    assert_eq!(Vec::from_iter(names), ["runs", "Goal \u{fffd}", "Goal \u{fffd} (2)", "runs (2)"]);
+    assert!(!junit.contains(['\u{fffe}', '\u{ffff}', '\u{1}']));
+}

@@ -84,3 +84,49 @@ fn the_submitted_script_keeps_a_user_s_text_as_text() {
 fn a_study_with_a_fault_is_not_submitted() {
     sweep().airlife(&["submit", "study.toml", "--shards", "2", "--set", "target.confidence=2", "--dry-run"]).exits(2);
 }
+
+#[test]
+fn an_option_that_would_spoil_the_array_is_refused_however_it_is_spelled() {
+    let scratch = sweep();
+    let submit = |option| {
+        scratch.airlife(&["submit", "study.toml", "--shards", "4", "--throttle", "2", "--dry-run", "--", option])
+    };
+    for option in
+        ["--array=1-2", "--arr=1-2", "-a1-2", "-Ha1-2", "--wrap=true", "--quiet", "--qui", "-vQ", "--test-only"]
+    {
+        submit(option).exits(2).says(&[option, "take it out"]);
+    }
+    for option in ["--account=a", "--qos=long", "-JQa", "--wait", "--time=5"] {
+        submit(option).exits(0).says(&["#SBATCH --array=1-4%2\n", "unset SBATCH_ARRAY_INX\n"]);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn sbatch_sees_no_other_array_and_its_limit_is_named() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let scratch = sweep();
+    // The complaint is that of Slurm 22.05.
+    let sbatch = r#"#!/bin/sh
+        echo "[$SBATCH_ARRAY_INX]" >> calls
+        grep -q 'array=1-1001' || { echo 41; exit; }
+        echo 'sbatch: error: Batch job submission failed: Invalid job array specification' >&2; exit 1"#;
+    std::fs::set_permissions(
+        scratch.write("bin/sbatch", sbatch).path("bin/sbatch"),
+        std::fs::Permissions::from_mode(0o755),
+    )
+    .unwrap();
+    let path = format!("{}:{}", scratch.path("bin").display(), std::env::var("PATH").unwrap());
+    let submit = |shards| {
+        Ended::of(
+            scratch
+                .command(&["submit", "study.toml", "--shards", shards])
+                .env("PATH", &path)
+                .env("SBATCH_ARRAY_INX", "1-2"),
+        )
+    };
+    submit("1000").exits(0);
+    assert_eq!(scratch.read("calls"), "[]\n[]\n");
+    submit("1001").exits(3).says(&["MaxArraySize", "fewer --shards"]);
+}

@@ -58,7 +58,11 @@ const INPUTS: &[Field] = &[
     life("interval", "an inspection interval for which to give the life"),
     life("round_down_to", "each interval is rounded down to a multiple of this"),
     life("horizon", "the schedule ends at this life at the latest"),
-    Field::optional("max_inspections", Shape::Number(Range::count(0, 1_000_000)), "the most stops before retirement"),
+    Field::optional(
+        "max_inspections",
+        Shape::Number(Range::count(0, 1_000_000)),
+        "the most stops before retirement; a schedule ends within 1,000 stops, so only up to 999 can end it",
+    ),
     Field::optional(
         "max_cumulative_risk",
         Shape::Number(Range::PROBABILITY),

@@ -40,6 +40,7 @@ impl Analysis for EconomicLife {
                 max_cumulative_risk: optional("max_cumulative_risk")?,
             },
             min_interval_place: input.field("min_interval")?.place(),
+            max_inspections_place: input.optional("max_inspections", |most| Ok(most.place()))?,
             interval: optional("interval")?,
             costs: input.optional("cost", costs)?,
             landings: pair("landings", "limit", "per_life_unit")?,

@@ -13,6 +13,7 @@ pub struct EconomicLife {
     pub reliability: f64,
     pub rules: Rules,
     pub min_interval_place: Place,
+    pub max_inspections_place: Option<Place>,
     pub interval: Option<f64>,
     pub costs: Option<Costs>,
     /// The limit, and the landings in a unit of life.
@@ -58,11 +59,18 @@ impl EconomicLife {
                 "the schedule has no end: after 1,000 stops the interval is still {}, not under `min_interval`",
                 life_text(last.interval, run)
             );
+            let verb = if self.rules.max_inspections.is_some() { "lower" } else { "set" };
             let remedy = format!(
-                "end it within 1,000 stops: give a `horizon` under {}, `max_inspections` or `max_cumulative_risk`, or raise `min_interval`",
+                "end it within the limit of 1,000 stops: {verb} `max_inspections` to 999 or less, give a `horizon` under {} or a \
+                 `max_cumulative_risk`, or raise `min_interval`",
                 show_number(last.life, Rounding::Down)
             );
-            return Err(self.min_interval_place.error(cause, remedy));
+            return Err(match self.rules.max_inspections.zip(self.max_inspections_place.as_ref()) {
+                Some((most, place)) => {
+                    place.error(format!("`max_inspections` of {most} lies past the limit, and {cause}"), remedy)
+                }
+                None => self.min_interval_place.error(cause, remedy),
+            });
         }
         let cost_rates = self.costs.map_or(Vec::new(), |costs| plan.cost_rates(&stops, &costs));
         let economic = match self.costs {

@@ -33,10 +33,14 @@ struct Sheet {
 
 impl Sheet {
     fn open(folder: &Path, name: &str) -> Result<Option<Self>> {
-        let path = folder.join(name);
-        if !path.exists() {
+        let Some(path) = [Some(name.to_owned()), released_name(name)]
+            .into_iter()
+            .flatten()
+            .map(|name| folder.join(name))
+            .find(|path| path.exists())
+        else {
             return Ok(None);
-        }
+        };
         let mut reader = csv::Reader::from_path(&path).map_err(|error| Error::io("read", &path, error))?;
         let header = reader
             .headers()
@@ -56,6 +60,13 @@ impl Sheet {
             Error::bad_input(format!("{} is damaged: {error}", self.path.display()), "run the study again")
         })
     }
+}
+
+/// Version 0.1.0 did not escape the first letter of a device's name, as in `tables/aux.cycles.csv`.
+fn released_name(file: &str) -> Option<String> {
+    let (code, rest) = file.strip_prefix("tables/%")?.split_at_checked(2)?;
+    let letter = u8::from_str_radix(code, 16).ok().filter(u8::is_ascii_alphabetic)?;
+    Some(format!("tables/{}{rest}", letter as char))
 }
 
 /// A column that both runs have. Each pair is its place in the old and in the new file.

@@ -12,6 +12,7 @@ use super::plan::Plan;
 use crate::analysis::{Form, Output};
 use crate::error::{Error, Result};
 use crate::record::{Cell, Judgement, Row, Sampled};
+use crate::run::file_names::portable;
 
 pub const RESULTS_FILE: &str = "results.csv";
 
@@ -20,15 +21,7 @@ const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
 /// A table's path in the run folder. What a file name cannot hold on some system is written as `%XX`.
 pub fn table_file(analysis: &str, table: &str) -> String {
-    let mut path = String::from("tables/");
-    for letter in analysis.chars() {
-        if letter.is_ascii_control() || r#"/\:*?"<>|%"#.contains(letter) {
-            _ = write!(path, "%{:02X}", letter as u32);
-        } else {
-            path.push(letter);
-        }
-    }
-    format!("{path}.{table}.csv")
+    format!("tables/{}", portable(&format!("{}.{table}.csv", analysis.replace('%', "%25"))))
 }
 
 /// Each result file's path and header line: `results.csv`, then every table.

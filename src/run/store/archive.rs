@@ -1,44 +1,118 @@
 //! A run as one zip, whose bytes depend only on its content.
 
 use std::fs::File;
-use std::io;
-use std::path::Path;
+use std::io::{self, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
 
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
-use super::disk::write_file_whole;
+use super::disk::{copy_file, write_file_whole};
 use super::manifest::MANIFEST_FILE;
 use super::stored::StoredRun;
 use crate::error::{Error, Result};
+use crate::hash::hash_file;
 
-/// Writes the archive, and returns the run's digest.
-pub fn archive(run: &Path, to: &Path) -> Result<String> {
+/// Of its digest, in the name of an archive that is moved aside.
+const DIGITS_IN_NAME: usize = 12;
+
+/// Writes the archive. Returns the run's digest, and where an archive of another revision was moved to.
+pub fn archive(run: &Path, to: &Path) -> Result<(String, Option<PathBuf>)> {
     let stored = StoredRun::open(run)?;
     stored.require_whole(true)?;
-    let is_same_study =
-        || StoredRun::open(to).is_ok_and(|earlier| earlier.manifest.recipe.study == stored.manifest.recipe.study);
-    if to.metadata().is_ok_and(|found| !found.is_file() || found.len() > 0 && !is_same_study()) {
+    let aside = place_for_earlier(to, &stored)?;
+    write_file_whole(to, |file| {
+        let mut sink = Sink { file, position: 0, length: 0, error: None };
+        pack(&stored, &mut sink, to)?;
+        sink.error.map_or(Ok(()), |error| Err(Error::io("write", to, error)))?;
+        aside.iter().filter(|aside| !aside.exists()).try_for_each(|aside| copy_file(to, aside))
+    })?;
+    Ok((stored.digest, aside))
+}
+
+/// Where to keep the archive at `to`, if it is of another document or revision. Any other file there is refused.
+fn place_for_earlier(to: &Path, new: &StoredRun) -> Result<Option<PathBuf>> {
+    if !to.metadata().is_ok_and(|found| !found.is_file() || found.len() > 0) {
+        return Ok(None);
+    }
+    let earlier = match to.is_file().then(|| StoredRun::open(to)) {
+        Some(Err(error)) if error.is_system() => return Err(error),
+        opened => opened.and_then(Result::ok),
+    };
+    let Some(earlier) = earlier.filter(|earlier| earlier.manifest.recipe.study == new.manifest.recipe.study) else {
         let cause = format!("{} will not be replaced: it is not an archive of this study", to.display());
         return Err(Error::bad_input(cause, "give --to the name of a new file"));
+    };
+    let issue = |run: &StoredRun| run.record().map(|record| (record.document.number, record.document.revision));
+    if issue(&earlier).ok() == Some(issue(new)?) {
+        return Ok(None);
     }
-    write_file_whole(to, |file| {
-        let mut zip = ZipWriter::new(file);
-        for name in [MANIFEST_FILE.to_owned()].into_iter().chain(stored.manifest.all_files().into_keys()) {
-            let path = stored.folder.join(&name);
-            let mut source = File::open(&path).map_err(|error| Error::io("read", &path, error))?;
-            let length = source.metadata().map_err(|error| Error::io("read", &path, error))?.len();
-            // Stored, since a compressor's output changes between its versions.
-            let options = SimpleFileOptions::default()
-                .compression_method(CompressionMethod::Stored)
-                .last_modified_time(DateTime::DEFAULT)
-                .system(System::Unix)
-                .unix_permissions(0o644)
-                .large_file(length >= u64::from(u32::MAX));
-            zip.start_file(name, options).map_err(|error| Error::io("write", to, error))?;
-            io::copy(&mut source, &mut zip).map_err(|error| Error::io("write", to, error))?;
+    let aside = to.with_extension(format!("{}.zip", &earlier.digest[..DIGITS_IN_NAME]));
+    if aside.symlink_metadata().is_ok() && hash_file(&aside).ok() != hash_file(to).ok() {
+        let cause =
+            format!("{} is of another revision, and cannot be kept: {} is taken", to.display(), aside.display());
+        return Err(Error::bad_input(cause, "move one of them away, or give --to the name of a new file"));
+    }
+    Ok(Some(aside))
+}
+
+fn pack(stored: &StoredRun, sink: impl Write + Seek, to: &Path) -> Result<()> {
+    let mut zip = ZipWriter::new(sink);
+    for name in [MANIFEST_FILE.to_owned()].into_iter().chain(stored.manifest.all_files().into_keys()) {
+        let path = stored.folder.join(&name);
+        let unreadable = |error| Error::io("read", &path, error);
+        let mut source = File::open(&path).map_err(unreadable)?;
+        // Stored, since a compressor's output changes between its versions.
+        let options = SimpleFileOptions::default()
+            .compression_method(CompressionMethod::Stored)
+            .last_modified_time(DateTime::DEFAULT)
+            .system(System::Unix)
+            .unix_permissions(0o644)
+            .large_file(source.metadata().map_err(unreadable)?.len() >= u64::from(u32::MAX));
+        zip.start_file(name, options).map_err(|error| Error::io("write", to, error))?;
+        io::copy(&mut source, &mut zip).map_err(unreadable)?;
+    }
+    zip.finish().map(drop).map_err(|error| Error::io("write", to, error))
+}
+
+/// Keeps a file's first error from the zip writer, which would print it as it is dropped.
+struct Sink<File> {
+    file: File,
+    position: u64,
+    length: u64,
+    error: Option<io::Error>,
+}
+
+impl<File> Sink<File> {
+    fn attempt(&mut self, work: impl FnOnce(&mut File) -> io::Result<()>) {
+        if self.error.is_none() {
+            self.error = work(&mut self.file).err();
         }
-        zip.finish().map(drop).map_err(|error| Error::io("write", to, error))
-    })?;
-    Ok(stored.digest)
+    }
+}
+
+impl<File: Write> Write for Sink<File> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.attempt(|file| file.write_all(bytes));
+        self.position += bytes.len() as u64;
+        self.length = self.length.max(self.position);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(File::flush);
+        Ok(())
+    }
+}
+
+impl<File: Seek> Seek for Sink<File> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.attempt(|file| file.seek(to).map(drop));
+        self.position = match to {
+            SeekFrom::Start(position) => position,
+            SeekFrom::End(offset) => self.length.saturating_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.saturating_add_signed(offset),
+        };
+        Ok(self.position)
+    }
 }

@@ -2,22 +2,23 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 use zip::ZipArchive;
 
-use super::disk::{create_folder, temporary_folder};
-use super::manifest::is_inside;
+use super::disk::{create_folder, list_files, temporary_folder};
+use super::manifest::{MANIFEST_FILE, is_inside};
 use crate::error::{Error, Place, Result};
+use crate::run::file_names::is_litter;
 
 /// airlife does not compress, so these limits meet only an archive that was packed again.
 const MOST_EXPANSION: u64 = 100;
 const LEAST_ALLOWANCE: u64 = 64 << 20;
 const MOST_ENTRIES: usize = 2_000_000;
 
-/// Unpacks an archive into a temporary folder.
-pub fn extract(path: &Path) -> Result<TempDir> {
+/// Unpacks an archive into a temporary folder, and returns that with the run's folder in it.
+pub fn extract(path: &Path) -> Result<(TempDir, PathBuf)> {
     let refuse = |cause: String| {
         Place::File(path.display().to_string().into()).error(cause, "use a file that `airlife archive` wrote")
     };
@@ -37,18 +38,22 @@ pub fn extract(path: &Path) -> Result<TempDir> {
         return Err(too_large());
     }
     let folder = temporary_folder()?;
+    // On Windows a canonical path may hold any name, even a device's such as `aux`.
+    let top = folder.path().canonicalize().unwrap_or_else(|_| folder.path().into());
     let mut allowance = limit;
     for index in 0..zip.len() {
         let mut entry =
             zip.by_index(index).map_err(|error| refuse(format!("entry {} cannot be read: {error}", index + 1)))?;
-        let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
+        let written = str::from_utf8(entry.name_raw()).map_or_else(|_| entry.name().unwrap_or_default(), Into::into);
+        // Other programs zip a folder with backslashes, or with `./` before each name.
+        let name = written.split(['/', '\\']).filter(|part| *part != ".").collect::<Vec<_>>().join("/");
+        if name.is_empty() || entry.is_dir() {
+            continue;
+        }
         if !is_inside(&name) || entry.is_symlink() {
             return Err(refuse(format!("the entry {name} would land outside the run's folder")));
         }
-        if entry.is_dir() {
-            continue;
-        }
-        let to = folder.path().join(&name);
+        let to = top.join(&name);
         to.parent().map(create_folder).transpose()?;
         let mut copy =
             File::create_new(&to).map_err(|error| refuse(format!("the entry {name} cannot be unpacked: {error}")))?;
@@ -67,5 +72,15 @@ pub fn extract(path: &Path) -> Result<TempDir> {
             Err(error) => return Err(Error::io("write", &to, error)),
         }
     }
-    Ok(folder)
+    // A folder zipped by hand keeps its own name, and perhaps those of the folders around it.
+    let files = list_files(&top)?;
+    let runs = files.iter().filter(|path| !is_litter(path)).filter_map(|path| path.strip_suffix(MANIFEST_FILE));
+    let mut runs: Vec<&str> = runs.filter(|run| run.is_empty() || run.ends_with('/')).collect();
+    runs.sort_by_key(|run| run.matches('/').count());
+    match runs[..] {
+        [one, other, ..] if one.matches('/').count() == other.matches('/').count() => {
+            Err(refuse(format!("the archive holds several runs, such as {one} and {other}")))
+        }
+        _ => Ok((folder, top.join(runs.first().unwrap_or(&"")))),
+    }
 }

@@ -14,6 +14,7 @@ use crate::hash::hash_bytes;
 use crate::record::FORMAT;
 use crate::report::Provenance;
 use crate::run::engine::Plan;
+use crate::run::file_names::portable;
 use crate::study::Files;
 
 pub const MANIFEST_FILE: &str = "manifest.json";
@@ -152,7 +153,7 @@ fn place_inputs(files: &Files) -> Vec<StoredFile> {
     let mut namesakes: HashMap<String, Vec<(String, String)>> = HashMap::new();
     let mut inputs = Vec::new();
     for (name, kept) in files.kept() {
-        let file_name = name.rsplit('/').next().unwrap_or(&name).to_owned();
+        let file_name = portable(name.rsplit('/').next().unwrap_or(&name));
         let is_folder_name =
             file_name.eq_ignore_ascii_case(TEMPLATES_FOLDER) || file_name.bytes().all(|byte| byte.is_ascii_digit());
         let known = namesakes.entry(file_name.to_lowercase()).or_default();

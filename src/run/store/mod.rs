@@ -5,12 +5,17 @@ mod disk;
 mod extract;
 mod manifest;
 mod part;
+mod replace;
 mod stored;
+mod swap;
 mod workspace;
 
 pub use archive::archive;
-pub use disk::{copy_file, remove_folder, temporary_folder, write_file, write_file_whole};
-pub use manifest::{MANIFEST_FILE, Manifest, RECORD_FILE, Recipe, StoredFile, Template, corrections, program};
+pub use disk::{copy_file, create_folder, remove_folder, temporary_folder, write_file, write_file_whole};
+pub use manifest::{
+    MANIFEST_FILE, Manifest, RECORD_FILE, Recipe, StoredFile, Template, corrections, is_inside, program,
+};
 pub use part::{Part, PartState};
+pub use replace::{refuse_foreign, replace_run};
 pub use stored::StoredRun;
-pub use workspace::{WORK_FOLDER, Workspace, refuse_foreign};
+pub use workspace::{WORK_FOLDER, Workspace};

@@ -2,19 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
-use std::io::{self, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::disk::{append_ahead, list_files, write_file, write_file_whole};
+use super::disk::{append_ahead, list_files, write_file};
 use super::manifest::{Recipe, is_inside};
 use crate::error::{Error, Place, Result};
-use crate::hash::{RunningHash, hash_file};
+use crate::hash::{RunningHash, hash_bytes, hash_file};
 use crate::record::Reading;
 use crate::run::engine::{Chunk, Plan, Summary, headers};
+use crate::run::file_names::is_litter;
 
 /// What the result files hold so far.
 #[derive(Debug, Serialize, Deserialize)]
@@ -27,7 +28,7 @@ pub struct PartState {
     pub cases: Range<u64>,
     /// Each result file's path and length.
     pub files: Vec<(String, u64)>,
-    /// Each result file's hash, once the part is complete.
+    /// Each result file's hash, as of the last time that this was written down.
     pub hashes: BTreeMap<String, String>,
     pub summary: Summary,
     pub readings: BTreeSet<Reading>,
@@ -39,8 +40,12 @@ impl PartState {
             Place::File(path.display().to_string().into())
                 .error(format!("these partial results cannot be read: {cause}"), "run them again")
         };
-        let state: Self = serde_json::from_slice(&fs::read(path).map_err(|error| damaged(&error))?)
-            .map_err(|error| damaged(&error))?;
+        let text = fs::read_to_string(path).map_err(|error| damaged(&error))?;
+        let json = text.split_once(STATE_KEY).and_then(|(_, rest)| rest.strip_suffix('}'));
+        let json = json
+            .filter(|json| with_hash(json) == text)
+            .ok_or_else(|| damaged(&"they are damaged, or another version's"))?;
+        let state: Self = serde_json::from_str(json).map_err(|error| damaged(&error))?;
         let is_safe = state
             .files
             .iter()
@@ -49,12 +54,13 @@ impl PartState {
             .all(|path| is_inside(path));
         if is_safe { Ok(state) } else { Err(damaged(&"they name a file outside their folder")) }
     }
+}
 
-    pub fn write(&self, path: &Path) -> Result<()> {
-        write_file_whole(path, |file| {
-            serde_json::to_writer(file, self).map_err(|error| Error::io("write", path, error))
-        })
-    }
+const STATE_KEY: &str = r#""state":"#;
+
+/// A state's file holds its own hash, since a changed digit would still be JSON.
+fn with_hash(state: &str) -> String {
+    format!(r#"{{"sha256":"{}",{STATE_KEY}{state}}}"#, hash_bytes(state.as_bytes()))
 }
 
 pub struct Part {
@@ -85,21 +91,24 @@ impl Part {
         })
     }
 
-    /// Takes `folder` back to how it was at `state`.
+    /// Takes `folder` back to how it was at `state`, if each file still starts with the bytes that it had then.
     pub fn resume(folder: &Path, state: PartState) -> Result<Self> {
-        for name in list_files(folder)?.iter().filter(|name| !state.files.iter().any(|(path, _)| path == *name)) {
+        for name in list_files(folder)?.iter().filter(|name| !state.hashes.contains_key(*name) && !is_litter(name)) {
             fs::remove_file(folder.join(name)).map_err(|error| Error::io("remove", &folder.join(name), error))?;
         }
-        let part = Self::stored(folder.into(), state);
-        for (name, length) in &part.state.files {
-            part.with_file(name, |file| match file.metadata()?.len() {
-                found if found < *length => {
-                    Err(io::Error::other("it is shorter than the stopped run left it; run without --resume"))
-                }
-                _ => file.set_len(*length),
-            })?;
-        }
-        Ok(part)
+        let restore = |(name, length): &(String, u64)| {
+            let mut hash = RunningHash::new(&[]);
+            let file = File::options().read(true).write(true).open(folder.join(name));
+            let cut = file
+                .and_then(|file| io::copy(&mut (&file).take(*length), &mut hash).and_then(|_| file.set_len(*length)));
+            if cut.is_err() || state.hashes.get(name) != Some(&hash.clone().finish()) {
+                let cause = format!("cannot resume: the stopped run's {name} is damaged");
+                return Err(Error::bad_input(cause, "run the study again; it will start from the first case"));
+            }
+            Ok(hash)
+        };
+        let written = Some(state.files.par_iter().map(restore).collect::<Result<_>>()?);
+        Ok(Self { folder: folder.into(), state, written })
     }
 
     /// Files are opened for each use, since a study can have more tables than a process may hold open.
@@ -140,10 +149,16 @@ impl Part {
         Ok(())
     }
 
-    /// Makes the results so far outlast the process and the machine.
-    pub fn save(&self, checkpoint: &Path) -> Result<()> {
-        self.state.files.iter().try_for_each(|(name, _)| self.with_file(name, |file| file.sync_data()))?;
-        self.state.write(checkpoint)
+    /// Makes the results so far outlast the machine.
+    pub fn sync(&self) -> Result<()> {
+        self.state.files.iter().try_for_each(|(name, _)| self.with_file(name, |file| file.sync_data()))
+    }
+
+    /// The text that [`PartState::read`] reads.
+    pub fn checkpoint(&mut self) -> Result<String> {
+        self.state.hashes = self.hash_files()?;
+        let state = serde_json::to_string(&self.state).map_err(|error| Error::io("write", &self.folder, error))?;
+        Ok(with_hash(&state))
     }
 
     pub fn hash_files(&self) -> Result<BTreeMap<String, String>> {

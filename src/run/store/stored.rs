@@ -1,6 +1,8 @@
 //! A finished run, in its folder or its archive.
 
-use std::fs;
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -8,11 +10,19 @@ use tempfile::TempDir;
 
 use super::disk::list_files;
 use super::extract::extract;
-use super::manifest::{MANIFEST_FILE, Manifest, RECORD_FILE};
+use super::manifest::{MANIFEST_FILE, Manifest, RECORD_FILE, Recipe, StoredFile, Template};
 use crate::error::{Error, Place, Result};
-use crate::hash::hash_file;
+use crate::hash::{RunningHash, hash_file};
 use crate::record::Record;
+use crate::run::file_names::is_litter;
 use crate::study::{Files, Location};
+
+/// Where a run folder holds the templates that were given to `airlife report`.
+const REPORT_TEMPLATES: &str = "report-templates/";
+const LINE_ENDS: &str =
+    "was altered only in its line ends (CRLF and LF), as git changes them unless .gitattributes says `* -text`";
+/// Bounds the memory for a file that has no lines.
+const LONGEST_PIECE: u64 = 16 << 20;
 
 #[derive(Debug)]
 pub struct StoredRun {
@@ -37,7 +47,7 @@ impl StoredRun {
             ));
         }
         let unpacked = path.is_file().then(|| extract(path)).transpose()?;
-        let folder = unpacked.as_ref().map_or(path, TempDir::path).to_owned();
+        let (unpacked, folder) = unpacked.map_or((None, path.to_owned()), |(unpacked, run)| (Some(unpacked), run));
         let (manifest, digest) = Manifest::read(&folder).map_err(|error| match unpacked {
             Some(_) => error.note(format!("it was unpacked from {}", path.display())),
             None => error,
@@ -48,7 +58,7 @@ impl StoredRun {
     /// Whether `path` holds a run's results with no manifest that can be parsed.
     pub fn has_lost_its_manifest(path: &Path) -> bool {
         let unpacked = path.is_file().then(|| extract(path).ok()).flatten();
-        let folder = unpacked.as_ref().map_or(path, TempDir::path);
+        let folder = unpacked.as_ref().map_or(path, |(_, run)| run);
         let manifest = fs::read(folder.join(MANIFEST_FILE)).unwrap_or_default();
         folder.join(RECORD_FILE).is_file() && serde_json::from_slice::<serde_json::Value>(&manifest).is_err()
     }
@@ -67,50 +77,97 @@ impl StoredRun {
     }
 
     /// The stored inputs, under the names that the study gave them.
+    pub fn input_paths(&self) -> BTreeMap<String, PathBuf> {
+        self.manifest.recipe.inputs.iter().map(|input| (input.name.clone(), self.folder.join(&input.path))).collect()
+    }
+
+    pub fn location(&self) -> Location {
+        Location::Stored(self.input_paths())
+    }
+
+    /// Those that its reports were last rendered with.
+    pub fn last_templates(&self) -> Result<Vec<Template>> {
+        let later = |(path, sha256): (&String, &String)| {
+            let name = path.strip_prefix(REPORT_TEMPLATES)?.into();
+            Some(StoredFile { name, path: path.clone(), sha256: sha256.clone() })
+        };
+        let templates: Vec<_> = self.manifest.reports.iter().filter_map(later).collect();
+        let recipe = self.manifest.recipe.clone();
+        if templates.is_empty() { recipe } else { Recipe { templates, ..recipe } }.read_templates(&self.folder)
+    }
+
     pub fn files(&self) -> Files {
-        let paths = self.manifest.recipe.inputs.iter().map(|input| (input.name.clone(), self.folder.join(&input.path)));
-        Files::new(Location::Stored(paths.collect()), None)
+        Files::new(self.location(), None)
     }
 
     /// Each file that is not as the manifest says, in words. The rendered reports count only `with_reports`.
     pub fn alterations(&self, with_reports: bool) -> Result<Vec<String>> {
-        let manifest = &self.manifest;
-        let listed = manifest.all_files();
-        let check = |(path, sha256): (&String, &String)| {
-            let role = match (path.starts_with("inputs/"), manifest.results.contains_key(path)) {
-                (true, _) => "input",
-                (false, true) => "result",
-                (false, false) if with_reports => "report",
-                (false, false) => return None,
-            };
-            let file = self.folder.join(path);
-            match file.is_file().then(|| hash_file(&file)) {
-                Some(Ok(found)) => (found != *sha256).then(|| format!("the {role} {path} was altered")),
-                Some(Err(error)) => Some(format!("the {role} {path} cannot be read: {error}")),
-                None => Some(format!("the {role} {path} is missing")),
-            }
+        let mut found = self.altered_files(|role| with_reports || role != "report");
+        let is_added = |path: &String| {
+            path.starts_with("tables/")
+                && path.ends_with(".csv")
+                && !is_litter(path)
+                && !self.manifest.results.contains_key(path)
         };
-        let mut found: Vec<String> = listed.par_iter().filter_map(check).collect();
-        if self.digest != manifest.digest {
-            found.push(format!("{MANIFEST_FILE} was altered: its content does not have the digest that it states"));
-        }
-        let added =
-            list_files(&self.folder)?.into_iter().filter(|path| path.starts_with("tables/") && path.ends_with(".csv"));
         found.extend(
-            added
-                .filter(|path| !manifest.results.contains_key(path))
-                .map(|path| format!("the result {path} was added")),
+            list_files(&self.folder)?.into_iter().filter(is_added).map(|path| format!("the result {path} was added")),
         );
         Ok(found)
     }
 
+    /// Of the manifest, and of the files whose role `counts`.
+    fn altered_files(&self, counts: impl Fn(&str) -> bool + Sync) -> Vec<String> {
+        let check = |(path, sha256): (&String, &String)| {
+            let role = match (path.starts_with("inputs/"), self.manifest.results.contains_key(path)) {
+                (true, _) => "input",
+                (false, true) => "result",
+                (false, false) => "report",
+            };
+            let file = counts(role).then(|| self.folder.join(path))?;
+            let fault = match file.is_file().then(|| hash_file(&file)) {
+                Some(Ok(found)) if found == *sha256 => return None,
+                Some(Ok(_)) if differs_only_in_line_ends(&file, sha256) => LINE_ENDS.into(),
+                Some(Ok(_)) => "was altered".into(),
+                Some(Err(error)) => format!("cannot be read: {error}"),
+                None => "is missing".into(),
+            };
+            Some(format!("the {role} {path} {fault}"))
+        };
+        let mut found: Vec<String> = self.manifest.all_files().par_iter().filter_map(check).collect();
+        if self.digest != self.manifest.digest {
+            found.push(format!("{MANIFEST_FILE} was altered: its content does not have the digest that it states"));
+        }
+        found
+    }
+
     /// Refuses to pass on a run that was altered.
     pub fn require_whole(&self, with_reports: bool) -> Result<()> {
-        match self.alterations(with_reports)?.first() {
-            Some(first) => {
-                Err(Error::bad_input(format!("the run is not as it was written: {first}"), "run the study again"))
-            }
-            None => Ok(()),
-        }
+        refuse_first(&self.alterations(with_reports)?, "run the study again")
     }
+
+    /// Refuses to start from inputs that were altered.
+    pub fn require_whole_inputs(&self) -> Result<()> {
+        refuse_first(&self.altered_files(|role| role == "input"), "use an unaltered copy of the run")
+    }
+}
+
+fn refuse_first(alterations: &[String], remedy: &str) -> Result<()> {
+    alterations
+        .first()
+        .map_or(Ok(()), |first| Err(Error::bad_input(format!("the run is not as it was written: {first}"), remedy)))
+}
+
+/// Whether the file has this hash with all its lines ending in LF, or all in CRLF.
+fn differs_only_in_line_ends(path: &Path, sha256: &str) -> bool {
+    let Ok(mut reader) = File::open(path).map(BufReader::new) else { return false };
+    let (mut hashes, mut line) = (["\n", "\r\n"].map(|ending| (ending, RunningHash::new(&[]))), Vec::new());
+    while reader.by_ref().take(LONGEST_PIECE).read_until(b'\n', &mut line).is_ok_and(|length| length > 0) {
+        let text = line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n"));
+        for (ending, hash) in &mut hashes {
+            hash.add(text.unwrap_or(&line));
+            hash.add(text.map_or(&[], |_| ending.as_bytes()));
+        }
+        line.clear();
+    }
+    hashes.into_iter().any(|(_, hash)| hash.finish() == sha256)
 }

@@ -1,64 +1,84 @@
-//! A run folder is whole or absent: it is written beside its place under a lock, and then exchanged with it.
+//! A run folder is whole or absent: it is written beside its place, and then exchanged with it.
+//!
+//! Each process writes in a room of its own, so two runs cannot mix even where the lock between them does not work.
 
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::disk::{create_folder, list_files, remove_folder};
-use super::manifest::{MANIFEST_FILE, Manifest};
+use super::disk::{create_folder, list_files, remove_folder, write_file, write_file_whole};
+use super::swap::{failed_move, rename, swap};
 use crate::error::{Error, Result};
 
 /// Beside the run folders. It holds locks and unfinished runs.
 pub const WORK_FOLDER: &str = ".airlife";
 
-/// Whether a file is what a file manager or a spreadsheet leaves in any folder that it opens.
-fn is_litter(path: &str) -> bool {
-    let name = path.rsplit('/').next().unwrap_or(path);
-    [".DS_Store", "Thumbs.db", "desktop.ini"].contains(&name) || name.starts_with(".~lock.") || name.starts_with("~$")
-}
+// What a room holds.
+const COPIES: &str = "copies";
+const DRAFT: &str = "draft";
+const CHECKPOINT: &str = "draft.json";
+const PREVIOUS: &str = "previous";
+/// Made once, with the room. A room that lacks it was taken away, and then made again in part.
+const OWNED: &str = "owned";
 
-/// The sole right to write one folder, and the room to prepare it.
+/// Beside the rooms: the last run that another study's replaced.
+const REPLACED: &str = "replaced";
+/// With no lock, a room may belong to a run that goes on. One that nothing has touched for this long does not.
+const ABANDONED_AFTER: Duration = Duration::from_secs(30 * 24 * 3600);
+
+/// The room in which one folder is prepared.
 pub struct Workspace {
     target: PathBuf,
     work: PathBuf,
-    /// What the draft and its checkpoint are called.
-    draft_name: &'static str,
-    /// The system lets go of it however the process ends.
-    _lock: File,
+    room: PathBuf,
+    /// Whether other rooms' progress is to stay.
+    is_rendering: bool,
+    /// The system lets go of it however the process ends. None on a file system that has no locks.
+    lock: Option<File>,
 }
 
 impl Workspace {
     pub fn claim(target: &Path) -> Result<Self> {
+        Self::claim_with(target, File::try_lock)
+    }
+
+    fn claim_with(target: &Path, try_lock: fn(&File) -> Result<(), TryLockError>) -> Result<Self> {
         let Some((parent, name)) = target.parent().zip(target.file_name()) else {
-            return Err(Error::bad_input(
-                format!("{} cannot be a run folder", target.display()),
-                "name it as OUT/STUDY",
-            ));
+            let cause = format!("{} cannot be a run folder", target.display());
+            return Err(Error::bad_input(cause, "name it as OUT/STUDY"));
         };
         let work = parent.join(WORK_FOLDER).join(name);
         create_folder(&work)?;
         let path = work.join("lock");
-        let lock =
-            File::options().create(true).append(true).open(&path).map_err(|error| Error::io("write", &path, error))?;
-        // Some cluster file systems have no locks. There the user must keep two runs apart.
-        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            let cause = format!("another airlife is writing {}", target.display());
-            return Err(Error::failure(cause, "wait for it to end, or use another --out"));
-        }
-        let workspace = Self { target: parent.join(name), work, draft_name: "draft", _lock: lock };
-        if workspace.previous().exists() && !target.exists() {
-            rename(&workspace.previous(), target)?;
-        }
-        remove_folder(&workspace.copies())?;
+        // Windows refuses to lock a file that is open only for appending.
+        let opened = File::options().read(true).write(true).create(true).truncate(false).open(&path);
+        let file = opened.map_err(|error| Error::io("write", &path, error))?;
+        let lock = match try_lock(&file) {
+            Ok(()) => Some(file),
+            Err(TryLockError::WouldBlock) => return Err(contended(target)),
+            Err(TryLockError::Error(_)) => None,
+        };
+        let room = tempfile::Builder::new().prefix("run-").tempdir_in(&work);
+        let room = room.map_err(|error| Error::io("write", &work, error))?.keep();
+        let room = work.join(room.file_name().unwrap_or_default());
+        let workspace = Self { target: parent.join(name), work, room, is_rendering: false, lock };
+        write_file(&workspace.room.join(OWNED), "")?;
         create_folder(&workspace.copies())?;
+        // Version 0.1.0 had no rooms, and used the work folder as one.
+        let rooms = workspace.other_rooms().chain([workspace.work.clone()]);
+        if let Some(previous) = rooms.map(|room| room.join(PREVIOUS)).find(|path| !target.exists() && path.exists()) {
+            rename(&previous, target).map_err(|error| failed_move(target, &error))?;
+        }
+        workspace.clear_rooms(false);
         Ok(workspace)
     }
 
-    /// With a draft of its own, so that a stopped run can still be resumed afterwards.
+    /// So that a stopped run can still be resumed afterwards.
     pub fn for_rendering(mut self) -> Self {
-        self.draft_name = "rendering";
+        self.is_rendering = true;
         self
     }
 
@@ -68,37 +88,72 @@ impl Workspace {
 
     /// Where the inputs are copied to.
     pub fn copies(&self) -> PathBuf {
-        self.work.join("copies")
+        self.room.join(COPIES)
     }
 
     /// Where the new folder is written.
     pub fn draft(&self) -> PathBuf {
-        self.work.join(self.draft_name)
+        self.room.join(DRAFT)
     }
 
-    /// The file that says how far the draft has come.
-    pub fn checkpoint(&self) -> PathBuf {
-        self.draft().with_extension("json")
+    /// The file that says where the target's study lay. It is no part of the run, whose bytes name no folder.
+    pub fn source_note(&self) -> PathBuf {
+        self.work.join("source")
     }
 
-    fn previous(&self) -> PathBuf {
-        self.work.join("previous")
+    fn other_rooms(&self) -> impl Iterator<Item = PathBuf> {
+        let paths = fs::read_dir(&self.work).into_iter().flatten().flatten().map(|entry| entry.path());
+        paths.filter(|path| path.is_dir() && *path != self.room && !path.ends_with(REPLACED))
     }
 
-    fn forget_checkpoint(&self) -> Result<()> {
-        match fs::remove_file(self.checkpoint()) {
-            Err(error) if error.kind() != io::ErrorKind::NotFound => {
-                Err(Error::io("remove", &self.checkpoint(), error))
+    /// Removes what ended runs left, `with_progress` or without. What cannot go now is left to the next run.
+    fn clear_rooms(&self, with_progress: bool) {
+        let age = |room: &Path| room.metadata().ok()?.modified().ok()?.elapsed().ok();
+        for room in self.other_rooms().filter(|room| self.lock.is_some() || age(room) > Some(ABANDONED_AFTER)) {
+            if with_progress || !room.join(CHECKPOINT).exists() {
+                _ = self.take(&room).map(|taken| remove_folder(&taken));
             }
-            _ => Ok(()),
         }
+    }
+
+    /// Moves another room into this one. If its run goes on after all, that run can publish nothing.
+    fn take(&self, room: &Path) -> Result<PathBuf> {
+        let taken = self.room.join(room.file_name().unwrap_or_default()).with_extension("taken");
+        fs::rename(room, &taken).map(|()| taken).map_err(|error| Error::io("move", room, error))
     }
 
     /// Gives up any unfinished run, and returns an empty draft.
     pub fn start_afresh(&self) -> Result<PathBuf> {
-        self.forget_checkpoint()?;
-        remove_folder(&self.draft())?;
+        self.clear_rooms(!self.is_rendering);
         create_folder(&self.draft()).map(|()| self.draft())
+    }
+
+    /// Notes how far the draft has come. From then on it outlasts the process.
+    pub fn save_checkpoint(&self, text: &str) -> Result<()> {
+        let path = self.room.join(CHECKPOINT);
+        self.require_own_room()?;
+        write_file_whole(&path, |file| {
+            io::Write::write_all(file, text.as_bytes()).map_err(|error| Error::io("write", &path, error))
+        })
+    }
+
+    /// The checkpoint of the last run that stopped.
+    pub fn stopped(&self) -> Option<PathBuf> {
+        let checkpoints = self.other_rooms().map(|room| room.join(CHECKPOINT));
+        checkpoints.filter_map(|path| Some((path.metadata().ok()?.modified().ok()?, path))).max().map(|(_, path)| path)
+    }
+
+    /// Makes a stopped run's draft this one's. Its progress is given up unless a checkpoint is saved here.
+    pub fn take_over(&self, checkpoint: &Path) -> Result<()> {
+        let taken = self.take(checkpoint.parent().unwrap_or(checkpoint))?;
+        fs::rename(taken.join(DRAFT), self.draft()).or_else(|_| create_folder(&self.draft()))?;
+        _ = remove_folder(&taken);
+        Ok(())
+    }
+
+    /// Fails if a run that the lock did not keep out has taken the room away.
+    pub fn require_own_room(&self) -> Result<()> {
+        if self.room.join(OWNED).exists() { Ok(()) } else { Err(contended(&self.target)) }
     }
 
     /// Puts the draft in the target's place.
@@ -110,73 +165,78 @@ impl Workspace {
             let file = File::options().read(true).write(cfg!(windows)).open(&path);
             file.and_then(|file| file.sync_all()).map_err(|error| Error::io("write", &path, error))
         })?;
-        // After the exchange the draft holds the old run, which must never be resumed.
-        self.forget_checkpoint()?;
-        if self.target.symlink_metadata().is_err() {
-            return rename(&draft, &self.target);
-        }
-        if exchange(&draft, &self.target).is_err() {
-            // Killed between these two, the next claim puts the previous run back.
-            remove_folder(&self.previous())?;
-            rename(&self.target, &self.previous())?;
-            rename(&draft, &self.target).inspect_err(|_| _ = fs::rename(self.previous(), &self.target))?;
-        }
+        self.require_own_room()?;
+        swap(&draft, &self.target, &self.room.join(PREVIOUS)).map_err(|error| failed_move(&self.target, &error))?;
+        _ = fs::remove_file(self.room.join(CHECKPOINT));
         Ok(())
+    }
+
+    /// Keeps the run that [`Self::publish`] replaced, in place of any that was kept before, and says where.
+    pub fn keep_replaced(&self) -> Option<PathBuf> {
+        let kept = self.work.join(REPLACED);
+        remove_folder(&kept).ok()?;
+        fs::rename(self.room.join(PREVIOUS), &kept).ok().map(|()| kept)
     }
 }
 
 impl Drop for Workspace {
     fn drop(&mut self) {
-        // Whatever cannot be removed now is removed by the next run.
-        _ = remove_folder(&self.copies());
-        if !self.checkpoint().exists() {
-            _ = remove_folder(&self.draft());
-        }
-        if self.target.exists() {
-            _ = remove_folder(&self.previous());
-        }
+        let holds_only_run = self.room.join(PREVIOUS).exists() && !self.target.exists();
+        let is_needed = holds_only_run || self.room.join(CHECKPOINT).exists();
+        _ = remove_folder(&if is_needed { self.copies() } else { self.room.clone() });
     }
 }
 
-fn rename(from: &Path, to: &Path) -> Result<()> {
-    fs::rename(from, to).map_err(|error| Error::io("write", to, error))
+fn contended(target: &Path) -> Error {
+    Error::failure(
+        format!("another airlife is writing {}", target.display()),
+        "wait for it to end, or use another --out",
+    )
 }
 
-#[cfg(any(target_os = "linux", target_os = "macos"))]
-fn exchange(one: &Path, other: &Path) -> io::Result<()> {
-    use rustix::fs::{CWD, RenameFlags, renameat_with};
-    Ok(renameat_with(CWD, one, CWD, other, RenameFlags::EXCHANGE)?)
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-#[cfg(not(any(target_os = "linux", target_os = "macos")))]
-fn exchange(_: &Path, _: &Path) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
-}
-
-/// Refuses a target that holds anything that airlife did not write.
-pub fn refuse_foreign(target: &Path) -> Result<()> {
-    let refuse = |why: String| {
-        Err(Error::bad_input(
-            format!("{} will not be replaced: {why}", target.display()),
-            "move that away, or use another --out",
-        ))
-    };
-    match target.symlink_metadata() {
-        Err(_) => return Ok(()),
-        Ok(metadata) if !metadata.is_dir() => return refuse("it is a file or a link, not a folder".into()),
-        Ok(_) => {}
+    fn two_runs(try_lock: fn(&File) -> Result<(), TryLockError>) -> ([bool; 2], Vec<String>) {
+        let out = tempfile::tempdir().unwrap();
+        let target = out.path().join("study");
+        let runs = ["first", "second"].map(|name| {
+            let workspace = Workspace::claim_with(&target, try_lock).unwrap();
+            write_file(&workspace.start_afresh().unwrap().join(format!("{name}-early")), "").unwrap();
+            (name, workspace)
+        });
+        runs.iter().for_each(|(name, run)| write_file(&run.draft().join(format!("{name}-late")), "").unwrap());
+        let [first, second] = runs.map(|(_, run)| run);
+        let second = second.publish().is_ok();
+        ([first.publish().is_ok(), second], list_files(&target).unwrap())
     }
-    let mut files = list_files(target)?;
-    files.retain(|path| !is_litter(path));
-    let written = match Manifest::read(target) {
-        Ok((manifest, _)) => manifest.all_files(),
-        Err(_) if files.iter().any(|path| path == MANIFEST_FILE) => {
-            return refuse(format!("its {MANIFEST_FILE} is not one that this airlife wrote"));
-        }
-        Err(_) => Default::default(),
-    };
-    match files.iter().find(|path| *path != MANIFEST_FILE && !written.contains_key(*path)) {
-        Some(foreign) => refuse(format!("it holds {foreign}, which airlife did not write")),
-        None => Ok(()),
+
+    #[test]
+    fn without_locks_both_runs_end_and_the_last_stands_whole() {
+        let (published, files) = two_runs(|_| Err(TryLockError::Error(io::ErrorKind::Unsupported.into())));
+        assert_eq!((published, files), ([true, true], vec!["first-early".into(), "first-late".into()]));
+    }
+
+    /// As on a cluster whose locks hold only within one node.
+    #[test]
+    fn where_a_lock_is_granted_twice_the_earlier_run_publishes_nothing() {
+        assert_eq!(two_runs(|_| Ok(())), ([false, true], vec!["second-early".into(), "second-late".into()]));
+    }
+
+    /// Windows locks a file only through a handle that may read or write it, and appending is neither.
+    #[test]
+    fn the_lock_is_taken_on_a_file_that_is_open_for_reading() {
+        let out = tempfile::tempdir().unwrap();
+        let as_windows = |mut file: &File| io::Read::read(&mut file, &mut [0]).map(drop).map_err(TryLockError::Error);
+        assert!(Workspace::claim_with(&out.path().join("study"), as_windows).unwrap().lock.is_some());
+    }
+
+    #[test]
+    fn a_run_killed_between_two_renames_is_put_back() {
+        let out = tempfile::tempdir().unwrap();
+        write_file(&out.path().join(".airlife/study/run-1/previous/results.csv"), "").unwrap();
+        drop(Workspace::claim(&out.path().join("study")).unwrap());
+        assert_eq!(list_files(out.path()).unwrap(), [".airlife/study/lock", "study/results.csv"]);
     }
 }

@@ -1,0 +1,63 @@
+//! File names: those that every system can hold, those that systems leave lying about, and how a shell takes them.
+
+use std::fmt::Write;
+
+/// What Windows keeps for devices, whatever follows a dot. `com` and `lpt` count with a digit after them.
+const DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "conin$", "conout$"];
+
+/// What file managers, editors, network file systems and airlife itself leave in a folder, in lower case.
+const LITTER: [&str; 5] = [".ds_store", "thumbs.db", "desktop.ini", ".directory", "__macosx"];
+const LITTER_STARTS: [&str; 7] = ["._", "~$", ".~lock.", ".nfs", ".fuse_hidden", ".smbdelete", ".airlife-"];
+
+/// Whether a path is, or lies in, something that no person put there.
+pub fn is_litter(path: &str) -> bool {
+    path.to_lowercase().split('/').any(|name| {
+        LITTER.contains(&name)
+            || LITTER_STARTS.iter().any(|start| name.starts_with(start))
+            || name.ends_with(":zone.identifier")
+    })
+}
+
+fn is_device(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or(name).trim_end().to_lowercase();
+    let port = stem.strip_prefix("com").or(stem.strip_prefix("lpt"));
+    DEVICES.contains(&&*stem) || port.is_some_and(|port| port.chars().count() == 1 && "123456789¹²³".contains(port))
+}
+
+/// A file's name, with `%XX` for each letter that some system forbids there.
+pub fn portable(name: &str) -> String {
+    let mut written = String::new();
+    for (at, letter) in name.char_indices() {
+        let is_dropped_ending = at + 1 == name.len() && matches!(letter, '.' | ' ');
+        if letter.is_ascii_control()
+            || r#"/\:*?"<>|"#.contains(letter)
+            || is_dropped_ending
+            || at == 0 && is_device(name)
+        {
+            _ = write!(written, "%{:02X}", letter as u32);
+        } else {
+            written.push(letter);
+        }
+    }
+    written
+}
+
+/// One word for a POSIX shell, whatever it holds.
+pub fn quote(word: &str) -> String {
+    let is_plain =
+        !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/._-=:,+".contains(&byte));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The rules are those of Microsoft's "Naming Files, Paths, and Namespaces".
+    #[test]
+    fn only_what_windows_forbids_is_escaped() {
+        let pairs = [("aux.x.csv", "%61ux.x.csv"), ("COM1", "%43OM1"), ("a:b?.", "a%3Ab%3F%2E"), ("..", ".%2E")];
+        pairs.iter().for_each(|(name, written)| assert_eq!(portable(name), *written));
+        ["auxiliary.csv", "com10.csv", "x.aux", "100% é.csv"].iter().for_each(|name| assert_eq!(portable(name), *name));
+    }
+}

@@ -1,0 +1,90 @@
+//! What is to be run: a study file, or the study in an archive, with the options that then apply.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::options::{Options, read_templates};
+use super::store::{StoredRun, Template, WORK_FOLDER};
+use crate::analysis::Kind;
+use crate::error::{Error, Result};
+use crate::study::{Files, Location, Study};
+
+/// The parts of the run `out/wing` wait in `out/wing.shards`.
+pub const SHARDS_SUFFIX: &str = ".shards";
+
+pub struct Request {
+    pub path: PathBuf,
+    /// The study's file name.
+    name: String,
+    archive: Option<StoredRun>,
+    /// An archive's own settings and denials come first.
+    pub options: Options,
+}
+
+impl Request {
+    pub fn new(path: &Path, options: &Options) -> Result<Self> {
+        let refuse = |cause: &str, remedy: &str| Err(Error::bad_input(format!("{} {cause}", path.display()), remedy));
+        if !path.is_file() {
+            return refuse(
+                "is not a study file",
+                "check its path; `airlife new safe-life` prints a study to start from",
+            );
+        }
+        let (archive, mut options) = (is_zip(path).then(|| StoredRun::open(path)).transpose()?, options.clone());
+        let mut name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+        if let Some(archive) = &archive {
+            archive.require_whole_inputs()?;
+            let stored = &archive.manifest.recipe;
+            name = &stored.study;
+            // A stored setting would hold a key at one value, though it is now to be swept.
+            let swept: Vec<&str> = options.set.iter().filter_map(|new| key_of(new).strip_prefix("sweep.")).collect();
+            let kept = stored.set.iter().filter(|old| !swept.iter().any(|key| key.trim_matches('"') == key_of(old)));
+            options.set = kept.chain(&options.set).cloned().collect();
+            options.deny.retain(|warning| !stored.deny.contains(warning));
+            options.deny.splice(..0, stored.deny.iter().cloned());
+        }
+        let stem = stem_of(name);
+        if matches!(stem, WORK_FOLDER | "" | "." | "..") || stem.ends_with(SHARDS_SUFFIX) || name.contains(['/', '\\'])
+        {
+            return refuse("cannot give its name to a run folder", "rename it");
+        }
+        Ok(Self { path: path.into(), name: name.into(), archive, options })
+    }
+
+    /// The name of its run folder.
+    pub fn stem(&self) -> &str {
+        stem_of(&self.name)
+    }
+
+    pub fn run_folder(&self) -> PathBuf {
+        self.options.out.join(self.stem())
+    }
+
+    pub fn templates(&self) -> Result<Vec<Template>> {
+        match (&self.options.template, &self.archive) {
+            (None, Some(archive)) => archive.manifest.recipe.read_templates(&archive.folder),
+            (folder, _) => read_templates(folder.as_deref()),
+        }
+    }
+
+    /// Reads the study. Its files are copied to `keep_in` as they are opened.
+    pub fn load(&self, keep_in: Option<PathBuf>) -> Result<Study> {
+        let beside = || Location::Folder(self.path.parent().unwrap_or(Path::new("")).to_owned());
+        let location = self.archive.as_ref().map_or_else(beside, StoredRun::location);
+        Study::load(&self.name, Files::new(location, keep_in), &self.options.set, Kind::shape_of)
+    }
+}
+
+fn stem_of(name: &str) -> &str {
+    Path::new(name).file_stem().and_then(|stem| stem.to_str()).unwrap_or_default()
+}
+
+fn key_of(setting: &str) -> &str {
+    setting.split('=').next().unwrap_or(setting).trim()
+}
+
+fn is_zip(path: &Path) -> bool {
+    let mut start = [0; 4];
+    File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *b"PK\x03\x04"
+}
