@@ -6,6 +6,7 @@ mod crack_growth;
 mod description;
 mod drawing;
 mod economic_life;
+mod fleet_risk;
 mod formula;
 mod growth_fit;
 mod initial_flaws;
@@ -60,6 +61,7 @@ pub static KINDS: &[Kind] = &[
     Kind::of::<model_averaging::ModelAveraging>(),
     // Risk
     Kind::of::<risk::Risk>(),
+    Kind::of::<fleet_risk::FleetRisk>(),
     // Any
     Kind::of::<formula::Formula>(),
 ];

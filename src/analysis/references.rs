@@ -8,3 +8,5 @@ pub const COPPE_AND_OTHERS: &str = "Coppe, A., Haftka, R. T., Kim, N.-H. and Yua
     of damage propagation properties in structural health monitoring.";
 pub const YUAN_AND_LIU: &str = "Yuan, X. and Liu, W. (2018). Bayesian combination forecasting for fatigue reliability \
     of aircraft structures (in Chinese). Article 1001-2486(2018)04-100-06.";
+pub const HALBERT: &str = "Halbert, K. (2014). crackR: probabilistic damage tolerance analysis for fatigue cracking of \
+    metallic aerospace structures. R package, version 0.3-9.";

@@ -88,7 +88,7 @@ fn properties(fields: &[Field], columns: &[Column]) -> Map<String, Value> {
         properties.insert(field.name.into(), schema);
     }
     for column in columns {
-        properties.insert(column.name.into(), json!({ "description": column.about }));
+        properties.entry(column.name).or_insert(json!({ "description": column.about }));
         if column.content == Content::Life {
             properties.insert("runout".into(), json!({ "description": "true or 1 for each run-out" }));
         }

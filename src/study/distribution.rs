@@ -67,9 +67,11 @@ impl Input<'_> {
     }
 
     fn tabulated(&self) -> Result<Distribution> {
-        let (value_rows, cdf_input) = (self.field("value")?.list()?, self.field("cdf")?);
-        let cdf_rows = cdf_input.list()?;
-        let (values, cdf) = (value_rows.values(), cdf_rows.values());
+        let (value_rows, cdf_rows, cdf_input, cdf_column) = match self.has("file") {
+            true => (self.rows()?, self.rows()?, *self, "cdf"),
+            false => (self.field("value")?.list()?, self.field("cdf")?.list()?, self.field("cdf")?, "value"),
+        };
+        let (values, cdf) = (value_rows.numbers("value"), cdf_rows.numbers(cdf_column));
         if values.len() != cdf.len() {
             let cause = format!("`value` has {} numbers and `cdf` has {}", values.len(), cdf.len());
             return Err(cdf_input.error(cause, "give one probability for each value"));

@@ -1,6 +1,6 @@
 //! The keys of a distribution.
 
-use super::shape::{Field, Range, Shape, Variant};
+use super::shape::{Column, Content, Field, Range, Shape, Variant};
 use super::words::{Word, variants};
 
 const fn number(name: &'static str, range: Range, about: &'static str) -> Field {
@@ -55,13 +55,17 @@ variants! {
             "table",
             "a cumulative distribution, linear between points",
             &[
-                Field::required("value", Shape::Numbers(Range::ANY), "rising values"),
-                Field::required(
+                Field::optional("value", Shape::Numbers(Range::ANY), "rising values"),
+                Field::optional(
                     "cdf",
                     Shape::Numbers(Range::FRACTION),
                     "the probability up to each value, from 0 to 1",
                 ),
             ],
-        ),
+        )
+        .with_rows(&[
+            Column::required("value", Content::Number(Range::ANY), "the same, as a column of `file`"),
+            Column::required("cdf", Content::Number(Range::FRACTION), "the same, as a column of `file`"),
+        ]),
     }
 }

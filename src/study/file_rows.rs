@@ -114,7 +114,9 @@ impl<'a> Input<'a> {
             Content::Text | Content::Flag => data::Content::Text,
             Content::Date => data::Content::Date,
         };
-        let unit = self.scope.stated_unit(column.quantity).map(String::from);
+        // A distribution's values are in the unit of the input that it describes.
+        let is_value = matches!(self.shape, Shape::Tagged("distribution", _)) && column.name == "value";
+        let unit = self.scope.stated_unit(if is_value { self.quantity } else { column.quantity }).map(String::from);
         let (required, blanks) = (column.is_required, column.allows_blanks);
         Wanted { name: column.name.into(), header, content, required, blanks, unit }
     }

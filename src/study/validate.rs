@@ -96,7 +96,8 @@ impl<'a> Input<'a> {
         }
         let Some(value) = self.lookup(field)? else { return Ok(()) };
         value.validate(&[], faults);
-        if let (Shape::Random(range), Shape::Tagged(..)) = (&field.shape, value.shape)
+        if let (Shape::Random(range) | Shape::Either([Shape::Random(range), ..]), Shape::Tagged(..)) =
+            (&field.shape, value.shape)
             && let Ok(distribution) = value.distribution()
             && !range.holds(distribution.median())
         {

@@ -1,6 +1,6 @@
 //! The `risk` kind: its refusals, its warnings and its empty cells.
 
-use crate::support::{Scratch, assert_refused};
+use crate::support::{Scratch, assert_near, assert_refused};
 
 const STUDY: &str = r#"format = 1
 [units]
@@ -19,6 +19,7 @@ horizon = 1100
 inspections = { at = [500, 700], pod = { median = 1.5, sigma_ln = 0.5 }, repair_size = 0 }
 "#;
 const TABLE: &str = "{ life = [0, 600, 1200], size = [0.1, 0.8, 30] }";
+const GUMBEL: &str = "{ distribution = \"gumbel\", location = 150, scale = 8 }";
 const LAW: &str = r#"[analysis.c]
 kind = "crack-growth"
 law = { name = "paris", c = 1e-9, m = 3 }
@@ -38,7 +39,20 @@ fn refuses_bad_input_at_its_line() {
     for (from, to, words) in [
         ("0.8, 30]", "0.8, 0.7]", ["study.toml:13", "`size` does not increase"]),
         ("[0, 600,", "[0, 0,", ["study.toml:13", "`life` does not increase"]),
-        ("size = [0.1,", "size = [0,", ["study.toml:13", "size of 0"]),
+        ("[0, 600, 1200], size = [0.1,", "[5, 600, 1200], size = [0,", ["study.toml:13", "size of 0"]),
+        ("lognormal\", median = 0.1, sigma_ln", "normal\", mean = -1, sd", ["study.toml:9", "median"]),
+        ("1100", "1100\nyield_strength = 300", ["study.toml:15", "`width`"]),
+        ("1100", "1100\nlimit_on = \"hazard\"", ["study.toml:15", "no use"]),
+        ("geometry = { name = \"centre-crack\" }", "", ["needs", "`geometry`"]),
+        ("[500, 700]", "{ first = 1200, every = 5 }", ["study.toml:15", "past the horizon"]),
+        ("[500, 700]", "{ first = 1, every = 1 }", ["study.toml:15", "at most 1000"]),
+        ("1.5, sigma_ln = 0.5", "1.5, a90 = 1", ["study.toml:15", "not above `median`"]),
+        ("1.5, sigma_ln = 0.5", "1.5", ["study.toml:15", "`sigma_ln` or `a90`"]),
+        (
+            GUMBEL,
+            "{ exceedances = { stress = [100, 150], count = [5, 50] }, per = 1 }",
+            ["study.toml:11", "does not fall"],
+        ),
         (TABLE, "{ life = [0], size = [1] }", ["study.toml:13", "1 row"]),
         ("[500, 700]", "[500, 1101]", ["study.toml:15", "past the horizon"]),
         ("[500, 700]", "[700, 500]", ["study.toml:15", "out of order"]),
@@ -57,10 +71,13 @@ fn refuses_bad_input_at_its_line() {
 #[test]
 fn a_linked_law_needs_its_life_per_flight_and_no_random_constant() {
     assert_refused(&(with(TABLE, "\"@c\"") + LAW), &["study.toml:13", "`life_per_flight`"]);
-    let random = LAW.replace("1e-9", "{ distribution = \"lognormal\", median = 1e-9, sigma_ln = 0.1 }");
+    let random = LAW.replace("1e-9", "{ distribution = \"uniform\", low = 1e-9, high = 2e-9 }");
     let sampling = "[target]\nreliability = 0.9\nconfidence = 0.9\n[monte_carlo]\nseed = 1\nsamples = 100\n";
     let study = with(TABLE, "\"@c\"\nlife_per_flight = 2") + &random + sampling;
-    assert_refused(&study, &["study.toml:13", "no one growth curve"]);
+    assert_refused(&study, &["study.toml:13", "no one growth curve", "`growth_scatter`"]);
+    let lognormal =
+        study.replace("\"uniform\", low = 1e-9, high = 2e-9", "\"lognormal\", median = 1e-9, sigma_ln = 0.1");
+    assert_refused(&lognormal.replace("horizon", "growth_scatter.sigma_ln = 0.1\nhorizon"), &["keep one of the two"]);
 }
 
 #[test]
@@ -115,8 +132,80 @@ fn a_schedule_that_cannot_hold_the_limit_has_no_count() {
 fn threads_do_not_change_a_digit() {
     let scratch = Scratch::new();
     let risks = |threads: &str| {
-        scratch.write("study.toml", STUDY).airlife(&["run", "study.toml", "--threads", threads]).exits(0);
+        scratch
+            .write("study.toml", format!("{STUDY}growth_scatter.sigma_ln = 0.1"))
+            .airlife(&["run", "study.toml", "--threads", threads])
+            .exits(0);
         scratch.read("out/study/tables/r.risk.csv")
     };
     assert_eq!(risks("1"), risks("3"));
+}
+
+/// The largest single-flight risk of a study, with a file beside it.
+fn largest_risk(study: &str, file: &str) -> f64 {
+    let scratch = Scratch::new();
+    scratch.write("data.csv", file).run(study).exits(0);
+    scratch.numbers("r.max_sfpof")[0]
+}
+
+#[test]
+fn each_way_to_write_an_input_gives_the_same_risk() {
+    let lognormal = "{ distribution = \"lognormal\", median = 0.1, sigma_ln = 0.5 }";
+    let uniform = with(lognormal, "{ distribution = \"uniform\", low = 0.05, high = 0.2 }");
+    let from_file = with(lognormal, "{ distribution = \"table\", file = \"data.csv\" }");
+    assert_near(largest_risk(&from_file, "value (m),cdf\n0.00005,0\n0.0002,1\n"), largest_risk(&uniform, ""), 1e-3);
+    let expected = largest_risk(STUDY, "");
+    for study in [
+        // A Gumbel stress is passed once a flight at its location, and e times less often for each scale above.
+        with(GUMBEL, "{ exceedances = { stress = [166, 150], count = [135.335283, 1000] }, per = 1000 }"),
+        // 1.5·e^(0.5 × 1.281552)
+        with("1.5, sigma_ln = 0.5", "1.5, a90 = 2.846929"),
+        with(
+            "inspections = { at = [500, 700], ",
+            "inspections = [{ at = [700], pod = \"$pod\", repair_size = 0 }, { at = { first = 500, every = 601 }, ",
+        )
+        .replace("0 }\n", "0 }]\n[parameters]\npod = { median = 1.5, sigma_ln = 0.5 }\n"),
+    ] {
+        assert_near(largest_risk(&study, ""), expected, 1e-5);
+    }
+}
+
+#[test]
+fn a_risk_with_no_geometry_takes_the_link_s_and_its_yield_strength() {
+    let law = LAW.replace("final_size = 10", "toughness = 35\nlimit_stress = 150\nyield_strength = 240");
+    let [law, own] = [law, with(TABLE, "\"@c\"\nlife_per_flight = 2")]
+        .map(|text| text.replace("\"centre-crack\"", "\"centre-crack\", width = 80"));
+    let linked = largest_risk(&(own.replace("geometry =", "# ") + &law), "");
+    assert_eq!(linked, largest_risk(&format!("{own}yield_strength = 240\n{law}"), ""));
+    assert!(linked > 100.0 * largest_risk(&(own + &law), ""));
+}
+
+#[test]
+fn a_search_that_is_heading_for_no_schedule_stops() {
+    let study = with("[500, 700]", "\"auto\", poi = 0.02").replace("600, 1200", "60000, 120000");
+    let scratch = Scratch::new();
+    scratch
+        .run(&study.replace("1100", "200000\nlimit = 1e-7\nreport_at = [1]"))
+        .exits(0)
+        .says(&["no-schedule", "look ahead"]);
+    assert_eq!(scratch.rows("out/study/tables/r.inspections.csv").len(), 50);
+}
+
+#[test]
+fn a_fleet_needs_each_aircraft_once_and_a_horizon_that_covers_it() {
+    let fleet = format!(
+        "{STUDY}[analysis.f]\nkind = \"fleet-risk\"\nlocations = [{{ name = \"skin\", risk = \"@r\" }}]\nyears = 2\n\
+         aircraft = {{ aircraft = [\"A\", \"B\"], flights = [0, 900], flights_per_year = [550, 101] }}\n"
+    );
+    assert_refused(&fleet, &["`horizon`", "`B` reaches flight 1102"]);
+    assert_refused(&fleet.replace("\"B\"", "\"A\""), &["`A` is listed twice"]);
+    let scratch = Scratch::new();
+    scratch.run(&format!("{fleet}retire_at = 1100")).exits(0);
+    let cell = |table: &str, row: usize, column: &str| {
+        scratch.rows(&format!("out/study/tables/{table}.csv"))[row][column].parse().unwrap()
+    };
+    // A new aircraft flown to the horizon has the location's own cumulative risk.
+    assert_near(cell("f.aircraft", 0, "loss_probability"), cell("r.risk", 2, "cumulative"), 2e-3);
+    scratch.run(&format!("{}retire_at = 5", fleet.replace("[0, 900]", "[5, 900]"))).exits(0);
+    assert_eq!(scratch.numbers("f.expected_losses"), [0.0]);
 }

@@ -1,72 +1,104 @@
 //! What the `risk` kind takes, gives and assumes.
 
 use crate::analysis::crack::GEOMETRY;
+use crate::analysis::crack::master_curve::{self, FLIGHTS, LIFE_PER_FLIGHT};
+use crate::analysis::crack::pod::POD;
+use crate::analysis::references::HALBERT;
 use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, Warning};
-use crate::study::{Column, Content, Field, Quantity, Range, Shape};
+use crate::fatigue::risk::Measure;
+use crate::study::{Column, Content, Field, Need, Quantity, Range, Shape, Word, words};
 
-pub const FLIGHTS: Quantity = Quantity::Fixed("flights");
+words!(impl Measure { Sfpof = "sfpof", Hazard = "hazard" });
+
+/// Of ln rate. At this, the fastest crack that is followed grows 300,000 times as fast as the median.
+pub const MOST_SCATTER: f64 = 1.5;
 const FLIGHT: Range = Range::count(1, 1_000_000_000);
 /// Wide enough for any unit, and narrow enough that no ratio or power of two of them overflows.
 const MAGNITUDE: Range = Range::closed(1e-30, 1e30);
 
-const CURVE: &[Column] = &[
-    Column::required("life", Content::Number(Range::closed(0.0, 1e15)), "rising flights").unit(FLIGHTS),
-    Column::required("size", Content::Number(Range::closed(0.0, 1e30)), "the rising crack size, above 0")
-        .unit(Quantity::Length),
-];
+const REPEATING: Shape = Shape::Table(&[
+    Field::required("first", Shape::Number(FLIGHT), "the first flight").unit(FLIGHTS),
+    Field::required("every", Shape::Number(FLIGHT), "the flights between repeats, up to the horizon").unit(FLIGHTS),
+]);
 
-const POD: &[Field] = &[
-    Field::required("median", Shape::Number(MAGNITUDE), "the size that is found half the time").unit(Quantity::Length),
-    Field::required("sigma_ln", Shape::Number(Range::closed(1e-6, 10.0)), "the spread of the curve, in ln size"),
-];
+const EXCEEDANCES: Shape = Shape::Table(&[
+    Field::required(
+        "exceedances",
+        Shape::Rows(&[
+            Column::required("stress", Content::Number(MAGNITUDE), "a stress").unit(Quantity::Stress),
+            Column::required("count", Content::Number(MAGNITUDE), "how often it is passed in `per` flights"),
+        ]),
+        "ln count is linear between the rows, and beyond the ends",
+    ),
+    Field::required("per", Shape::Number(MAGNITUDE), "the flights that the counts are for").unit(FLIGHTS),
+]);
 
-const INSPECTION: &[Field] = &[
+const INSPECTION: Shape = Shape::Table(&[
     Field::required(
         "at",
-        Shape::Either(&[Shape::Numbers(FLIGHT), Shape::Choice(&["auto"])]),
+        Shape::Either(&[Shape::Numbers(FLIGHT), REPEATING, Shape::Choice(&["auto"])]),
         "the rising flights after which the location is inspected; \"auto\" inspects whenever the risk reaches `limit`",
     )
     .unit(FLIGHTS),
-    Field::required("pod", Shape::Table(POD), "the lognormal curve of the probability of detection"),
+    POD,
     Field::optional("poi", Shape::Number(Range::FRACTION), "the probability that the location is not missed out")
         .or_number(1.0),
     Field::required(
         "repair_size",
-        Shape::Random(Range::closed(0.0, 1e30)),
+        Shape::Either(&[Shape::Random(Range::closed(0.0, 1e30)), Shape::Link("initial-flaws")]),
         "the crack size that a repair leaves; 0 for no crack",
     )
     .unit(Quantity::Length),
     Field::optional("min_interval", Shape::Number(FLIGHT), "the shortest repeat interval that \"auto\" may choose")
         .unit(FLIGHTS),
-];
+]);
 
 const INPUTS: &[Field] = &[
-    Field::required("initial_size", Shape::Random(MAGNITUDE), "the crack size before the first flight")
-        .unit(Quantity::Length),
+    Field::required(
+        "initial_size",
+        Shape::Either(&[Shape::Random(MAGNITUDE), Shape::Link("initial-flaws")]),
+        "the crack size before the first flight",
+    )
+    .unit(Quantity::Length),
     Field::required("toughness", Shape::Random(MAGNITUDE), "the fracture toughness, drawn once for each structure")
         .unit(Quantity::Intensity),
-    Field::required("max_stress", Shape::Random(MAGNITUDE), "the largest stress in a flight, drawn anew each flight")
-        .unit(Quantity::Stress),
-    GEOMETRY,
     Field::required(
-        "growth",
-        Shape::Either(&[Shape::Rows(CURVE), Shape::Link("crack-growth")]),
-        "the master curve of crack size against flights, or the analysis whose law gives it",
+        "max_stress",
+        Shape::Either(&[Shape::Random(MAGNITUDE), EXCEEDANCES]),
+        "the largest stress in a flight, drawn anew each flight",
+    )
+    .unit(Quantity::Stress),
+    Field { need: Need::Optional, about: "the cracked part; if left out, that of the linked `growth`", ..GEOMETRY },
+    Field::optional(
+        "yield_strength",
+        Shape::Number(MAGNITUDE),
+        "the location also fails when its net section yields; the link's, if `geometry` is too",
+    )
+    .unit(Quantity::Stress),
+    master_curve::GROWTH,
+    LIFE_PER_FLIGHT,
+    Field::optional(
+        "growth_scatter",
+        Shape::Table(&[Field::required(
+            "sigma_ln",
+            Shape::Number(Range::closed(0.0, MOST_SCATTER)),
+            "the standard deviation of its natural logarithm",
+        )]),
+        "a lognormal factor on the growth rate, drawn once for each location; a linked law's lognormal coefficient gives it",
     ),
-    Field::optional("life_per_flight", Shape::Number(MAGNITUDE), "the life of a linked law that one flight uses")
-        .unit(Quantity::Life),
     Field::required("horizon", Shape::Number(FLIGHT), "the last flight that is assessed").unit(FLIGHTS),
     Field::optional(
         "report_at",
-        Shape::Numbers(FLIGHT),
+        Shape::Either(&[Shape::Numbers(FLIGHT), REPEATING]),
         "the flights in the table of risks; each inspection and the horizon if left out",
     )
     .unit(FLIGHTS),
     Field::optional("limit", Shape::Number(Range::open(1e-16, 1.0)), "the highest acceptable risk in one flight"),
+    Field::optional("limit_on", Measure::SHAPE, "the risk that `limit` judges; `sfpof` if left out"),
     Field::optional(
         "inspections",
-        Shape::Table(INSPECTION),
-        "when the location is inspected, how well, and the repair",
+        Shape::Either(&[INSPECTION, Shape::List(&INSPECTION)]),
+        "when the location is inspected, how well, and the repair; an item for each method",
     ),
 ];
 
@@ -95,7 +127,7 @@ const OUTPUTS: &[Output] = &[
     .key(),
     flights("life_at_max", "Flight of the largest risk", "the flight in which that risk is run")
         .absent_because("the risk is negligible throughout"),
-    flights("life_at_limit", "Life at the limit", "the last flight before the single-flight risk first passes `limit`")
+    flights("life_at_limit", "Life at the limit", "the last flight before the risk first passes `limit`")
         .at(&[BasisPart::Value("limit")])
         .key()
         .absent_because("it needs `limit`"),
@@ -111,6 +143,8 @@ const OUTPUTS: &[Output] = &[
         "the part of the largest risk from cracks past the growth table's end",
     ),
     risk("numerical_error", "Numerical error", "the estimated relative error of the least accurate probability"),
+    risk("max_hazard", "Largest hazard", "the largest probability of failure in one flight, given survival until it")
+        .key(),
 ];
 
 pub const RISKS: TableOutput = TableOutput {
@@ -133,13 +167,14 @@ pub const INSPECTIONS: TableOutput = TableOutput {
         flights("life", "After flight", "the flight that it follows"),
         Output::number("found", "Share found", "the share of the fleet in which it finds a crack"),
         flights("interval", "Interval", "the flights since the inspection before, or since new"),
+        Output::number("method", "Method", "its item in `inspections`, from 1"),
     ],
 };
 
 pub const GROWTH: Equation = Equation {
     title: "Growth of a large initial crack along the master curve A",
-    latex: r"a(t) = A\left(A^{-1}(a_0) + t\right)",
-    plain: "size after t flights = curve(life at which the curve has the initial size + t)",
+    latex: r"a(t) = A\left(A^{-1}(a_0) + X t\right)",
+    plain: "size after t flights = curve(life at which the curve has the initial size + X * t), with X the growth factor",
     source: "",
 };
 pub const CRITICAL: Equation = Equation {
@@ -148,8 +183,14 @@ pub const CRITICAL: Equation = Equation {
     plain: "critical stress = toughness / (beta * sqrt(pi * size))",
     source: "",
 };
+pub const YIELD: Equation = Equation {
+    title: "Stress that yields the net section; the lesser of the two is critical",
+    latex: r"\sigma_y = S_y \cdot \frac{\sigma}{\sigma_\mathrm{net}(a)}",
+    plain: "yielding stress = yield_strength * (stress / stress of the net section)",
+    source: "",
+};
 pub const FRACTURE: Equation = Equation {
-    title: "Chance of fracture in one flight",
+    title: "Chance of failure in one flight",
     latex: r"q(t) = 1 - F_\sigma\left(\sigma_c(t)\right)",
     plain: "q(t) = 1 - F_stress(critical stress at the end of flight t)",
     source: "",
@@ -168,13 +209,12 @@ pub const HAZARD: Equation = Equation {
 };
 pub const DETECTION: Equation = Equation {
     title: "Chance that an inspection finds a crack",
-    latex: r"p(a) = \mathrm{POI} \cdot \Phi\left(\frac{\ln(a / a_{50})}{\sigma_{\ln}}\right)",
-    plain: "p = poi * Phi(ln(size / median) / sigma_ln)",
+    latex: r"p(a) = \mathrm{POI} \cdot \mathrm{POD}(a)",
+    plain: "p = poi * POD(size); a lognormal POD is Phi(ln(size / median) / sigma_ln)",
     source: "",
 };
 
-pub const LIMIT_PASSED: Warning =
-    Warning { name: "limit-passed", about: "the single-flight risk passes `limit` within the horizon" };
+pub const LIMIT_PASSED: Warning = Warning { name: "limit-passed", about: "the risk passes `limit` within the horizon" };
 pub const NO_SCHEDULE: Warning =
     Warning { name: "no-schedule", about: "no automatic schedule holds the risk under `limit` to the horizon" };
 pub const CURVE_END: Warning = Warning {
@@ -198,26 +238,31 @@ pub const DESCRIPTION: Description = Description {
     name: "risk",
     title: "Fracture risk with inspections",
     summary: "How likely is this location to break in one flight, and when must it be inspected to keep that under a \
-        limit? Cracks of random initial size follow one growth curve, and meet a random toughness and each flight's \
+        limit? Cracks of random initial size follow one growth curve, each at its own rate, and meet a random toughness and each flight's \
         largest stress. Inspections find some and repair them. The probabilities come from quadrature, not sampling.",
-    corrections: &[],
+    corrections: &["an automatic schedule that would fail after more than 200 inspections stops at 50, and says so"],
     inputs: INPUTS,
     outputs: OUTPUTS,
     tables: &[RISKS, INSPECTIONS],
     demands: &[],
-    equations: &[GROWTH, CRITICAL, FRACTURE, DETECTION, SFPOF, HAZARD],
+    equations: &[GROWTH, CRITICAL, YIELD, FRACTURE, DETECTION, SFPOF, HAZARD],
     assumptions: &[
         "Every life here is in flights, whatever the study's unit of life.",
-        "The risk is that of one location in one structure. All its cracks follow one growth curve, with no scatter in rate.",
+        "The risk is that of one location in one structure.",
+        "All cracks grow at one rate. Real rates scatter, which raises the risk many times over: see `growth_scatter`.",
+        "Each location has its own lognormal factor on the growth rate, which it keeps for life and through repairs.",
+        "Only fracture is failure: the net section is not checked for yield.",
+        "The location also fails when a flight yields its net section, even with no crack. Bending is not in that stress.",
         "Initial size, toughness and each flight's largest stress are independent. A large stress does not retard growth.",
         "The single-flight risk keeps cracks that would already have failed, so it can be far above the hazard.",
         "Each inspection misses a crack independently of earlier misses. A crack that is hard to find every time makes the true risk higher.",
         "A repaired crack follows the same curve, and keeps its toughness.",
-        "A crack past the end of a growth table fails for certain. A table of β is level beyond its ends.",
+        "A crack past the end of a growth table fails for certain.",
+        "A table of β is level beyond its ends.",
         "Risks of 1e-7 and less rest on the far tails of the input distributions, which data seldom reach. The numerical error does not cover that.",
         "A risk under 1e-18 is rounded up to 1e-18. A risk is 0 only where no input can bring failure.",
     ],
-    references: &[],
+    references: &[HALBERT],
     warnings: &[LIMIT_PASSED, NO_SCHEDULE, CURVE_END, BELOW_CURVE, GEOMETRY_ENDS, BELOW_ZERO, INACCURATE],
     starter: include_str!("../starters/risk.toml"),
 };

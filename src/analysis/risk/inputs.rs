@@ -1,128 +1,109 @@
-//! The checked inputs of a risk.
+//! The checked inputs of a risk, with its links still open.
 
-use std::sync::Arc;
-
-use crate::analysis::crack::{GEOMETRY, LinkedCrack, intensity_scale, read_geometry};
-use crate::error::Result;
-use crate::fatigue::risk::{Assessment, Detection, Inspections, Location, MOST_INSPECTIONS, Plan};
-use crate::record::show_exact;
-use crate::study::{Input, Link, Rows, Shape};
+use super::inspections::{StatedInspections, read_flights};
+use super::sizes::StatedSize;
+use crate::analysis::crack::master_curve::StatedGrowth;
+use crate::analysis::crack::{intensity_scale, read_geometry, shown};
+use crate::error::{Place, Result};
+use crate::fatigue::crack::Geometry;
+use crate::fatigue::risk::{Measure, Plan};
+use crate::math::{Distribution, Random, ln};
+use crate::study::{Input, Shape};
 
 const MOST_REPORTS: usize = 2000;
-const MOST_CURVE_ROWS: usize = 100_000;
+const MOST_EXCEEDANCES: usize = 10_000;
 
 pub struct Risk {
-    pub(super) location: Location,
+    pub(super) initial_size: StatedSize,
+    pub(super) toughness: Random,
+    pub(super) stress: Random,
+    /// None if it is the link's.
+    pub(super) geometry: Option<Geometry>,
+    pub(super) intensity_scale: f64,
+    pub(super) yield_strength: Option<(f64, Place)>,
     pub(super) growth: StatedGrowth,
+    pub(super) growth_scatter: Option<(f64, Place)>,
+    pub(super) inspections: StatedInspections,
+    pub(super) horizon: f64,
     pub(super) plan: Plan,
-}
-
-pub enum StatedGrowth {
-    Table(Arc<Rows>),
-    Linked { link: Link<LinkedCrack>, life_per_flight: f64 },
 }
 
 impl Risk {
     pub(super) fn read(input: &Input<'_>) -> Result<Self> {
-        let location = Location {
-            intensity_scale: intensity_scale(input)?,
-            initial_size: input.field("initial_size")?.random()?,
-            toughness: input.field("toughness")?.random()?,
-            stress: input.field("max_stress")?.random()?,
-            geometry: read_geometry(&input.field(GEOMETRY.name)?)?,
-            detection: input.optional("inspections", read_detection)?,
+        let (intensity_scale, growth) = (intensity_scale(input)?, StatedGrowth::read(input)?);
+        let geometry = match growth {
+            StatedGrowth::Table(_) => Some(read_geometry(&input.field("geometry")?)?),
+            StatedGrowth::Linked { .. } => input.optional("geometry", read_geometry)?,
         };
-        Ok(Self { location, growth: read_growth(input)?, plan: read_plan(input)? })
-    }
-
-    /// The last size of the growth table. A linked law has no end.
-    pub(super) fn last_size(&self) -> Option<f64> {
-        if let StatedGrowth::Table(rows) = &self.growth { rows.numbers("size").last().copied() } else { None }
-    }
-
-    pub(super) fn share_past_curve(&self, assessment: &Assessment) -> f64 {
-        let peak = assessment.timeline.peak;
-        if peak.is_resolved() && self.last_size().is_some() { peak.past_end / peak.sfpof } else { 0.0 }
+        let yield_strength = input.optional("yield_strength", |strength| Ok((strength.number()?, strength.place())))?;
+        if let (Some(geometry), Some((_, place))) = (&geometry, &yield_strength) {
+            require_width(geometry, place)?;
+        }
+        let (horizon, limit) = (input.field("horizon")?.number()?, input.optional("limit", Input::number)?);
+        if limit.is_none() {
+            input.refuse("limit_on", "with no `limit`")?;
+        }
+        let mut report_at =
+            input.optional("report_at", |at| read_flights(at, horizon, MOST_REPORTS))?.unwrap_or_default();
+        report_at.sort_by(f64::total_cmp);
+        report_at.dedup();
+        let inspections =
+            input.optional("inspections", |items| StatedInspections::read(items, horizon, limit.is_some()))?;
+        let inspections = inspections.unwrap_or_default();
+        let measure = input.optional("limit_on", Input::word)?.unwrap_or(Measure::Sfpof);
+        Ok(Self {
+            initial_size: StatedSize::read(&input.field("initial_size")?)?,
+            toughness: input.field("toughness")?.random()?,
+            stress: read_stress(&input.field("max_stress")?)?,
+            geometry,
+            intensity_scale,
+            yield_strength,
+            growth,
+            growth_scatter: input
+                .optional("growth_scatter", |table| Ok((table.field("sigma_ln")?.number()?, table.place())))?,
+            plan: Plan {
+                limit,
+                measure,
+                listed: inspections.listed.clone(),
+                automatic: inspections.automatic,
+                report_at,
+            },
+            inspections,
+            horizon,
+        })
     }
 }
 
-fn read_detection(inspections: &Input<'_>) -> Result<Detection> {
-    let pod = inspections.field("pod")?;
-    Ok(Detection {
-        median: pod.field("median")?.number()?,
-        sigma_ln: pod.field("sigma_ln")?.number()?,
-        poi: inspections.field("poi")?.number()?,
-        repair_size: inspections.field("repair_size")?.random()?,
+/// Net-section yield needs a section. `place` is that of the yield strength.
+pub fn require_width(geometry: &Geometry, place: &Place) -> Result<()> {
+    geometry.net_share(0.0).map(drop).ok_or_else(|| {
+        let remedy = "give the geometry a `width`, or take `yield_strength` out";
+        place.error("`yield_strength` needs a geometry whose net section is known, and this one has none", remedy)
     })
 }
 
-fn read_growth(input: &Input<'_>) -> Result<StatedGrowth> {
-    let growth = input.field("growth")?;
-    if let Shape::Link(_) = growth.shape() {
-        let link = growth.link()?;
-        let life_per_flight = input.optional("life_per_flight", Input::number)?.ok_or_else(|| {
-            let remedy = format!("add `life_per_flight`: how much of the life of `{}` one flight uses", link.analysis);
-            growth.error("a linked growth curve needs `life_per_flight`, since risk is counted in flights", remedy)
-        })?;
-        return Ok(StatedGrowth::Linked { link, life_per_flight });
+fn read_stress(input: &Input<'_>) -> Result<Random> {
+    let Shape::Table(_) = input.shape() else { return input.random() };
+    let (table, per) = (input.field("exceedances")?, input.field("per")?.number()?);
+    let rows = table.rows()?;
+    if !(2..=MOST_EXCEEDANCES).contains(&rows.len()) {
+        let remedy = format!("give from 2 to {MOST_EXCEEDANCES} rows");
+        return Err(table.error(format!("`exceedances` cannot have {} as its number of rows", rows.len()), remedy));
     }
-    input.refuse("life_per_flight", "with a growth table, whose lives are flights")?;
-    let rows = growth.rows()?;
-    if !(2..=MOST_CURVE_ROWS).contains(&rows.len()) {
-        let cause = format!("`growth` cannot have {} row{}", rows.len(), if rows.len() == 1 { "" } else { "s" });
-        return Err(growth.error(cause, format!("give from 2 to {MOST_CURVE_ROWS} rows")));
+    // Spectra are listed from either end.
+    let mut order: Vec<usize> = (0..rows.len()).collect();
+    let (stresses, counts) = (rows.numbers("stress"), rows.numbers("count"));
+    order.sort_by(|a, b| stresses[*a].total_cmp(&stresses[*b]));
+    let points: Vec<[f64; 2]> = order.iter().map(|&row| [stresses[row], ln(counts[row] / per)]).collect();
+    if let Some(at) = points.windows(2).position(|pair| pair[1][0] == pair[0][0] || pair[1][1] >= pair[0][1]) {
+        let cause = format!("`count` does not fall as `stress` rises to {}", shown(points[at + 1][0]));
+        let remedy = "give each stress once, with how often it is passed in all: not the count between two levels";
+        return Err(rows.place(order[at + 1]).error(cause, remedy));
     }
-    if rows.numbers("size")[0] < 1e-30 {
-        let remedy = "take this row out: the curve is continued to smaller sizes from the next two";
-        return Err(rows.place(0).error("a growth curve cannot start at a size of 0", remedy));
+    let stress = Distribution::Exceedances(points);
+    if stress.median() <= 0.0 {
+        let cause = "by these `exceedances`, continued to lower stresses, half of all flights have no tension";
+        return Err(table.error(cause, "check `per`, or add a row for a stress that most flights pass"));
     }
-    rows.require_rising("life")?;
-    rows.require_rising("size")?;
-    Ok(StatedGrowth::Table(rows))
-}
-
-fn read_plan(input: &Input<'_>) -> Result<Plan> {
-    let horizon = input.field("horizon")?.number()?;
-    let limit = input.optional("limit", Input::number)?;
-    let reports = input.optional("report_at", |list| read_flights(list, horizon, MOST_REPORTS))?;
-    let mut report_at = reports.map_or(Vec::new(), |rows| rows.values().to_vec());
-    report_at.sort_by(f64::total_cmp);
-    report_at.dedup();
-    let inspections = input.optional("inspections", |inspections| read_schedule(inspections, horizon, limit))?;
-    Ok(Plan { horizon, limit, inspections: inspections.unwrap_or(Inspections::Listed(Vec::new())), report_at })
-}
-
-fn read_schedule(inspections: &Input<'_>, horizon: f64, limit: Option<f64>) -> Result<Inspections> {
-    let at = inspections.field("at")?;
-    if let Shape::Choice(_) = at.shape() {
-        if limit.is_none() {
-            return Err(
-                at.error("an automatic schedule needs a `limit`", "add `limit`, such as 1e-7, or list the flights")
-            );
-        }
-        return Ok(Inspections::Automatic {
-            min_interval: inspections.optional("min_interval", Input::number)?.unwrap_or(1.0),
-        });
-    }
-    inspections.refuse("min_interval", "when the inspections are listed")?;
-    let rows = read_flights(&at, horizon, MOST_INSPECTIONS)?;
-    if let Some(row) = (1..rows.len()).find(|row| rows.values()[*row] <= rows.values()[row - 1]) {
-        return Err(rows
-            .place(row)
-            .error("the inspections are out of order", "list each flight once, in rising order"));
-    }
-    Ok(Inspections::Listed(rows.values().to_vec()))
-}
-
-fn read_flights(list: &Input<'_>, horizon: f64, most: usize) -> Result<Arc<Rows>> {
-    let rows = list.list()?;
-    if rows.len() > most {
-        return Err(list.error(format!("`{}` has {} flights", list.key(), rows.len()), format!("give at most {most}")));
-    }
-    if let Some(row) = rows.values().iter().position(|flight| *flight > horizon) {
-        let (flight, horizon) = (show_exact(rows.values()[row]), show_exact(horizon));
-        let cause = format!("`{}` has flight {flight}, which is past the horizon of {horizon}", list.key());
-        return Err(rows.place(row).error(cause, "take it out, or lengthen `horizon`"));
-    }
-    Ok(rows)
+    Ok(Random::Varied(stress))
 }

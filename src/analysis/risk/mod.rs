@@ -3,18 +3,30 @@
 mod description;
 mod figures;
 mod inputs;
+mod inspections;
+mod resolved;
+mod sizes;
 mod steps;
 mod warnings;
 
+use std::sync::Mutex;
+
 use description::{DESCRIPTION, INSPECTIONS, RISKS};
 pub use inputs::Risk;
-use inputs::StatedGrowth;
+use resolved::ResolvedRisk;
 
-use super::crack::{LinkedCrack, LinkedGrowth};
 use super::{Analysis, Description, Run};
 use crate::error::Result;
-use crate::fatigue::risk::{Assessment, Model, NEGLIGIBLE, assess};
-use crate::study::{Input, Link};
+use crate::fatigue::risk::{Assessment, Measure, Model, NEGLIGIBLE, assess};
+use crate::math::exp;
+use crate::record::show_exact;
+use crate::study::Input;
+
+/// What `"@name"` of a `risk` analysis passes on.
+pub struct AssessedRisk {
+    pub model: Model,
+    pub assessment: Assessment,
+}
 
 impl Analysis for Risk {
     const DESCRIPTION: &'static Description = &DESCRIPTION;
@@ -24,79 +36,87 @@ impl Analysis for Risk {
     }
 
     fn run(self, run: &mut Run<'_>) -> Result<()> {
-        let model = match &self.growth {
-            StatedGrowth::Table(rows) => Model::from_table(&self.location, rows.numbers("life"), rows.numbers("size")),
-            StatedGrowth::Linked { link, life_per_flight } => match &run.product(link)?.growth {
-                LinkedGrowth::Fixed(_) if run.product(link)?.rate_scatter.is_some() => {
-                    let cause = format!("`{}` has no one growth curve, since its rate is random", link.analysis);
-                    return Err(link.place.error(cause, "give its coefficient as a number"));
-                }
-                LinkedGrowth::Fixed(law) => Model::from_law(&self.location, law, *life_per_flight, self.plan.horizon)?,
-                LinkedGrowth::Random { key } => {
-                    let cause = format!("`{}` has no one growth curve, since its `{key}` is random", link.analysis);
-                    return Err(link.place.error(cause, "give it as a number, and vary it under [uncertainty]"));
-                }
-            },
+        /// An assessment flies the horizon about this many times, and more if it refines. So each pass counts for a
+        /// share of what is left.
+        const PASSES: f64 = 4.0;
+        let risk = ResolvedRisk::new(self, run)?;
+        let (model, meter, left) = (risk.model()?, run.meter(), Mutex::new(1.0));
+        let progress = |flown: f64| {
+            if let Ok(mut left) = left.lock() {
+                let before = *left;
+                *left = before * exp(-flown / PASSES);
+                meter.advance(before - *left);
+            }
         };
-        if let StatedGrowth::Linked { link, .. } = &self.growth {
-            self.doubt_link(run, link)?;
-        }
-        let assessment = assess(&model, &self.plan, run.wants_detail())?;
-        self.set_outputs(run, &assessment);
+        let assessment = assess(&model, &risk.plan, run.wants_detail(), &progress)?;
+        risk.set_outputs(run, &assessment);
+        risk.set_aside(run);
         fill_tables(run, &assessment);
-        self.warn(run, &assessment)?;
+        risk.warn(run, &assessment)?;
         if let Some(picture) = &assessment.picture {
-            self.show_steps(run, &model, &assessment, picture);
-            self.draw(run, &assessment.timeline, picture);
+            risk.show_steps(run, &model, &assessment, picture);
+            risk.draw(run, &assessment, picture);
         }
+        run.offer(AssessedRisk { model, assessment });
         Ok(())
     }
 }
 
-impl Risk {
-    /// A link gives only the growth rate, though its reader may expect more of it.
-    fn doubt_link(&self, run: &Run<'_>, link: &Link<LinkedCrack>) -> Result<()> {
-        let (linked, name) = (run.product(link)?, &link.analysis);
-        if linked.geometry.as_ref().is_some_and(|geometry| *geometry != self.location.geometry) {
-            let cause = format!(
-                "`{name}` has another `geometry` than this risk: the crack may break in that one, or only grow in it \
-                 and break in this one"
-            );
-            run.doubt(link.place.error(cause, "give both the same `geometry`"));
-        }
-        if linked.yield_strength.is_some() {
-            let cause = format!(
-                "`{name}` has a `yield_strength`, and this risk has none: the location may also fail by net-section \
-                 yield, or by fracture alone"
-            );
-            run.doubt(link.place.error(cause, format!("for fracture alone, take `yield_strength` out of `{name}`")));
-        }
-        Ok(())
-    }
-
+impl ResolvedRisk {
     fn set_outputs(&self, run: &mut Run<'_>, assessment: &Assessment) {
-        let timeline = &assessment.timeline;
+        let (timeline, peak) = (&assessment.timeline, assessment.max_sfpof);
         run.set("limit_held", self.plan.limit.map(|_| if timeline.life_at_limit.is_none() { "yes" } else { "no" }));
-        run.set("max_sfpof", timeline.peak.sfpof);
-        run.set("life_at_max", timeline.peak.is_resolved().then_some(timeline.peak.flight));
+        run.set("max_sfpof", peak.risk);
+        run.set("life_at_max", peak.is_resolved().then_some(peak.flight));
+        run.set("max_hazard", assessment.max_hazard);
+        if assessment.rows.iter().any(|row| row.hazard.is_none()) {
+            run.note("max_hazard", "next to no structure survives to the horizon, so it is given as 1");
+        }
         run.set("life_at_limit", timeline.life_at_limit);
         if self.plan.limit.is_some() && timeline.life_at_limit.is_none() {
             run.note("life_at_limit", "the risk does not pass the limit within the horizon");
         }
-        run.set("first_inspection", timeline.inspections.first().copied());
+        if self.plan.measure == Measure::Hazard {
+            let held = assessment
+                .life_at_sfpof_limit
+                .map_or("to the horizon".into(), |life| format!("for {} flights", show_exact(life)));
+            let note = format!(
+                "it is on the hazard, which allows a longer life; with these inspections the single-flight risk in \
+                 Lincoln's form holds it {held}"
+            );
+            run.note("limit", note);
+        }
+        let mut flights: Vec<f64> = timeline.inspections.iter().map(|inspection| inspection.flight).collect();
+        flights.dedup();
+        run.set("first_inspection", flights.first().copied());
         if timeline.shortfall.is_some() {
             for output in ["inspection_count", "shortest_interval"] {
                 run.note(output, "no schedule can hold the limit to the horizon");
             }
         } else {
             run.set("inspection_count", timeline.inspections.len());
-            run.set(
-                "shortest_interval",
-                timeline.inspections.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::min),
-            );
+            run.set("shortest_interval", flights.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::min));
         }
         run.set("share_past_curve", self.share_past_curve(assessment));
         run.set("numerical_error", assessment.error);
+    }
+
+    fn set_aside(&self, run: &mut Run<'_>) {
+        let (location, has_scatter) = (&self.location, self.location.growth_scatter > 0.0);
+        for (opening, applies) in [
+            ("All cracks grow at one rate", !has_scatter),
+            ("Each location has its own", has_scatter),
+            ("Only fracture", location.yield_strength.is_none()),
+            ("The location also fails", location.yield_strength.is_some()),
+            ("Each inspection misses", !location.methods.is_empty()),
+            ("A repaired crack", !location.methods.is_empty()),
+            ("A crack past the end", !self.table_sizes().is_empty()),
+            ("A table of β", location.geometry.table_end().is_some()),
+        ] {
+            if !applies {
+                run.set_aside(opening);
+            }
+        }
     }
 }
 
@@ -114,8 +134,12 @@ fn fill_tables(run: &mut Run<'_>, assessment: &Assessment) {
         }
     }
     let mut before = 0.0;
-    for (index, (&flight, &found)) in assessment.timeline.inspections.iter().zip(&assessment.found).enumerate() {
-        run.row(&INSPECTIONS, [(index + 1).into(), flight.into(), found.into(), (flight - before).into()]);
+    for (index, (inspection, &found)) in assessment.timeline.inspections.iter().zip(&assessment.found).enumerate() {
+        let (flight, method) = (inspection.flight, inspection.method + 1);
+        run.row(
+            &INSPECTIONS,
+            [(index + 1).into(), flight.into(), found.into(), (flight - before).into(), method.into()],
+        );
         before = flight;
     }
 }

@@ -1,23 +1,23 @@
 //! The worked steps. A calculator cannot redo the integrals, so these follow one crack to the first stop, and
 //! give the terms of the largest risk.
 
-use super::description::{CRITICAL, DETECTION, FRACTURE, GROWTH, HAZARD, SFPOF};
-use super::inputs::Risk;
+use super::description::{CRITICAL, DETECTION, FRACTURE, GROWTH, HAZARD, SFPOF, YIELD};
+use super::resolved::ResolvedRisk;
 use crate::analysis::{Run, tex};
-use crate::fatigue::risk::{Assessment, Model, NEGLIGIBLE, Picture, Row};
-use crate::math::{Random, ln};
+use crate::fatigue::risk::{Assessment, Model, NEGLIGIBLE, Picture, Pod, Row};
+use crate::math::ln;
 use crate::record::Rounding;
 use crate::study::Quantity;
 
-/// The normal score of the initial size that is followed: about one crack in a thousand is larger.
+/// The normal score of the initial size that is followed, at the median rate: about one crack in a thousand is larger.
 const LARGE: f64 = 3.0;
 /// Later cohorts are shown as one term.
 const MOST_TERMS: usize = 4;
 
-impl Risk {
-    pub(super) fn show_steps(&self, run: &mut Run<'_>, model: &Model<'_>, assessment: &Assessment, picture: &Picture) {
+impl ResolvedRisk {
+    pub(super) fn show_steps(&self, run: &mut Run<'_>, model: &Model, assessment: &Assessment, picture: &Picture) {
         let location = &self.location;
-        let flight = assessment.timeline.inspections.first().copied().unwrap_or(self.plan.horizon);
+        let flight = assessment.timeline.inspections.first().map_or(self.horizon, |first| first.flight);
         let start = location.initial_size.at_score(LARGE);
         let size = model.size_after(start, flight);
         let worked = format!(r"A\left(A^{{-1}}({}) + {}\right)", tex(start), tex(flight));
@@ -37,23 +37,28 @@ impl Risk {
         );
         let critical = toughness / location.intensity(size);
         run.step(&CRITICAL, worked, critical, Quantity::Stress, Rounding::Nearest);
-        let chance = match &location.stress {
-            Random::Fixed(stress) => f64::from(*stress > critical),
-            Random::Varied(stress) => stress.survival(critical),
-        };
+        let yielding = location.yielding_stress(size);
+        if let Some(strength) = location.yield_strength {
+            let worked = format!(r"{} \times {}", tex(strength), tex(yielding / strength));
+            run.step(&YIELD, worked, yielding, Quantity::Stress, Rounding::Nearest);
+        }
+        let critical = critical.min(yielding);
+        let chance = location.chance_of_passing(critical);
         run.step(&FRACTURE, format!(r"1 - F_\sigma({})", tex(critical)), chance, Quantity::Pure, Rounding::Up);
-        if let Some(detection) = &location.detection {
-            let worked = format!(
-                r"{} \cdot \Phi\left(\frac{{\ln({} / {})}}{{{}}}\right)",
-                tex(detection.poi),
-                tex(size),
-                tex(detection.median),
-                tex(detection.sigma_ln)
-            );
-            run.step(&DETECTION, worked, detection.chances(ln(size)).lower, Quantity::Pure, Rounding::Down);
+        if let Some(method) =
+            location.methods.get(assessment.timeline.inspections.first().map_or(0, |first| first.method))
+        {
+            let pod = match method.pod {
+                Pod::Lognormal { median, sigma_ln, min_size } if size >= min_size => {
+                    format!(r"\Phi\left(\frac{{\ln({} / {})}}{{{}}}\right)", tex(size), tex(median), tex(sigma_ln))
+                }
+                Pod::Lognormal { .. } | Pod::Table(_) => tex(method.pod.chances(ln(size)).lower),
+            };
+            let worked = format!(r"{} \cdot {pod}", tex(method.poi));
+            run.step(&DETECTION, worked, method.chances(ln(size)).lower, Quantity::Pure, Rounding::Down);
         }
 
-        let peak = assessment.timeline.peak;
+        let peak = assessment.max_sfpof;
         if peak.is_resolved() {
             let (first, later) = picture.cohorts_at_peak.split_at(picture.cohorts_at_peak.len().min(MOST_TERMS));
             let mut terms: Vec<String> =
@@ -62,7 +67,7 @@ impl Risk {
             run.step(
                 &SFPOF,
                 format!("P({}) = {}", tex(peak.flight), terms.join(" + ")),
-                peak.sfpof,
+                peak.risk,
                 Quantity::Pure,
                 Rounding::Up,
             );

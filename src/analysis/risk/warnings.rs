@@ -1,10 +1,10 @@
 //! What an engineer would object to in an assessment.
 
 use super::description::{BELOW_CURVE, BELOW_ZERO, CURVE_END, GEOMETRY_ENDS, INACCURATE, LIMIT_PASSED, NO_SCHEDULE};
-use super::inputs::{Risk, StatedGrowth};
+use super::resolved::ResolvedRisk;
 use crate::analysis::Run;
 use crate::error::Result;
-use crate::fatigue::risk::{ACCURACY, Assessment, Inspections, MOST_INSPECTIONS, Shortfall, Timeline};
+use crate::fatigue::risk::{ACCURACY, Assessment, MOST_INSPECTIONS, Measure, Shortfall, Timeline};
 use crate::math::Random;
 use crate::record::{Rounding, show_exact, show_number};
 use crate::study::Quantity;
@@ -18,12 +18,12 @@ fn show(value: f64) -> String {
     show_number(value, Rounding::Nearest)
 }
 
-impl Risk {
+impl ResolvedRisk {
     pub(super) fn warn(&self, run: &mut Run<'_>, assessment: &Assessment) -> Result<()> {
         self.warn_of_limit(run, &assessment.timeline);
         self.warn_of_ends(run, assessment)?;
         self.warn_of_start(run, &assessment.timeline);
-        self.warn_of_tails(run, assessment.timeline.peak.sfpof);
+        self.warn_of_tails(run, assessment.max_sfpof.risk);
         if assessment.error > ACCURACY {
             let message = format!(
                 "The numerical error may be {:.1}%. The table of risks shows which flights it touches; look for an \
@@ -37,25 +37,38 @@ impl Risk {
 
     fn warn_of_limit(&self, run: &mut Run<'_>, timeline: &Timeline) {
         let (Some(life), Some(limit)) = (timeline.life_at_limit, self.plan.limit) else { return };
-        let (limit, flight, peak) = (show_exact(limit), show_exact(life + 1.0), show(timeline.peak.sfpof));
-        let cause = match (timeline.shortfall, &self.plan.inspections) {
-            (Some(Shortfall::TooManyInspections), _) => format!("it would take over {MOST_INSPECTIONS} inspections"),
-            (Some(_), _) if life == 0.0 => "the first flight is already over it".into(),
-            (Some(_), &Inspections::Automatic { min_interval }) if min_interval > 1.0 => {
+        let (limit, flight, peak) = (show_exact(limit), show_exact(life + 1.0), show(timeline.peak.risk));
+        let risk = match self.plan.measure {
+            Measure::Sfpof => "single-flight risk",
+            Measure::Hazard => "hazard",
+        };
+        let Some(shortfall) = timeline.shortfall else {
+            let message = format!(
+                "The {risk} passes the limit of {limit} in flight {flight}, and reaches {peak}. Inspect sooner, or set \
+                 `at = \"auto\"` under `inspections`."
+            );
+            return run.warn(&LIMIT_PASSED, message);
+        };
+        let min_interval = self.plan.automatic.map_or(1.0, |automatic| automatic.min_interval);
+        let cause = match shortfall {
+            Shortfall::TooManyInspections => format!("it would take over {MOST_INSPECTIONS} inspections"),
+            Shortfall::IntervalTooShort if life == 0.0 => "the first flight is already over it".into(),
+            Shortfall::IntervalTooShort if min_interval > 1.0 => {
                 format!("the next interval would be under {} flights", show_exact(min_interval))
             }
-            (Some(_), _) => "the risk is over it even in the flight after an inspection".into(),
-            (None, _) => {
-                let message = format!(
-                    "The single-flight risk passes the limit of {limit} in flight {flight}, and reaches {peak}. \
-                     Inspect sooner, or set `at = \"auto\"` under `inspections`."
-                );
-                return run.warn(&LIMIT_PASSED, message);
-            }
+            Shortfall::IntervalTooShort => "the risk is over it even in the flight after an inspection".into(),
+        };
+        let what = match timeline.foreseen {
+            Some(last) => format!(
+                "beyond about flight {}: {cause}. A look ahead showed that, so the search \
+                 stopped at flight {flight}",
+                show_exact(last)
+            ),
+            None => format!("from flight {flight} on: {cause}"),
         };
         let message = format!(
-            "No schedule can hold the risk under {limit} from flight {flight} on: {cause}. The results have no inspection \
-             after that, and the risk reaches {peak}. Find smaller cracks, lower the stress, or retire the part sooner."
+            "No schedule can hold the {risk} under {limit} {what}. The results have no automatic inspection after that, \
+             and the risk reaches {peak}. Find smaller cracks, lower the stress, or retire the part sooner."
         );
         run.warn(&NO_SCHEDULE, message);
     }
@@ -63,7 +76,9 @@ impl Risk {
     fn warn_of_ends(&self, run: &mut Run<'_>, assessment: &Assessment) -> Result<()> {
         let unit = run.unit(Quantity::Length);
         let share = self.share_past_curve(assessment);
-        if let Some(last) = self.last_size().filter(|_| share * (1.0 - assessment.chance_at_end) > NOTABLE_SHARE) {
+        if let Some(last) =
+            self.table_sizes().last().copied().filter(|_| share * (1.0 - assessment.chance_at_end) > NOTABLE_SHARE)
+        {
             let message = format!(
                 "{:.0}% of the largest risk is from cracks past the growth table's end at {} {unit}, which are taken \
                  to fail, though a flight breaks a crack of that size with a probability of only {}. Extend the table \
@@ -75,9 +90,9 @@ impl Risk {
             run.warn(&CURVE_END, message);
         }
         if let Some(known) = self.location.geometry.table_end() {
-            let (needed, what) = match self.last_size() {
+            let (needed, what) = match self.table_sizes().last().copied() {
                 Some(last) => (last, "the growth curve ends"),
-                None => (self.location.critical_size()?, "a typical crack breaks"),
+                None => (self.location.critical_size(0.0)?, "a typical crack breaks"),
             };
             if known < needed * (1.0 - SAME_SIZE) {
                 let message = format!(
@@ -94,8 +109,7 @@ impl Risk {
 
     /// Small cracks hardly touch the first risks, but they decide what later inspections find.
     fn warn_of_start(&self, run: &mut Run<'_>, timeline: &Timeline) {
-        let StatedGrowth::Table(rows) = &self.growth else { return };
-        let first = rows.numbers("size")[0];
+        let Some(&first) = self.table_sizes().first() else { return };
         let share = match &self.location.initial_size {
             Random::Fixed(size) => f64::from(*size < first * (1.0 - SAME_SIZE)),
             Random::Varied(sizes) => sizes.cdf(first) - sizes.cdf(0.0),
@@ -114,14 +128,14 @@ impl Risk {
     }
 
     fn warn_of_tails(&self, run: &mut Run<'_>, largest_risk: f64) {
-        let repair = self.location.detection.as_ref().map(|detection| &detection.repair_size);
         let inputs = [
-            ("initial_size", Some(&self.location.initial_size), 0.01, "is no crack"),
-            ("repair_size", repair, 0.01, "is no crack"),
-            ("toughness", Some(&self.location.toughness), (0.01 * largest_risk).max(1e-16), "fails at once"),
+            ("initial_size", &self.location.initial_size, 0.01, "is no crack"),
+            ("toughness", &self.location.toughness, (0.01 * largest_risk).max(1e-16), "fails at once"),
         ];
-        for (key, input, matters, meaning) in inputs {
-            let Some(Random::Varied(distribution)) = input else { continue };
+        let repairs =
+            self.location.methods.iter().map(|method| ("repair_size", &method.repair_size, 0.01, "is no crack"));
+        for (key, input, matters, meaning) in inputs.into_iter().chain(repairs) {
+            let Random::Varied(distribution) = input else { continue };
             let share = distribution.cdf(0.0);
             if share > matters {
                 let message = format!(

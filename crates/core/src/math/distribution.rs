@@ -26,6 +26,9 @@ pub enum Distribution {
         location: f64,
         scale: f64,
     },
+    /// The largest of events that pass each value at a known rate: F = e^−rate. Each point is a rising value and the
+    /// falling logarithm of its rate, which is linear between two or more points and beyond them.
+    Exceedances(Vec<[f64; 2]>),
     Uniform {
         low: f64,
         high: f64,
@@ -91,6 +94,7 @@ impl Distribution {
             Self::Scores(ref table) => normal::tails(table.at(ln(x))[0]),
             Self::Weibull { shape, scale } => Tails::from_ln_upper(-pow(x / scale, shape)),
             Self::Gumbel { location, scale } => Tails::from_ln_upper(-exp((location - x) / scale)).swapped(),
+            Self::Exceedances(ref points) => Tails::from_ln_upper(-exp(ln_rate_and_slope(points, x).0)).swapped(),
             Self::Uniform { low, high } => Tails { lower: (x - low) / (high - low), upper: (high - x) / (high - low) },
             Self::Triangular { low, mode, high } if x < mode => {
                 Tails::from_lower((x - low) / (high - low) * ((x - low) / (mode - low)))
@@ -103,6 +107,16 @@ impl Distribution {
                 let upper = (1.0 - cdf[at + 1]) + density * (values[at + 1] - x);
                 Tails { lower: cdf[at] + density * (x - values[at]), upper }
             }
+        }
+    }
+
+    /// ln(−ln F(x)), for the distributions in which that is made of straight lines.
+    #[inline]
+    pub fn ln_rate_above(&self, x: f64) -> Option<f64> {
+        match *self {
+            Self::Gumbel { location, scale } => Some((location - x) / scale),
+            Self::Exceedances(ref points) => Some(ln_rate_and_slope(points, x).0),
+            _ => None,
         }
     }
 
@@ -143,6 +157,10 @@ impl Distribution {
                 let z = (x - location) / scale;
                 -z - exp(-z) - ln(scale)
             }
+            Self::Exceedances(ref points) => {
+                let (ln_rate, slope) = ln_rate_and_slope(points, x);
+                ln(-slope) + ln_rate - exp(ln_rate)
+            }
             _ => ln(self.pdf(x)),
         }
     }
@@ -164,7 +182,7 @@ impl Distribution {
     /// The least and greatest values, which may be infinite.
     pub fn support(&self) -> (f64, f64) {
         match *self {
-            Self::Normal { .. } | Self::Gumbel { .. } => (f64::NEG_INFINITY, f64::INFINITY),
+            Self::Normal { .. } | Self::Gumbel { .. } | Self::Exceedances(_) => (f64::NEG_INFINITY, f64::INFINITY),
             Self::Lognormal { .. } | Self::Weibull { .. } | Self::Scores(_) => (0.0, f64::INFINITY),
             Self::Uniform { low, high } | Self::Triangular { low, high, .. } => (low, high),
             Self::Table { ref values, ref cdf } => {
@@ -216,7 +234,7 @@ impl Distribution {
                 stream.fill_uniform(values);
                 vector::map(values, |u| low + (high - low) * u);
             }
-            Self::Triangular { .. } | Self::Table { .. } | Self::Scores(_) => {
+            Self::Triangular { .. } | Self::Table { .. } | Self::Scores(_) | Self::Exceedances(_) => {
                 stream.fill_uniform(values);
                 values.iter_mut().for_each(|u| *u = self.quantile(*u));
             }
@@ -245,6 +263,12 @@ impl Distribution {
             }
             Self::Weibull { shape, scale } => scale * pow(exponential_quantile(tails), 1.0 / shape),
             Self::Gumbel { location, scale } => location - scale * ln(exponential_quantile(tails.swapped())),
+            Self::Exceedances(ref points) => {
+                let ln_rate = ln(exponential_quantile(tails.swapped()));
+                let after = points.partition_point(|point| point[1] > ln_rate).clamp(1, points.len() - 1);
+                let ([left, from], [right, to]) = (points[after - 1], points[after]);
+                left + (ln_rate - from) * (right - left) / (to - from)
+            }
             Self::Uniform { low, high } if lower <= upper => low + (high - low) * lower,
             Self::Uniform { low, high } => high - (high - low) * upper,
             Self::Triangular { low, mode, high } if lower * (high - mode) <= upper * (mode - low) && mode > low => {
@@ -277,6 +301,14 @@ pub fn exponential_quantile(tails: Tails) -> f64 {
 fn sample_ln_exponential(stream: &mut Stream, values: &mut [f64], offset: f64, slope: f64) {
     stream.fill_exponential(values);
     each_pack!(rows in values.len() => { rows.write(values, offset + slope * vector::ln(rows.read(values))) });
+}
+
+#[inline]
+fn ln_rate_and_slope(points: &[[f64; 2]], x: f64) -> (f64, f64) {
+    let after = points.partition_point(|point| point[0] <= x).clamp(1, points.len() - 1);
+    let ([left, from], [right, to]) = (points[after - 1], points[after]);
+    let slope = (to - from) / (right - left);
+    (from + slope * (x - left), slope)
 }
 
 /// The first point of the segment that holds x, and the density on it.

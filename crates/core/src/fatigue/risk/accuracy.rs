@@ -13,3 +13,8 @@ pub const HARMLESS_SCORE: f64 = 8.0;
 /// Sizes are kept between these, so that their ratios and powers stay finite.
 pub const LEAST_SIZE: f64 = 1e-200;
 pub const GREATEST_SIZE: f64 = 1e100;
+
+/// The relative difference of two estimates of a probability.
+pub fn gap(fine: f64, coarse: f64) -> f64 {
+    (fine - coarse).abs() / fine.max(SMALLEST_JUDGED)
+}

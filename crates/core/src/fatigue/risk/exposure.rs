@@ -1,13 +1,9 @@
-//! Eq. 12 to 14: what becomes of a population of cracks when the toughness is known, for a set of toughnesses at once.
-//!
-//! A flight's exposure is h = −ln(1 − q), so a crack survives its flights with probability e^(−Σh).
+//! Eq. 12 and 13: a flight's exposure h = −ln(1 − q) against age, and its sum over flights, for a set of toughnesses at once.
 
 use super::accuracy::NEGLIGIBLE;
-use super::fleet::Tables;
-use super::fracture::{CERTAIN, survival_and_failure};
-use super::population::Population;
+use super::fracture::CERTAIN;
+use super::tables::Tables;
 use crate::math::log_line::FINEST_GAP;
-use crate::math::moments::{GAUSS_NODES, Group, group};
 use crate::math::pack::Real;
 use crate::math::vector::{exp, rough_exp, widened};
 use crate::math::{Distribution, Random, breakpoints, exponential_quantile};
@@ -31,8 +27,8 @@ const LN_CHANGE_AVERAGED: f64 = 13.0;
 const LN_CHANGE_POINTWISE: f64 = 8.0;
 /// Eq. 13 holds while h changes by a smaller share in one flight than this, times √tolerance.
 const STEEPEST_CHANGE: f64 = 6.5;
-/// What a crack was spared before it began may be ignored while that is under this share of its chance of failure.
-const SPARED_SHARE: f64 = 2e-5;
+/// What a crack adds to the exposure with no crack is ignored under this share of that.
+const MINOR_SHARE: f64 = 1e-4;
 
 /// `each!(lane => value)`: a plain loop, which the compiler widens where a closure might not be inlined.
 macro_rules! each {
@@ -45,104 +41,76 @@ macro_rules! each {
         lanes
     }};
 }
-
-/// Eq. 14: shares of a population after some flights.
-#[derive(Debug, Clone, Copy, Default)]
-#[repr(align(64))]
-pub struct Fate {
-    pub surviving: Lanes,
-    pub failed: Lanes,
-    /// The part of `failed` that fails in the last flight.
-    pub failing: Lanes,
-}
-
-impl Fate {
-    #[inline(always)]
-    pub fn add(&mut self, shares: &Lanes, other: &Self) {
-        self.surviving = each!(lane => self.surviving[lane] + shares[lane] * other.surviving[lane]);
-        self.failed = each!(lane => self.failed[lane] + shares[lane] * other.failed[lane]);
-        self.failing = each!(lane => self.failing[lane] + shares[lane] * other.failing[lane]);
-    }
-}
+pub(super) use each;
 
 /// A stretch of ages over which exposure is a parabola.
 #[repr(align(64))]
 struct Cell {
-    /// Exposure changes too much from one flight to the next for an integral to stand for the sum.
-    is_steep: bool,
+    /// From this growth factor on, exposure changes too much in one flight for an integral to stand for the sum.
+    steep_from: f64,
     /// The integral of exposure up to the cell.
     before: Lanes,
     /// In rising powers of the age within the cell.
     parabola: [Lanes; 3],
 }
 
-/// The fates at the two Gauss points between neighbouring cuts. They serve every cohort, so they are computed once.
-struct Span {
-    ages: [f64; 2],
-    /// Of a crack that grew from nothing to each of those ages.
-    fates: [Fate; 2],
-    /// A crack that began younger than this has the same fate: it was spared no exposure to speak of.
-    sheltered: f64,
-}
-
+/// The cells hold what a crack adds to the exposure with no crack.
 #[derive(Default)]
 pub struct Exposure {
     /// The age at which each cell starts. Exposure is negligible before the first; the last is past the curve's end.
-    starts: Vec<f64>,
+    pub starts: Vec<f64>,
     cells: Vec<Cell>,
-    /// The ages between which a crack's fate is smooth in its age after the last flight.
-    cuts: Vec<f64>,
-    /// Empty if exposure can fall.
-    spans: Vec<Span>,
-    can_fall: bool,
-    tolerance: f64,
+    /// With no crack, when only the net section can yield.
+    pub sound: f64,
 }
 
 impl Exposure {
     /// `weights` are the toughnesses' probabilities, which say how small an exposure still matters.
-    pub fn new(tables: &Tables<'_>, toughness: &Lanes, weights: &Lanes, horizon: f64) -> Self {
-        let mut table = Self { can_fall: !tables.peaks.is_empty(), tolerance: tables.tolerance, ..Self::default() };
+    pub fn new(tables: &Tables<'_>, toughness: &Lanes, weights: &Lanes) -> Self {
+        let mut table = Self::default();
         widened(
             #[inline(always)]
-            || table.fill(tables, toughness, weights, horizon),
+            || table.fill(tables, toughness, weights),
         );
-        // Eq. 14 takes h at this flight and at the one before, so a steep change needs a second cut a flight later.
-        let later =
-            table.starts.iter().zip(&table.cells).filter(|(_, cell)| cell.is_steep).map(|(start, _)| start + 1.0);
-        table.cuts =
-            breakpoints(table.starts[0], tables.model.curve.end + 1.0, table.starts.iter().copied().chain(later));
-        if !table.can_fall {
-            widened(
-                #[inline(always)]
-                || table.fill_spans(weights),
-            );
-        }
         table
+    }
+
+    /// The ages between which a crack's fate is smooth in its age after the last flight, at this growth factor.
+    pub fn cuts(&self, end: f64, factor: f64) -> Vec<f64> {
+        // Eq. 14 takes h at this flight and at the one before, so a steep change needs a second cut a flight later.
+        let steep = self.starts.iter().zip(&self.cells).filter(|(_, cell)| factor > cell.steep_from);
+        breakpoints(
+            self.starts[0],
+            end + factor,
+            self.starts.iter().copied().chain(steep.map(|(start, _)| start + factor)),
+        )
     }
 
     /// Halves each stretch between seeds until a parabola fits h on it for every toughness that matters.
     #[inline(always)]
-    fn fill(&mut self, tables: &Tables<'_>, toughness: &Lanes, weights: &Lanes, horizon: f64) {
+    fn fill(&mut self, tables: &Tables<'_>, toughness: &Lanes, weights: &Lanes) {
+        let (location, horizon) = (&tables.model.location, tables.model.horizon);
+        if location.yield_strength.is_some() {
+            self.sound = exposures(&location.stress, &[location.yielding_stress(0.0); LANES])[0];
+        }
+        let sound = self.sound;
         // Under these, all flights together add a hundredth of a negligible risk.
-        let floors = each!(lane => (0.01 * NEGLIGIBLE / horizon / weights[lane]).min(1.0));
+        let floors = each!(lane => (0.01 * NEGLIGIBLE / horizon / weights[lane]).min(1.0).max(MINOR_SHARE * sound));
         let faint = each!(lane => FAINT / weights[lane]);
-        let is_fixed =
-            |cohort| matches!(tables.model.location.size_of_cohort(cohort), Some(Random::Fixed(size)) if *size > 0.0);
-        let (root, is_pointwise) = (tables.tolerance.sqrt(), is_fixed(0) || is_fixed(1) || self.can_fall);
+        let is_fixed = location.first_sizes().any(|size| matches!(size, Random::Fixed(size) if *size > 0.0));
+        let (root, is_pointwise) = (tables.tolerance.sqrt(), is_fixed || !tables.peaks.is_empty());
         let ln_change = root * if is_pointwise { LN_CHANGE_POINTWISE } else { LN_CHANGE_AVERAGED };
         // An exponential that changes so much has this ratio of its ends, and this second difference.
         let (ratio, bend, steepness) = (exp(ln_change), 0.25 * ln_change * ln_change, STEEPEST_CHANGE * root);
-        let stress = &tables.model.location.stress;
         let mut before = [0.0; LANES];
-        let (mut from, mut left) =
-            (tables.seeds[0], exposures(stress, toughness, tables.model.intensity_at(tables.seeds[0])));
+        let (mut from, mut left) = (tables.seeds[0], added(tables, toughness, sound, tables.seeds[0]));
         let mut pending = Vec::new();
         for &seed in &tables.seeds[1..] {
-            pending.push((seed, exposures(stress, toughness, tables.model.intensity_at(seed))));
+            pending.push((seed, added(tables, toughness, sound, seed)));
             while let Some(&(to, ref right)) = pending.last() {
                 let (width, centre) = (to - from, 0.5 * (from + to));
-                let middle = exposures(stress, toughness, tables.model.intensity_at(centre));
-                let (mut matters, mut is_coarse, mut is_steep) = (false, false, false);
+                let middle = added(tables, toughness, sound, centre);
+                let (mut matters, mut is_coarse, mut change) = (false, false, 0.0_f64);
                 for lane in 0..LANES {
                     let (a, b, c) = (left[lane], middle[lane], right[lane]);
                     let (least, most) = (a.min(b).min(c), a.max(b).max(c));
@@ -153,7 +121,7 @@ impl Exposure {
                     is_coarse |= is_felt
                         & (least < FATAL)
                         & (is_wild | (is_uneven & (most * width.clamp(1.0, horizon) > faint[lane])));
-                    is_steep |= is_felt & (most - least > steepness * width * most) & (most > faint[lane]);
+                    change = change.max(if is_felt & (most > faint[lane]) { (most - least) / most } else { 0.0 });
                 }
                 if is_coarse && width > NARROWEST.max(FINEST_GAP * centre.abs()) {
                     pending.push((centre, middle));
@@ -165,7 +133,11 @@ impl Exposure {
                     let curve =
                         each!(lane => 2.0 * (left[lane] - 2.0 * middle[lane] + right[lane]) * per_width * per_width);
                     self.starts.push(from);
-                    self.cells.push(Cell { is_steep, before, parabola: [left, slope, curve] });
+                    self.cells.push(Cell {
+                        steep_from: steepness * width / change,
+                        before,
+                        parabola: [left, slope, curve],
+                    });
                     before =
                         each!(lane => before[lane] + width / 6.0 * (left[lane] + 4.0 * middle[lane] + right[lane]));
                 }
@@ -174,7 +146,11 @@ impl Exposure {
             }
         }
         self.starts.push(from);
-        self.cells.push(Cell { is_steep: false, before, parabola: [[CERTAIN; LANES], [0.0; LANES], [0.0; LANES]] });
+        self.cells.push(Cell {
+            steep_from: f64::INFINITY,
+            before,
+            parabola: [[CERTAIN; LANES], [0.0; LANES], [0.0; LANES]],
+        });
     }
 
     /// The cell of an age, and the age within it. `near` counts the cells that start before the last age looked up,
@@ -192,107 +168,27 @@ impl Exposure {
 
     /// The exposure of the flight that ends at this age.
     #[inline(always)]
-    fn of_flight(&self, age: f64, near: &mut usize) -> Lanes {
+    pub fn of_flight(&self, age: f64, near: &mut usize) -> Lanes {
         let Some((Cell { parabola: [a, b, c], .. }, x)) = self.locate(age, near) else { return [0.0; LANES] };
         each!(lane => (a[lane] + x * (b[lane] + x * c[lane])).at_least(0.0))
     }
 
     /// The sum of h over that flight and all before it: one by one while h is steep, then by Eq. 13.
     #[inline(always)]
-    fn up_to(&self, mut age: f64, near: &mut usize) -> Lanes {
+    pub fn up_to(&self, mut age: f64, factor: f64, near: &mut usize) -> Lanes {
         let mut sum = [0.0; LANES];
-        while let Some((Cell { is_steep, before, parabola: [a, b, c] }, x)) = self.locate(age, near) {
-            if !is_steep {
-                let (of_a, of_b, of_c) =
-                    (x + 0.5, 0.5 * x * (x + 1.0) + 1.0 / 12.0, x * (x + 0.5) * (x + 1.0) * (1.0 / 3.0));
-                return each!(lane => sum[lane] + before[lane] + of_a * a[lane] + of_b * b[lane] + of_c * c[lane]);
+        while let Some((Cell { steep_from, before, parabola: [a, b, c] }, x)) = self.locate(age, near) {
+            if factor <= *steep_from {
+                let per_factor = 1.0 / factor;
+                let n = x * per_factor;
+                let (of_a, of_b) = (n + 0.5, factor * (0.5 * n * (n + 1.0) + 1.0 / 12.0));
+                let of_c = factor * factor * (n * (n + 0.5) * (n + 1.0) * (1.0 / 3.0));
+                return each!(lane => sum[lane] + per_factor * before[lane] + of_a * a[lane] + of_b * b[lane] + of_c * c[lane]);
             }
             sum = each!(lane => sum[lane] + (a[lane] + x * (b[lane] + x * c[lane])).max(0.0));
-            age = (age - 1.0).min(age.next_down());
+            age = (age - factor).min(age.next_down());
         }
         sum
-    }
-
-    /// Eq. 14 at one age: adds the fate of a share of cracks that had been exposed by `since` when they began, and have reached `age`.
-    #[inline(always)]
-    fn add_cracks(&self, fate: &mut Fate, share: f64, since: &Lanes, [age_before, age]: [f64; 2], near: &mut usize) {
-        let (until, last) = (self.up_to(age_before, near), self.of_flight(age, near));
-        for lane in 0..LANES {
-            let (reached, failed_before) = survival_and_failure((until[lane] - since[lane]).at_least(0.0));
-            let (survives, fails) = survival_and_failure(last[lane]);
-            fate.surviving[lane] += share * reached * survives;
-            fate.failing[lane] += share * reached * fails;
-            fate.failed[lane] += share * (failed_before + reached * fails);
-        }
-    }
-
-    #[inline(always)]
-    fn fill_spans(&mut self, weights: &Lanes) {
-        let mut failed = Vec::with_capacity(self.cuts.len());
-        let mut spans = Vec::with_capacity(self.cuts.len());
-        let (mut sheltered, mut near) = (0, 0);
-        for pair in self.cuts.windows(2) {
-            let ages = GAUSS_NODES.map(|node| pair[0] + node * (pair[1] - pair[0]));
-            let mut fates = [Fate::default(); 2];
-            for (fate, age) in fates.iter_mut().zip(ages) {
-                self.add_cracks(fate, 1.0, &[0.0; LANES], [age - 1.0, age], &mut near);
-            }
-            failed.push(weighted_sum(&fates[1].failed, weights));
-            while failed[sheltered] < SPARED_SHARE * failed[spans.len()] {
-                sheltered += 1;
-            }
-            spans.push(Span { ages, fates, sheltered: self.cuts[sheltered] });
-        }
-        self.spans = spans;
-    }
-
-    /// Eq. 14: what has become of a population after so many flights, at least one.
-    pub fn fate(&self, cracks: &Population, flown: f64) -> Fate {
-        // A crack that begins beyond a peak is spared it, so the first flight's age matters as well as the last's.
-        let with_firsts = self.can_fall.then(|| {
-            let firsts = self.starts.iter().map(|start| start + flown - 1.0);
-            breakpoints(self.cuts[0], f64::MAX, self.cuts.iter().copied().chain(firsts))
-        });
-        let (untouched, groups) = group(&cracks.density.pieces, with_firsts.as_ref().unwrap_or(&self.cuts), flown);
-        widened(
-            #[inline(always)]
-            || {
-                let mut fate = Fate {
-                    surviving: [cracks.sound + untouched; LANES],
-                    failed: [cracks.past_end; LANES],
-                    failing: [if flown == 1.0 { cracks.past_end } else { 0.0 }; LANES],
-                };
-                let mut nodes: Vec<[f64; 2]> = cracks.atom.map(|atom| [atom.age, atom.share]).into_iter().collect();
-                for group in &groups {
-                    match self.spans.get(group.span).and_then(|span| Some((span, self.shares_in(span, group, flown)?)))
-                    {
-                        Some((span, shares)) => {
-                            fate.add(&[shares[0]; LANES], &span.fates[0]);
-                            fate.add(&[shares[1]; LANES], &span.fates[1]);
-                        }
-                        None => nodes.extend(group.gauss_nodes()),
-                    }
-                }
-                let (mut near_start, mut near_end) = (0, 0);
-                for [age, share] in nodes {
-                    let since = self.up_to(age, &mut near_start);
-                    self.add_cracks(&mut fate, share, &since, [age + (flown - 1.0), age + flown], &mut near_end);
-                }
-                fate
-            },
-        )
-    }
-
-    /// How to share a group between the span's two known fates, if they can stand for it: it must have begun before
-    /// any exposure to speak of, and be spread over the span nearly evenly.
-    #[inline(always)]
-    fn shares_in(&self, span: &Span, group: &Group, flown: f64) -> Option<[f64; 2]> {
-        let [first, second] = span.ages.map(|age| age - flown - group.mean);
-        let gap = second - first;
-        // Two points with the group's mean have the variance −first·second, which must be near its own.
-        let is_even = (group.variance + first * second).abs() < 3.0 * self.tolerance * gap * gap;
-        (is_even && group.mean + gap <= span.sheltered)
-            .then(|| [second / gap, -first / gap].map(|part| part * group.share))
     }
 }
 
@@ -300,13 +196,22 @@ pub fn weighted_sum(values: &Lanes, weights: &Lanes) -> f64 {
     values.iter().zip(weights).fold(0.0, |sum, (value, weight)| sum + value * weight)
 }
 
-/// Eq. 12: the exposure of one flight, at this intensity of a unit stress.
+/// What a crack of this age adds to the exposure `sound`.
 #[inline(always)]
-fn exposures(stress: &Random, toughness: &Lanes, intensity: f64) -> Lanes {
-    let per_intensity = 1.0 / intensity;
-    let strength = each!(lane => toughness[lane] * per_intensity);
+fn added(tables: &Tables<'_>, toughness: &Lanes, sound: f64, age: f64) -> Lanes {
+    let (location, size) = (&tables.model.location, tables.model.curve.size(age));
+    let (per_intensity, yielding) = (1.0 / location.intensity(size), location.yielding_stress(size));
+    if per_intensity == 0.0 {
+        return [CERTAIN; LANES];
+    }
+    let whole = exposures(&location.stress, &each!(lane => (toughness[lane] * per_intensity).at_most(yielding)));
+    each!(lane => (whole[lane] - sound).at_least(0.0))
+}
+
+/// Eq. 12: the exposure of one flight, at each of these strengths.
+#[inline(always)]
+fn exposures(stress: &Random, strength: &Lanes) -> Lanes {
     match *stress {
-        _ if intensity == f64::INFINITY => [CERTAIN; LANES],
         Random::Fixed(stress) => each!(lane => if stress > strength[lane] { CERTAIN } else { 0.0 }),
         Random::Varied(Distribution::Gumbel { location, scale }) => {
             // Here h is a plain exponential. Its floor keeps products clear of subnormal numbers.
@@ -314,7 +219,8 @@ fn exposures(stress: &Random, toughness: &Lanes, intensity: f64) -> Lanes {
             each!(lane => rough_exp(((location - strength[lane]) * per_scale).max(-200.0)).min(CERTAIN))
         }
         Random::Varied(ref stress) => {
-            each!(lane => exponential_quantile(stress.tails(strength[lane]).swapped()).min(CERTAIN))
+            let of_tails = |strength: f64| exponential_quantile(stress.tails(strength).swapped());
+            each!(lane => stress.ln_rate_above(strength[lane]).map_or_else(|| of_tails(strength[lane]), rough_exp).min(CERTAIN))
         }
     }
 }

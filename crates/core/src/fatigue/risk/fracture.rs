@@ -43,7 +43,11 @@ pub enum Fracture<'a> {
         stress: f64,
     },
     /// Each value needs an integral, so ln chance is tabulated against ln intensity, where it is smooth.
-    ByBoth(Vec<Quartic>),
+    ByBoth {
+        toughness: &'a Distribution,
+        stress: &'a Distribution,
+        table: Vec<Quartic>,
+    },
 }
 
 /// The polynomial through five equally spaced values, in Newton's form.
@@ -79,19 +83,42 @@ impl<'a> Fracture<'a> {
             (&Random::Fixed(toughness), Random::Varied(stress)) => Self::ByStress { toughness, stress },
             (Random::Varied(toughness), &Random::Fixed(stress)) => Self::ByToughness { toughness, stress },
             (Random::Varied(tough), Random::Varied(stressed)) => {
-                Self::ByBoth(tabulate(tough, stressed, critical_intensities(toughness, stress).map(ln))?)
+                let table = tabulate(tough, stressed, critical_intensities(toughness, stress).map(ln))?;
+                Self::ByBoth { toughness: tough, stress: stressed, table }
             }
         })
     }
 
-    pub fn ln_chance(&self, intensity: f64) -> f64 {
+    /// The logarithm of the chance of fracture or yield. A flight passes the stress `yielding` with the chance `of_yield`.
+    pub fn ln_chance_or_yield(&self, intensity: f64, yielding: f64, of_yield: f64) -> f64 {
+        /// A cause that adds a smaller share needs no integral.
+        const MINOR: f64 = 1e-5;
+        let ln_fracture = self.ln_chance(intensity);
+        if of_yield == 0.0 {
+            return ln_fracture;
+        }
+        let of_fracture = exp(ln_fracture);
+        ln(match *self {
+            Self::ByBoth { toughness, stress, .. }
+                if of_yield > MINOR * of_fracture
+                    && of_fracture.min(toughness.cdf(yielding * intensity)) > MINOR * of_yield =>
+            {
+                // The sum is an upper bound, and at most twice the truth.
+                chance(toughness, stress, intensity, yielding).unwrap_or(of_fracture + of_yield).min(1.0)
+            }
+            // With one of the two fixed, either event contains the other.
+            _ => of_fracture.max(of_yield),
+        })
+    }
+
+    fn ln_chance(&self, intensity: f64) -> f64 {
         match *self {
             _ if intensity == f64::INFINITY => 0.0,
             Self::Certain { toughness, stress } if stress * intensity > toughness => 0.0,
             Self::Certain { .. } => f64::NEG_INFINITY,
             Self::ByStress { toughness, stress } => ln(stress.survival(toughness / intensity)),
             Self::ByToughness { toughness, stress } => ln(toughness.cdf(stress * intensity)),
-            Self::ByBoth(ref table) => {
+            Self::ByBoth { ref table, .. } => {
                 let x = ln(intensity);
                 let value = table[table.partition_point(|piece| piece.from <= x).max(1) - 1].at(x);
                 if value > LEAST_READ { value.min(0.0) } else { f64::NEG_INFINITY }
@@ -109,31 +136,34 @@ pub fn critical_intensities(toughness: &Random, stress: &Random) -> [f64; 2] {
     [least.max(1e-9 * typical), greatest.min(1e6 * typical)]
 }
 
-fn tabulate(toughness: &Distribution, stress: &Distribution, [low, high]: [f64; 2]) -> Result<Vec<Quartic>> {
+/// The integral over toughness. A flight whose stress passes `yielding` fails at any toughness.
+fn chance(toughness: &Distribution, stress: &Distribution, intensity: f64, yielding: f64) -> Result<f64> {
     /// All but 1e-9 of flights pass the stress of this score.
     const SURE_SCORE: f64 = -6.0;
     /// Under 1e-13 of the structures are tougher.
     const TOUGHEST_SCORE: f64 = 7.5;
-    let stresses = [SURE_SCORE, 0.0, TABLE_SCORE].map(|score| stress.from_normal_score(score));
-    let ln_chance = |ln_intensity: f64| -> Result<f64> {
-        let intensity = exp(ln_intensity);
-        // Below the first of these scores of toughness every flight breaks the crack, and above the last none does.
-        let scores = stresses
-            .map(|stress| normal::score(toughness.tails(stress * intensity)).clamp(-TABLE_SCORE, TOUGHEST_SCORE));
-        let per_intensity = 1.0 / intensity;
-        let breaks = |score: f64| {
-            let strength = toughness.from_normal_score(score) * per_intensity;
-            let chance = match *stress {
-                Distribution::Gumbel { location, scale } => {
-                    survival_and_failure(rough_exp((location - strength) / scale)).1
-                }
-                _ => stress.survival(strength),
-            };
-            normal::PEAK_DENSITY * rough_exp(-0.5 * score * score) * chance
+    // Below the first of these scores of toughness every flight breaks the crack, and above the last none does.
+    let scores = [SURE_SCORE, 0.0, TABLE_SCORE].map(|score| {
+        let breaking = stress.from_normal_score(score).min(yielding) * intensity;
+        normal::score(toughness.tails(breaking)).clamp(-TABLE_SCORE, TOUGHEST_SCORE)
+    });
+    let per_intensity = 1.0 / intensity;
+    let breaks = |score: f64| {
+        let strength = toughness.from_normal_score(score) * per_intensity;
+        let chance = match stress.ln_rate_above(strength) {
+            Some(ln_rate) => survival_and_failure(rough_exp(ln_rate)).1,
+            None => stress.survival(strength),
         };
-        let certain = normal::cdf(scores[0]);
-        let tolerance = Tolerance { relative: 1e-3, absolute: 1e-5 * certain + 1e-21 };
-        Ok(ln(certain + integrate(breaks, &scores, tolerance)?.value).max(FLOOR))
+        normal::PEAK_DENSITY * rough_exp(-0.5 * score * score) * chance
+    };
+    let known = normal::cdf(scores[0]) + normal::survival(scores[2]) * stress.survival(yielding);
+    let tolerance = Tolerance { relative: 1e-3, absolute: 1e-5 * known + 1e-21 };
+    Ok(known + integrate(breaks, &scores, tolerance)?.value)
+}
+
+fn tabulate(toughness: &Distribution, stress: &Distribution, [low, high]: [f64; 2]) -> Result<Vec<Quartic>> {
+    let ln_chance = |ln_intensity: f64| {
+        chance(toughness, stress, exp(ln_intensity), f64::INFINITY).map(|chance| ln(chance).max(FLOOR))
     };
     let mut table = Vec::new();
     let middle = ln(toughness.median() / stress.median()).clamp(low, high);

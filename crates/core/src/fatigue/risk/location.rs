@@ -1,34 +1,38 @@
 //! What is known of a location: its cracks, its strength, its stress and its inspections.
 
-use super::accuracy::{GREATEST_SIZE, HARMLESS_SCORE, LEAST_SIZE};
+use super::accuracy::{GREATEST_SIZE, LEAST_SIZE};
 use super::fracture::critical_intensities;
-use super::master_curve::MasterCurve;
+use super::pod::Pod;
 use super::population::size_range;
 use crate::Result;
-use crate::fatigue::crack::{Geometry, Growth};
-use crate::math::{Random, Tails, exp, ln, normal};
+use crate::fatigue::crack::Geometry;
+use crate::math::roots::root;
+use crate::math::{Random, Tails};
 
+/// A way to inspect, and the repair that follows a find.
 #[derive(Debug, Clone)]
-pub struct Detection {
-    /// The size that is found half the time.
-    pub median: f64,
-    pub sigma_ln: f64,
+pub struct Method {
+    pub pod: Pod,
     /// The probability that the location is inspected at all.
     pub poi: f64,
     /// At or below 0 there is no crack.
     pub repair_size: Random,
 }
 
-impl Detection {
+impl Method {
     /// Eq. 3: the chances of a find and of a miss.
     pub fn chances(&self, ln_size: f64) -> Tails {
-        let Tails { lower, upper } = normal::tails((ln_size - ln(self.median)) / self.sigma_ln);
+        let Tails { lower, upper } = self.pod.chances(ln_size);
         Tails { lower: self.poi * lower, upper: (1.0 - self.poi) + self.poi * upper }
     }
+}
 
-    pub(super) fn size_at(&self, score: f64) -> f64 {
-        self.median * exp(self.sigma_ln * score)
-    }
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Inspection {
+    /// The flight that it follows.
+    pub flight: f64,
+    /// Its index in [`Location::methods`].
+    pub method: usize,
 }
 
 /// One place in a structure, across a fleet. The medians of its size, toughness and stress are above 0.
@@ -41,7 +45,11 @@ pub struct Location {
     pub geometry: Geometry,
     /// From stress × √length to the unit of toughness.
     pub intensity_scale: f64,
-    pub detection: Option<Detection>,
+    /// It needs a geometry with a width.
+    pub yield_strength: Option<f64>,
+    /// σ of ln X in Eq. 1; 0 if every crack grows at one rate.
+    pub growth_scatter: f64,
+    pub methods: Vec<Method>,
 }
 
 impl Location {
@@ -50,70 +58,65 @@ impl Location {
         self.intensity_scale * self.geometry.unit_intensity(size)
     }
 
+    /// The stress that yields the net section; infinite if that is not judged.
+    pub fn yielding_stress(&self, size: f64) -> f64 {
+        self.yield_strength
+            .and_then(|strength| Some(strength * self.geometry.net_share(size)?))
+            .unwrap_or(f64::INFINITY)
+    }
+
+    /// The probability that a flight's largest stress is over this strength.
+    pub fn chance_of_passing(&self, strength: f64) -> f64 {
+        match &self.stress {
+            Random::Fixed(stress) => f64::from(*stress > strength),
+            Random::Varied(stress) => stress.survival(strength),
+        }
+    }
+
     /// The least size from `from` on with this intensity.
-    pub fn size_reaching(&self, intensity: f64, from: f64) -> Result<f64> {
+    fn size_reaching(&self, intensity: f64, from: f64) -> Result<f64> {
         self.geometry.size_reaching(intensity / self.intensity_scale, from)
     }
 
-    /// The size at which the median stress meets the median toughness.
-    pub fn critical_size(&self) -> Result<f64> {
-        self.size_reaching(self.toughness.at_score(0.0) / self.stress.at_score(0.0), 0.0)
+    /// The size at which the stress of this normal score fails a structure of median toughness.
+    pub fn critical_size(&self, score: f64) -> Result<f64> {
+        let stress = self.stress.at_score(score);
+        let breaking = self.size_reaching(self.toughness.at_score(0.0) / stress, 0.0)?;
+        let spare = |size: f64| self.yielding_stress(size) - stress;
+        match [0.0, breaking].map(|size| spare(size) > 0.0) {
+            [false, _] => Ok(0.0),
+            [true, false] => root(spare, 0.0, breaking, 0.0),
+            [true, true] => Ok(breaking),
+        }
     }
 
-    /// The first cohort is the fleet as built; each later one is the repairs of an inspection.
-    pub(super) fn size_of_cohort(&self, index: usize) -> Option<&Random> {
-        if index == 0 { Some(&self.initial_size) } else { self.detection.as_ref().map(|found| &found.repair_size) }
+    /// The sizes that a cohort begins with: as built, or as the repairs of one method leave them.
+    pub(super) fn first_size(&self, repaired_by: Option<usize>) -> &Random {
+        repaired_by.map_or(&self.initial_size, |method| &self.methods[method].repair_size)
+    }
+
+    pub(super) fn first_sizes(&self) -> impl Iterator<Item = &Random> {
+        [&self.initial_size].into_iter().chain(self.methods.iter().map(|method| &method.repair_size))
     }
 
     /// Whether no input has an endless tail on the side of failure. Only then can failure be impossible.
     pub(super) fn is_bounded(&self) -> bool {
-        let sizes = [0, 1].into_iter().filter_map(|index| self.size_of_cohort(index));
-        self.toughness.support().0 > 0.0 && sizes.chain([&self.stress]).all(|input| input.support().1.is_finite())
+        self.growth_scatter == 0.0
+            && self.toughness.support().0 > 0.0
+            && self.first_sizes().chain([&self.stress]).all(|input| input.support().1.is_finite())
     }
 
     pub(super) fn least_size(&self) -> f64 {
-        let ranges = [0, 1].into_iter().filter_map(|index| size_range(self.size_of_cohort(index)?));
-        ranges.map(|[least, _]| least).reduce(f64::min).unwrap_or(LEAST_SIZE)
-    }
-}
-
-/// A location with the master curve of its cracks.
-pub struct Model<'a> {
-    pub(super) location: &'a Location,
-    pub(super) curve: MasterCurve,
-    /// The sizes at which the intensity bends or turns.
-    pub(super) knots: Vec<f64>,
-}
-
-impl<'a> Model<'a> {
-    /// From two or more rows of rising flights and rising, positive sizes.
-    pub fn from_table(location: &'a Location, flights: &[f64], sizes: &[f64]) -> Self {
-        Self::new(location, MasterCurve::from_table(flights, sizes))
+        self.first_sizes().filter_map(size_range).map(|[least, _]| least).reduce(f64::min).unwrap_or(LEAST_SIZE)
     }
 
-    /// Integrates a law from the least crack to a size at which failure and detection are both as good as certain.
-    pub fn from_law(location: &'a Location, growth: &Growth, life_per_flight: f64, horizon: f64) -> Result<Self> {
-        let [_, certain] = critical_intensities(&location.toughness, &location.stress);
-        let last_turn = location.geometry.turns().last().copied().unwrap_or(0.0);
-        let seen = location.detection.as_ref().map_or(0.0, |detection| detection.size_at(HARMLESS_SCORE));
+    /// From the least crack to a size at which failure is as good as certain, and detection no longer changes.
+    pub fn size_range(&self) -> Result<[f64; 2]> {
+        let [_, certain] = critical_intensities(&self.toughness, &self.stress);
+        let last_turn = self.geometry.turns().last().copied().unwrap_or(0.0);
+        let seen = self.methods.iter().flat_map(|method| method.pod.knots()).fold(0.0, f64::max);
         let greatest =
-            (1.01 * location.size_reaching(certain, last_turn)?).max(seen).clamp(1.0 / GREATEST_SIZE, GREATEST_SIZE);
-        let least = location.least_size().min(0.1 * greatest);
-        Ok(Self::new(location, MasterCurve::from_law(growth, life_per_flight, [least, greatest], horizon)?))
-    }
-
-    fn new(location: &'a Location, curve: MasterCurve) -> Self {
-        let mut knots = location.geometry.stretches(0.0, f64::INFINITY);
-        knots.extend(location.geometry.severed_at());
-        Self { location, curve, knots }
-    }
-
-    pub(super) fn intensity_at(&self, age: f64) -> f64 {
-        self.location.intensity(self.curve.size(age))
-    }
-
-    /// Eq. 1: the size to which so many flights grow a crack.
-    pub fn size_after(&self, size: f64, flights: f64) -> f64 {
-        self.curve.size(self.curve.age(size) + flights)
+            (1.01 * self.size_reaching(certain, last_turn)?).max(seen).clamp(1.0 / GREATEST_SIZE, GREATEST_SIZE);
+        Ok([self.least_size().min(0.1 * greatest), greatest])
     }
 }

@@ -6,22 +6,35 @@
 mod accuracy;
 mod assessment;
 mod exposure;
+mod fate;
 mod fleet;
 mod fracture;
+mod hazard_curve;
 mod location;
+mod losses;
 mod master_curve;
+mod model;
 mod picture;
 mod pod;
 mod population;
+mod scatter;
 mod schedule;
+mod search;
 mod survival;
+mod survivors;
+mod tables;
 #[cfg(test)]
 mod tests;
 
 pub use accuracy::{ACCURACY, NEGLIGIBLE};
 pub use assessment::{Assessment, Row, assess};
-pub use location::{Detection, Location, Model};
+pub use hazard_curve::HazardCurve;
+pub use location::{Inspection, Location, Method};
+pub use losses::{Losses, Usage};
 pub use master_curve::MasterCurve;
+pub use model::Model;
 pub use picture::{Picture, Sizes};
 pub use pod::Pod;
-pub use schedule::{Inspections, MOST_INSPECTIONS, Plan, Shortfall, Timeline};
+pub use scatter::farthest_age;
+pub use schedule::{Automatic, MOST_INSPECTIONS, Plan, Shortfall, Timeline};
+pub use search::{Look, Measure};

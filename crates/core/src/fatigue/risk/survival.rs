@@ -1,13 +1,11 @@
 //! Eq. 5, 6 and 15: risk with failed structures taken out, which is Freudenthal's form.
-//!
-//! A structure keeps its toughness through every repair, so the whole history is followed for each toughness, and the
-//! integral over toughness comes last.
 
 use super::accuracy::{FARTHEST_SCORE, HARMLESS_SCORE, SMALLEST_JUDGED};
-use super::exposure::{Exposure, Fate, LANES, Lanes, weighted_sum};
-use super::fleet::{Fleet, Tables};
-use crate::math::quadrature::kronrod_points;
-use crate::math::{Random, breakpoints, normal};
+use super::fleet::Fleet;
+use super::location::Inspection;
+use super::survivors::{Part, Shares, Survivors};
+use super::tables::Tables;
+use crate::math::{Random, breakpoints, exp, normal};
 use crate::{Error, Result};
 
 /// With fewer survivors than this, the hazard among them is not resolved.
@@ -17,6 +15,7 @@ const FIRST_SPLIT: f64 = -1.5;
 /// Each round halves the panels whose error is at least this share of the worst one's.
 const SPLIT_SHARE: f64 = 0.25;
 const MOST_PANELS: usize = 2000;
+/// The rule over the growth factor leaves some noise in the integrand, so with one this is shared among its nodes.
 const MOST_SPLITS: usize = 200;
 /// This bounds the memory.
 const PANELS_AT_ONCE: usize = 8;
@@ -30,42 +29,25 @@ pub struct Survival {
     pub error: f64,
 }
 
-/// The shares that have survived, have failed, and fail in the flight itself.
-type Shares = [f64; 3];
-
-/// A range of the toughness's normal score.
-struct Panel {
-    scores: [f64; 2],
-    /// At each reported flight.
-    shares: Vec<Shares>,
-    errors: Vec<Shares>,
+impl Survival {
+    /// Eq. 5 and 6.
+    fn of(total: &Part) -> Self {
+        let [surviving, failed, failing] = total.shares;
+        let reached = surviving + failing;
+        Self {
+            hazard: (reached >= FEWEST_SURVIVORS).then(|| failing / reached),
+            cumulative: failed / (failed + surviving),
+            error: relative(&total.shares, &total.errors),
+        }
+    }
 }
 
-/// The risks at each of `reports`, which rise.
-pub fn survival(tables: &Tables<'_>, horizon: f64, inspections: &[f64], reports: &[f64]) -> Result<Vec<Survival>> {
-    let history = History { tables, horizon, inspections, reports };
-    let mut panels = history.panels(&history.first_ranges()?);
-    let most = panels.len() + 2 * MOST_SPLITS;
-    let mut made = panels.len();
-    loop {
-        let sum = |part: fn(&Panel) -> &[Shares]| -> Vec<Shares> {
-            let total = |row: usize, share: usize| panels.iter().fold(0.0, |sum, panel| sum + part(panel)[row][share]);
-            (0..reports.len()).map(|row| [0, 1, 2].map(|share| total(row, share))).collect()
-        };
-        let (totals, errors) = (sum(|panel| &panel.shares), sum(|panel| &panel.errors));
-        let worst = |errors: &[Shares]| {
-            totals.iter().zip(errors).map(|(total, error)| relative(total, error)).fold(0.0, f64::max)
-        };
-        if worst(&errors) <= 0.5 * tables.tolerance || made >= most {
-            return Ok(totals.iter().zip(&errors).map(|(total, error)| conclude(total, error)).collect());
-        }
-        let bar = SPLIT_SHARE * panels.iter().map(|panel| worst(&panel.errors)).fold(0.0, f64::max);
-        let halves = |Panel { scores: [low, high], .. }| [[low, 0.5 * (low + high)], [0.5 * (low + high), high]];
-        let ranges: Vec<[f64; 2]> =
-            panels.extract_if(.., |panel| worst(&panel.errors) >= bar).flat_map(halves).collect();
-        made += ranges.len().max(1);
-        panels.extend(history.panels(&ranges));
-    }
+fn sum<'p>(parts: impl Iterator<Item = &'p Part>) -> Part {
+    let add = |a: Shares, b: Shares| [0, 1, 2].map(|share| a[share] + b[share]);
+    parts.fold(Part::default(), |sum, part| Part {
+        shares: add(sum.shares, part.shares),
+        errors: add(sum.errors, part.errors),
+    })
 }
 
 /// The larger relative error of Eq. 5 and 6, from the absolute errors of their shares.
@@ -75,35 +57,43 @@ fn relative(&[surviving, failed, failing]: &Shares, error: &Shares) -> f64 {
     (error[1] / failed.max(SMALLEST_JUDGED)).max(if reached < FEWEST_SURVIVORS { 0.0 } else { of_hazard })
 }
 
-/// Eq. 5 and 6.
-fn conclude(total: &Shares, error: &Shares) -> Survival {
-    let [surviving, failed, failing] = *total;
-    let reached = surviving + failing;
-    Survival {
-        hazard: (reached >= FEWEST_SURVIVORS).then(|| failing / reached),
-        cumulative: failed / (failed + surviving),
-        error: relative(total, error),
-    }
-}
+/// A range of the toughness's normal score, and its part at each reported flight.
+type Panel = ([f64; 2], Vec<Part>);
 
-struct History<'a> {
-    tables: &'a Tables<'a>,
-    horizon: f64,
-    reports: &'a [f64],
-    inspections: &'a [f64],
-}
+type Visit<'v> = &'v mut dyn FnMut(&Fleet<'_>, [f64; 2]);
 
-/// One panel's toughnesses on their way through the history.
-struct Track {
-    exposure: Exposure,
-    /// For each cohort, the share of the fleet that survived to begin it.
-    cohorts: Vec<Lanes>,
-    /// The share that had failed when it would have been found.
-    lost: Lanes,
-    reports: Vec<Fate>,
+/// A schedule, and the rising flights whose risks are wanted.
+#[derive(Clone, Copy)]
+pub struct History<'a> {
+    pub tables: &'a Tables<'a>,
+    pub inspections: &'a [Inspection],
+    pub reports: &'a [f64],
 }
 
 impl History<'_> {
+    /// The risks at each report, and the panels that they needed. `visit` sees the fleet fly, as in [`Fleet::fly`].
+    pub fn survival(&self, visit: Option<Visit<'_>>) -> Result<(Vec<Survival>, Vec<[f64; 2]>)> {
+        let mut panels = self.panels(&self.first_ranges()?, visit);
+        let most = panels.len() + 2 * MOST_SPLITS.div_ceil(self.tables.nodes.len()).max(PANELS_AT_ONCE / 2);
+        let mut made = panels.len();
+        loop {
+            let totals: Vec<Part> =
+                (0..self.reports.len()).map(|row| sum(panels.iter().map(|panel| &panel.1[row]))).collect();
+            let worst = |parts: &[Part]| {
+                totals.iter().zip(parts).map(|(total, part)| relative(&total.shares, &part.errors)).fold(0.0, f64::max)
+            };
+            if worst(&totals) <= 0.5 * self.tables.tolerance || made >= most {
+                return Ok((totals.iter().map(Survival::of).collect(), panels.iter().map(|panel| panel.0).collect()));
+            }
+            let bar = SPLIT_SHARE * panels.iter().map(|panel| worst(&panel.1)).fold(0.0, f64::max);
+            let halves = |([low, high], _): Panel| [[low, 0.5 * (low + high)], [0.5 * (low + high), high]];
+            let ranges: Vec<[f64; 2]> =
+                panels.extract_if(.., |panel| worst(&panel.1) >= bar).flat_map(halves).collect();
+            made += ranges.len().max(1);
+            panels.extend(self.panels(&ranges, None));
+        }
+    }
+
     fn first_ranges(&self) -> Result<Vec<[f64; 2]>> {
         let Random::Varied(toughness) = &self.tables.model.location.toughness else { return Ok(vec![[0.0; 2]]) };
         let edges = self.narrow_windows().into_iter().map(|value| normal::score(toughness.tails(value)));
@@ -115,29 +105,35 @@ impl History<'_> {
         Ok(scores.windows(2).map(|pair| [pair[0], pair[1]]).collect())
     }
 
-    /// Where stress and size both have little scatter, only a narrow range of toughness fails in a given flight.
+    /// Where stress, size and growth all have little scatter, only a narrow range of toughness fails in a given flight.
     /// These are the edges of each such range, which a quadrature rule could otherwise step over.
     fn narrow_windows(&self) -> Vec<f64> {
-        /// The normal scores between which most flights' stresses lie, and all but a few of a cohort's sizes.
+        /// The normal scores between which most flights' stresses lie, and all but a few of a cohort's cracks.
         const STRESSES: f64 = 3.0;
-        const SIZES: f64 = 4.0;
-        let model = self.tables.model;
+        const CRACKS: f64 = 4.0;
+        let (model, location) = (self.tables.model, &self.tables.model.location);
         let spread = |input: &Random, score: f64| (input.at_score(score) / input.at_score(0.0) - 1.0).abs();
-        let scatter = spread(&model.location.toughness, -1.0);
+        let scatter = spread(&location.toughness, -1.0);
         let mut edges = Vec::new();
-        if spread(&model.location.stress, STRESSES) > 0.5 * scatter {
+        if matches!(location.toughness, Random::Fixed(_)) || spread(&location.stress, STRESSES) > 0.5 * scatter {
             return edges;
         }
-        let [low, high, highest] =
-            [-STRESSES, STRESSES, FARTHEST_SCORE].map(|score| model.location.stress.at_score(score));
-        for (index, birth) in [0.0].iter().chain(self.inspections).enumerate() {
-            let Some(size) = model.location.size_of_cohort(index).filter(|size| size.at_score(0.0) > 0.0) else {
-                continue;
-            };
-            let [youngest, oldest] = [-SIZES, SIZES].map(|score| model.curve.age(size.at_score(score)));
-            for flown in self.reports.iter().map(|flight| flight - birth).filter(|flown| *flown > 0.0) {
-                let (before, after) = (model.intensity_at(youngest + flown - 1.0), model.intensity_at(oldest + flown));
-                if matches!(size, Random::Fixed(_)) || after / before - 1.0 < 2.0 * scatter {
+        let [low, high, highest] = [-STRESSES, STRESSES, FARTHEST_SCORE].map(|score| location.stress.at_score(score));
+        let [slowest, fastest] = [-CRACKS, CRACKS].map(|score| exp(score * location.growth_scatter));
+        let repairs = self.inspections.iter().map(|inspection| (inspection.flight, Some(inspection.method)));
+        for (birth, repaired_by) in [(0.0, None)].into_iter().chain(repairs) {
+            let size = location.first_size(repaired_by);
+            let [youngest, oldest] = [-CRACKS, CRACKS].map(|score| model.curve.age(size.at_score(score)));
+            let is_exact = matches!(size, Random::Fixed(_)) && !model.scatter.is_present();
+            for flown in self
+                .reports
+                .iter()
+                .map(|flight| flight - birth)
+                .filter(|flown| *flown > 0.0 && size.at_score(0.0) > 0.0)
+            {
+                let before = model.intensity_at(youngest + slowest * flown - slowest);
+                let after = model.intensity_at(oldest + fastest * flown);
+                if is_exact || after / before - 1.0 < 2.0 * scatter {
                     edges.extend([low * before, high * after, highest * after]);
                 }
             }
@@ -145,83 +141,56 @@ impl History<'_> {
         edges
     }
 
-    fn panels(&self, ranges: &[[f64; 2]]) -> Vec<Panel> {
-        let mut panels = Vec::with_capacity(ranges.len());
-        for ranges in ranges.chunks(PANELS_AT_ONCE) {
-            let rules: Vec<Rule> =
-                ranges.iter().map(|scores| Rule::new(&self.tables.model.location.toughness, *scores)).collect();
-            for ((track, rule), &scores) in self.follow(&rules).iter().zip(&rules).zip(ranges) {
-                let weighted = |weights: &Lanes| -> Vec<Shares> {
-                    let sum = |lanes: &Lanes| weighted_sum(lanes, weights);
-                    track.reports.iter().map(|fate| [&fate.surviving, &fate.failed, &fate.failing].map(sum)).collect()
-                };
-                let errors = weighted(&rule.disagreements).into_iter().map(|row| row.map(f64::abs)).collect();
-                panels.push(Panel { scores, shares: weighted(&rule.weights), errors });
+    fn panels(&self, ranges: &[[f64; 2]], mut visit: Option<Visit<'_>>) -> Vec<Panel> {
+        let mut panels: Vec<Panel> = ranges.iter().map(|scores| (*scores, Vec::new())).collect();
+        for (ranges, panels) in ranges.chunks(PANELS_AT_ONCE).zip(panels.chunks_mut(PANELS_AT_ONCE)) {
+            let mut survivors = Survivors::new(Fleet::new(self.tables, None), ranges);
+            let (mut visit, mut reports, mut from) = (visit.take(), self.reports.iter().peekable(), 0.0);
+            for inspection in self.inspections.iter().map(Some).chain([None]) {
+                let until = inspection.map_or(self.tables.model.horizon, |inspection| inspection.flight);
+                while let Some(&flight) = reports.next_if(|flight| **flight <= until) {
+                    panels.iter_mut().zip(survivors.parts(flight)).for_each(|(panel, part)| panel.1.push(part));
+                }
+                if let Some(visit) = &mut visit {
+                    visit(&survivors.fleet, [from, until]);
+                }
+                match (inspection, reports.peek()) {
+                    (Some(inspection), Some(_)) => survivors.inspect(*inspection),
+                    (Some(inspection), None) if visit.is_some() => survivors.fleet.inspect(*inspection),
+                    _ => break,
+                }
+                from = until;
             }
         }
         panels
     }
+}
 
-    /// Eq. 15, for each rule's toughnesses.
-    fn follow(&self, rules: &[Rule]) -> Vec<Track> {
-        let start = |rule: &Rule| Track {
-            exposure: Exposure::new(self.tables, &rule.toughness, &rule.weights, self.horizon),
-            cohorts: vec![[1.0; LANES]],
-            lost: [0.0; LANES],
-            reports: Vec::new(),
-        };
-        let mut tracks: Vec<Track> = rules.iter().map(start).collect();
-        let mut fleet = Fleet::new(self.tables);
-        let mut inspections = self.inspections.iter().copied().peekable();
-        for &flight in self.reports {
-            while let Some(inspection) = inspections.next_if(|inspection| *inspection < flight) {
-                let mut found: Vec<Fate> =
-                    tracks.iter().map(|track| Fate { failed: track.lost, ..Fate::default() }).collect();
-                fleet.inspect(inspection, |cohort, cracks, flown| {
-                    for (track, found) in tracks.iter().zip(&mut found) {
-                        found.add(&track.cohorts[cohort], &track.exposure.fate(cracks, flown));
-                    }
-                });
-                for (track, found) in tracks.iter_mut().zip(found) {
-                    track.cohorts.push(found.surviving);
-                    track.lost = found.failed;
-                }
-            }
-            for track in &mut tracks {
-                let mut all = Fate { failed: track.lost, ..Fate::default() };
-                for (cohort, shares) in fleet.cohorts.iter().zip(&track.cohorts) {
-                    all.add(shares, &track.exposure.fate(&cohort.cracks, flight - cohort.birth));
-                }
-                track.reports.push(all);
-            }
-        }
-        tracks
+/// Eq. 5 and 6 at any flight after the last inspection so far, for a search. It keeps its panels while they serve.
+pub struct Follower<'a> {
+    pub survivors: Survivors<'a>,
+}
+
+impl<'a> Follower<'a> {
+    pub fn new(fleet: Fleet<'a>) -> Result<Self> {
+        let ranges = History { tables: fleet.tables, inspections: &[], reports: &[] }.first_ranges()?;
+        Ok(Self { survivors: Survivors::new(fleet, &ranges) })
     }
-}
 
-/// The Gauss–Kronrod rule over a range of scores. Spare lanes have no weight.
-struct Rule {
-    toughness: Lanes,
-    weights: Lanes,
-    /// The Kronrod weights less the Gauss weights.
-    disagreements: Lanes,
-}
-
-impl Rule {
-    fn new(toughness: &Random, [low, high]: [f64; 2]) -> Self {
-        let (middle, half) = (0.5 * (low + high), 0.5 * (high - low));
-        let mut rule =
-            Self { toughness: [toughness.at_score(middle); LANES], weights: [0.0; LANES], disagreements: [0.0; LANES] };
-        if let Random::Fixed(_) = toughness {
-            rule.weights[0] = 1.0;
-            return rule;
+    pub fn at(&mut self, flight: f64) -> Result<Survival> {
+        let Fleet { tables, ref inspections, pooling, .. } = self.survivors.fleet;
+        let history = History { tables, inspections, reports: &[flight] };
+        let quick = Survival::of(&sum(self.survivors.parts(flight).iter()));
+        let is_narrow = !history.narrow_windows().is_empty();
+        if !is_narrow && (pooling.is_some() || quick.error <= 0.5 * tables.tolerance) {
+            return Ok(quick);
         }
-        for (lane, [node, kronrod, gauss]) in kronrod_points().enumerate() {
-            let score = middle + half * node;
-            let density = half * normal::pdf(score);
-            rule.toughness[lane] = toughness.at_score(score);
-            (rule.weights[lane], rule.disagreements[lane]) = (density * kronrod, density * (kronrod - gauss));
+        let (survival, ranges) = history.survival(None)?;
+        if !is_narrow && ranges.len() <= PANELS_AT_ONCE {
+            let mut finer = Survivors::new(Fleet::new(tables, None), &ranges);
+            inspections.iter().for_each(|inspection| finer.inspect(*inspection));
+            self.survivors = finer;
         }
-        rule
+        Ok(survival[0])
     }
 }

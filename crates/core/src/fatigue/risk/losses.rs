@@ -1,0 +1,87 @@
+//! Eq. 17 to 19: the aircraft of a fleet that may be lost, from the hazards of their locations.
+
+use super::accuracy::gap;
+use super::hazard_curve::HazardCurve;
+use crate::math::exp_m1;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Usage {
+    /// So far.
+    pub flights: f64,
+    pub flights_per_year: f64,
+    /// Infinite if it never retires.
+    pub retire_at: f64,
+}
+
+impl Usage {
+    /// Eq. 17: its flights after so many years.
+    pub fn flown(&self, years: u32) -> f64 {
+        /// Keeps 10 years of 0.3 flights at 3, however the product rounds.
+        const ROUNDING: f64 = 1.0 + 1e-14;
+        let planned = ((self.flights + f64::from(years) * self.flights_per_year) * ROUNDING).floor();
+        planned.min(self.retire_at).max(self.flights.floor())
+    }
+
+    /// The first and last flights whose hazards are needed; None once it is retired.
+    pub fn flights_ahead(&self, years: u32) -> Option<[f64; 2]> {
+        let next = self.flown(0) + 1.0;
+        (next <= self.retire_at).then(|| [next, self.flown(years).max(next)])
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Outlook {
+    /// Of its next flight.
+    pub hazard: f64,
+    /// By the last year.
+    pub loss_probability: f64,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Losses {
+    /// The expected losses up to the end of each year.
+    pub by_year: Vec<f64>,
+    pub aircraft: Vec<Outlook>,
+    /// Each location's part of Σ −ln(1 − P).
+    pub by_location: Vec<f64>,
+}
+
+impl Losses {
+    /// `locations` has the hazard of each, and how many of it an aircraft has.
+    pub fn new(fleet: &[Usage], locations: &[(&HazardCurve, f64)], years: u32) -> Self {
+        let chance = |rate: f64| -exp_m1(-rate);
+        let mut losses =
+            Self { by_year: vec![0.0; years as usize], aircraft: Vec::new(), by_location: vec![0.0; locations.len()] };
+        for usage in fleet {
+            let mut outlook = Outlook::default();
+            if let Some([next, _]) = usage.flights_ahead(years) {
+                let rates = |year| {
+                    locations.iter().map(move |(curve, count)| count * curve.between(next - 1.0, usage.flown(year)))
+                };
+                for (year, expected) in (1..).zip(&mut losses.by_year) {
+                    outlook.loss_probability = chance(rates(year).sum());
+                    *expected += outlook.loss_probability;
+                }
+                losses.by_location.iter_mut().zip(rates(years)).for_each(|(sum, rate)| *sum += rate);
+                outlook.hazard = chance(locations.iter().map(|(curve, count)| count * curve.rate(next)).sum());
+            }
+            losses.aircraft.push(outlook);
+        }
+        losses
+    }
+
+    /// The largest relative error of an aircraft's probabilities, from a coarser estimate. Sums err by no more.
+    pub fn error(&self, coarser: &Self) -> f64 {
+        /// Of what the two share: the curve of growth, and the reading of the hazard between flights.
+        const SHARED_ERROR: f64 = 1e-3;
+        let of_aircraft = |(fine, coarse): (&Outlook, &Outlook)| {
+            gap(fine.hazard, coarse.hazard).max(gap(fine.loss_probability, coarse.loss_probability))
+        };
+        SHARED_ERROR + self.aircraft.iter().zip(&coarser.aircraft).map(of_aircraft).fold(0.0, f64::max)
+    }
+
+    /// Of losing any aircraft.
+    pub fn loss_probability(&self) -> f64 {
+        -exp_m1(-self.by_location.iter().sum::<f64>())
+    }
+}

@@ -1,0 +1,180 @@
+//! Follows one measure of risk between inspections: where it peaks, and where it first passes a limit.
+
+use super::accuracy::NEGLIGIBLE;
+use super::fleet::Fleet;
+use super::location::Inspection;
+use super::survival::Follower;
+use crate::Result;
+use crate::math::roots::root_in_bracket;
+use crate::math::{breakpoints, ln};
+
+/// Where the intensity can fall, each measure is scanned at so many flights over the horizon. A hazard costs far more.
+const SCANNED_SFPOFS: f64 = 512.0;
+const SCANNED_HAZARDS: f64 = 64.0;
+/// The hazard falls once the weak have failed. A look this share of an interval before its end shows whether it has begun to.
+const LAST_STRETCH: f64 = 0.02;
+/// A smaller fall is an error of tabulation.
+const LEAST_FALL: f64 = 1.0 + 2e-4;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Measure {
+    /// Eq. 4.
+    Sfpof,
+    /// Eq. 5.
+    Hazard,
+}
+
+/// A flight and its risk.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Look {
+    pub flight: f64,
+    pub risk: f64,
+}
+
+impl Look {
+    pub fn is_resolved(&self) -> bool {
+        self.risk > NEGLIGIBLE
+    }
+}
+
+enum Gauge<'a> {
+    Sfpof(Fleet<'a>),
+    Hazard(Follower<'a>),
+}
+
+pub struct Search<'a> {
+    gauge: Gauge<'a>,
+    /// The largest risk so far.
+    pub peak: Look,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(fleet: Fleet<'a>, measure: Measure) -> Result<Self> {
+        let gauge = match measure {
+            Measure::Sfpof => Gauge::Sfpof(fleet),
+            Measure::Hazard => Gauge::Hazard(Follower::new(fleet)?),
+        };
+        Ok(Self { gauge, peak: Look::default() })
+    }
+
+    pub fn inspect(&mut self, inspection: Inspection) {
+        match &mut self.gauge {
+            Gauge::Sfpof(fleet) => fleet.inspect(inspection),
+            Gauge::Hazard(follower) => follower.survivors.inspect(inspection),
+        }
+    }
+
+    fn look(&mut self, flight: f64) -> Result<Look> {
+        let risk = match &mut self.gauge {
+            Gauge::Sfpof(fleet) => fleet.sfpof(flight),
+            // With no survivors left, any limit has been passed.
+            Gauge::Hazard(follower) => follower.at(flight)?.hazard.unwrap_or(1.0),
+        };
+        Ok(Look { flight, risk })
+    }
+
+    fn record(&mut self, look: Look) {
+        if look.risk >= self.peak.risk {
+            self.peak = look;
+        }
+    }
+
+    /// Flies from after `from` to `until`, keeping the peak. If the risk passes `limit`, it stops at the flight before,
+    /// and returns that. `stride` is a guess at how far off that is.
+    pub fn fly(&mut self, from: f64, until: f64, limit: f64, stride: f64) -> Result<Option<f64>> {
+        let start = Look { flight: from, risk: 0.0 };
+        let (mut earlier, mut last) = (start, start);
+        for flight in self.flights_to_look_at(from, until, limit.is_finite().then_some(stride)) {
+            let next = self.look(flight)?;
+            let may_have_peaked = match &self.gauge {
+                Gauge::Sfpof(fleet) => !fleet.tables.peaks.is_empty() && (last.risk >= next.risk || flight == until),
+                Gauge::Hazard(_) => last.risk > LEAST_FALL * next.risk && last.is_resolved(),
+            };
+            if may_have_peaked && last.risk > earlier.risk {
+                let top = self.climb(earlier.flight + 1.0, if last.risk >= next.risk { last } else { next }, flight)?;
+                if top.risk > limit {
+                    return self
+                        .last_within(if top.flight > last.flight { last } else { earlier }, top, limit)
+                        .map(Some);
+                }
+                self.record(top);
+            }
+            if next.risk > limit {
+                return self.last_within(last, next, limit).map(Some);
+            }
+            if let Gauge::Hazard(_) = self.gauge {
+                self.record(next);
+            }
+            (earlier, last) = (last, next);
+        }
+        self.record(last);
+        Ok(None)
+    }
+
+    fn flights_to_look_at(&self, from: f64, until: f64, stride: Option<f64>) -> Vec<f64> {
+        let (fleet, scanned) = match &self.gauge {
+            Gauge::Sfpof(fleet) => (fleet, SCANNED_SFPOFS),
+            Gauge::Hazard(follower) => (&follower.survivors.fleet, SCANNED_HAZARDS),
+        };
+        let (tables, model) = (fleet.tables, fleet.tables.model);
+        let mut flights = vec![until];
+        if tables.peaks.is_empty() {
+            let reaches = std::iter::successors(stride, |reach| Some(2.0 * reach));
+            flights.extend(reaches.map(|reach| from + reach).take_while(|flight| *flight < until));
+        } else {
+            let step = (model.horizon / scanned).ceil();
+            flights.extend((1..=scanned as u32).map(|count| from + step * f64::from(count)).chain([from + 1.0]));
+            // Cracks of nearly one size pass a narrow peak of intensity within a few flights, which the scan could miss.
+            for cohort in &fleet.branches[0].cohorts {
+                let age = model.curve.age(model.location.first_size(cohort.repaired_by).at_score(0.0));
+                flights.extend(tables.peaks.iter().map(|peak| (cohort.birth + peak - age).round()));
+            }
+        }
+        if let Gauge::Hazard(_) = self.gauge {
+            flights.push(until - (LAST_STRETCH * (until - from)).ceil());
+            // An inspection lowers the hazard, unless its repairs can fail at once.
+            if from == 0.0
+                || tables.methods.iter().any(|method| tables.sfpof(&method.repaired, 1.0) > 0.01 * self.peak.risk)
+            {
+                flights.push(from + 1.0);
+            }
+        }
+        breakpoints(from, until, flights.into_iter()).split_off(1)
+    }
+
+    /// The highest risk from `first` to `last`, which have one peak between them, from a start near it.
+    fn climb(&mut self, first: f64, mut top: Look, last: f64) -> Result<Look> {
+        let mut step = last - first;
+        while step > 1.0 {
+            step = (0.5 * step).ceil();
+            for flight in [top.flight - step, top.flight + step] {
+                let look = self.look(flight.clamp(first, last))?;
+                top = if look.risk > top.risk { look } else { top };
+            }
+        }
+        Ok(top)
+    }
+
+    /// The last flight within the limit, between one that is (or is an inspection's) and one that is not.
+    fn last_within(&mut self, mut safe: Look, mut over: Look, limit: f64) -> Result<f64> {
+        /// The root of ln risk is nearly always right to a flight, which so many looks at and beside it prove.
+        const LOOKS_AT_ROOT: usize = 3;
+        // The floor keeps the logarithm of a risk of 0 finite.
+        let excess = |Look { flight, risk }| [flight, ln(risk.max(1e-9 * limit) / limit)];
+        let mut guess = over.flight - 1.0;
+        if over.flight - safe.flight > (LOOKS_AT_ROOT + 1) as f64 {
+            let at = |flight| self.look(flight).map(|look| excess(look)[1]);
+            guess = root_in_bracket(at, excess(safe), excess(over), 0.5)?.floor();
+        }
+        for attempt in 0.. {
+            if over.flight - safe.flight <= 1.0 {
+                break;
+            }
+            let flight = if attempt < LOOKS_AT_ROOT { guess } else { (0.5 * (safe.flight + over.flight)).floor() };
+            let look = self.look(flight.clamp(safe.flight + 1.0, over.flight - 1.0))?;
+            *(if look.risk > limit { &mut over } else { &mut safe }) = look;
+        }
+        self.record(safe);
+        Ok(safe.flight)
+    }
+}

@@ -1,0 +1,123 @@
+//! What the `fleet-risk` kind takes, gives and assumes.
+
+use crate::analysis::crack::master_curve::FLIGHTS;
+use crate::analysis::references::HALBERT;
+use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
+use crate::study::{Column, Content, Field, Quantity, Range, Shape};
+
+const FLOWN: Range = Range::closed(0.0, 1e9);
+
+const LOCATION: Shape = Shape::Table(&[
+    Field::required("name", Shape::Name, "its name"),
+    Field::required("risk", Shape::Link("risk"), "the analysis of one such detail, with its inspections"),
+    Field::optional("count", Shape::Number(Range::count(1, 1_000_000)), "the similar details on one aircraft")
+        .or_number(1.0),
+]);
+
+const FLEET: &[Column] = &[
+    Column::required("aircraft", Content::Text, "its name"),
+    Column::required("flights", Content::Number(FLOWN), "its flights so far").unit(FLIGHTS),
+    Column::required("flights_per_year", Content::Number(FLOWN), "its flights in each year to come"),
+];
+
+const fn chance(name: &'static str, label: &'static str, about: &'static str) -> Output {
+    Output::number(name, label, about).rounded_up()
+}
+
+pub const YEARS: TableOutput = TableOutput {
+    name: "years",
+    title: "Expected losses, year by year",
+    columns: &[
+        Output::number("year", "Year", "from 1"),
+        chance(
+            "expected_losses",
+            "Expected losses",
+            "the aircraft expected to be lost from now to the end of that year",
+        ),
+    ],
+};
+
+pub const AIRCRAFT: TableOutput = TableOutput {
+    name: "aircraft",
+    title: "Each aircraft",
+    columns: &[
+        Output::text("aircraft", "Aircraft", "its name"),
+        chance("hazard", "Hazard", "the probability of its loss in its next flight; 0 once it is retired"),
+        chance("loss_probability", "Probability of loss", "the probability of its loss by the last year"),
+        Output::number("final_flights", "Flights by then", "its flights at the end of the last year").unit(FLIGHTS),
+    ],
+};
+
+pub const LOCATIONS: TableOutput = TableOutput {
+    name: "locations",
+    title: "Where the risk comes from",
+    columns: &[
+        Output::text("location", "Location", "its name"),
+        Output::number("share", "Share", "its part of the sum over the aircraft of −ln(1 − probability of loss)"),
+    ],
+};
+
+pub const FLOWN_BY: Equation = Equation {
+    title: "Flights of an aircraft after y years",
+    latex: r"t(y) = \min\left(\lfloor t_0 + y\,n \rfloor,\ t_\mathrm{retire}\right)",
+    plain: "t(y) = min(floor(flights + y * flights_per_year), retire_at), and never less than now",
+    source: "",
+};
+pub const LOSS: Equation = Equation {
+    title: "Chance that an aircraft is lost, given that it has survived so far",
+    latex: r"P = 1 - \prod_j \left(\frac{S_j(t(y))}{S_j(t(0))}\right)^{n_j}",
+    plain: "P = 1 - product over locations of (S(t(y)) / S(t(0)))^count, with S = 1 - cumulative",
+    source: "",
+};
+pub const EXPECTED: Equation = Equation {
+    title: "Expected losses",
+    latex: r"L = \sum_i P_i",
+    plain: "expected losses = sum of P over the aircraft",
+    source: "",
+};
+
+pub const INACCURATE: Warning = Warning { name: "risk-inaccurate", about: "the numerical error is over 1%" };
+
+pub const DESCRIPTION: Description = Description {
+    name: "fleet-risk",
+    title: "Expected losses of a fleet",
+    summary: "How many aircraft of this fleet may be lost to fracture in the years ahead, which ones, and at which \
+        locations? Each aircraft flies on from its own age, and meets the hazard of each location's `risk` analysis, \
+        with that analysis's inspections.",
+    corrections: &[],
+    inputs: &[
+        Field::required("locations", Shape::List(&LOCATION), "the details whose failure loses an aircraft"),
+        Field::required("aircraft", Shape::Rows(FLEET), "the fleet, as it is now"),
+        Field::required("years", Shape::Number(Range::count(1, 100)), "how far to look ahead")
+            .unit(Quantity::Fixed("years")),
+        Field::optional(
+            "retire_at",
+            Shape::Number(Range::count(1, 1_000_000_000)),
+            "the flights after which an aircraft is retired",
+        )
+        .unit(FLIGHTS),
+    ],
+    outputs: &[
+        chance("expected_losses", "Expected losses", "the number of aircraft expected to be lost by the last year")
+            .key(),
+        chance("loss_probability", "Probability of any loss", "the probability of losing one aircraft or more").key(),
+        Output::text("worst_aircraft", "Aircraft at most risk", "the aircraft with the highest probability of loss")
+            .key()
+            .absent_because("no aircraft has a flight to make"),
+        chance("numerical_error", "Numerical error", "the estimated relative error of the least accurate probability"),
+    ],
+    tables: &[YEARS, AIRCRAFT, LOCATIONS],
+    demands: &[],
+    equations: &[FLOWN_BY, LOSS, EXPECTED],
+    assumptions: &[
+        "Details and aircraft fail independently. That overstates the risk where details share their loads.",
+        "The failure of any one detail loses the aircraft: there is no credit for another load path.",
+        "Each aircraft has survived so far. Nothing else is known of it: what its own inspections found is not used.",
+        "Each aircraft has had, and will have, the inspections of each location's `risk`, at the same flights.",
+        "Every aircraft flies the same stresses. Only the number of flights differs.",
+        "A lost aircraft is not replaced, and its flights do not pass to the others.",
+    ],
+    references: &[HALBERT],
+    warnings: &[INACCURATE],
+    starter: include_str!("../starters/fleet-risk.toml"),
+};
