@@ -43,7 +43,13 @@ impl StudyText {
     pub(super) fn set(&mut self, steps: &[Step<'_>], mut value: toml_edit::Value) -> Option<()> {
         let (last, way) = steps.split_last()?;
         let parent = way.iter().try_fold(self.document.as_item_mut(), |item, step| match step {
-            Step::Key(key) => item.get_mut(key),
+            Step::Key(key) => {
+                // A new table is a section, so that the user can add to it.
+                let mut section = Table::new();
+                section.set_implicit(true);
+                item.as_table_mut().map(|table| table.entry(key).or_insert(Item::Table(section)));
+                item.get_mut(key)
+            }
             Step::Position(position) => item.get_mut(position),
         })?;
         let item = match *last {
@@ -144,6 +150,13 @@ fn join_keys_as_in(tree: &Node, item: &mut Item) {
 
 /// Prepares `table` for a value under `key`, so that no comment is lost and no dotted key changes its place.
 fn make_room(table: &mut dyn TableLike, key: &str) {
+    // The space before an inline table's closing brace would stand before the new comma.
+    if let Some((_, Item::Value(last))) =
+        Some(&mut *table).filter(|table| !table.contains_key(key)).and_then(|table| table.iter_mut().last())
+        && last.decor().suffix().and_then(RawString::as_str) == Some(" ")
+    {
+        last.decor_mut().set_suffix("");
+    }
     if key.contains('.') {
         let keys = table.iter().map(|(key, _)| key.to_owned()).collect();
         list_again(table, keys);

@@ -74,7 +74,8 @@ fn an_archive_depends_only_on_its_content_and_verifies_without_its_sources() {
     scratch
         .airlife(&["run", "source/study.toml", "--set", "analysis.joint.frf=2", "--out", "again", "--threads", "1"])
         .exits(0);
-    File::open(scratch.path("again/study/results.csv")).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    let results = File::options().write(true).open(scratch.path("again/study/results.csv")).unwrap();
+    results.set_modified(std::time::UNIX_EPOCH).unwrap();
     scratch.airlife(&["archive", "again/study", "--to", "kept/two.zip"]).exits(0);
     assert!(scratch.contents("kept")["one.zip"] == scratch.contents("kept")["two.zip"]);
     for folder in ["source", "lab", "out", "again"] {
@@ -106,6 +107,8 @@ fn verify_tells_a_revised_method_from_numbers_that_do_not_follow() {
     let scratch = stored_run();
     reseal(&scratch, |manifest| manifest["revisions"]["safe-life"] = json!(0));
     scratch.airlife(&["verify", "out/study"]).exits(0).says(&["revision 0", "moved none"]);
+    scratch.airlife(&["run", "source/study.toml", "--set", "analysis.joint.frf=2", "--out", "now"]).exits(0);
+    scratch.airlife(&["diff", "out/study", "now/study"]).exits(1).says(&["revision of safe-life: 0 → "]);
     let life = scratch.rows("out/study/results.csv")[0]["joint.safe_life"].clone();
     scratch.edit("out/study/results.csv", &life, "8000");
     reseal(&scratch, |_| ());

@@ -50,8 +50,10 @@ fn row(grids: [&Grid; 2], at: [usize; 2], columns: &[Pair], list: &mut impl FnMu
         if cells[0] != cells[1] {
             let header = [1, 0].into_iter().find_map(|side| grids[side].headers.get(column[side]?));
             let number = column[1].or(column[0]).unwrap_or(0) + 1;
-            let header =
-                header.filter(|header| !header.is_empty()).cloned().unwrap_or_else(|| format!("column {number}"));
+            let header = header
+                .filter(|header| !header.is_empty() && *rows[1] != grids[1].headers)
+                .cloned()
+                .unwrap_or_else(|| format!("column {number}"));
             let name = name.map(|name| format!(" ({name})")).unwrap_or_default();
             let [old, new] = cells.map(|cell| cell.cloned().unwrap_or_else(|| "(empty)".into()));
             list(ChangedInput { key: format!("line {}{name}, {header}", grids[1].lines[at[1]]), old, new });

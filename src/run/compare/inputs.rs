@@ -56,14 +56,12 @@ impl<'a> Side<'a> {
         Ok(Self { run, leaves, files, named })
     }
 
-    /// Every study key, option and revision, with its value.
+    /// Every study key and option, with its value.
     fn values(&self) -> Vec<(String, String)> {
         let recipe = &self.run.manifest.recipe;
         let keys = self.leaves.iter().map(|(key, node)| (key.clone(), node.to_string()));
         let denied = recipe.deny.iter().map(|name| (format!("--deny {name}"), "given".into()));
-        let revised = recipe.revisions.iter().filter(|(_, revision)| **revision != 1);
-        let revised = revised.map(|(method, revision)| (format!("revision of {method}"), revision.to_string()));
-        keys.chain(denied).chain(revised).collect()
+        keys.chain(denied).collect()
     }
 
     /// From the bytes, not the manifest, so that an edited copy shows.
@@ -98,6 +96,11 @@ pub fn changed_inputs(runs: [&StoredRun; 2], most_cells: usize) -> Result<(Vec<C
         (Some(then), Some(now)) => then.len() != now.len() || !then.iter().zip(now).all(has_only_moved),
         _ => true,
     });
+    for (method, now) in &runs[1].manifest.recipe.revisions {
+        let then = runs[0].manifest.recipe.revisions.get(method).filter(|then| *then != now);
+        changed
+            .extend(then.map(|then| shortened(format!("revision of {method}"), [&then.to_string(), &now.to_string()])));
+    }
     let (mut remarks, mut compared) = (Vec::new(), 0);
     for (then, now) in pair_files(&old, &new) {
         let hashes = [then.map(|name| old.hash(name)), now.map(|name| new.hash(name))];
