@@ -53,7 +53,8 @@ fn every_frozen_archive_unpacks_and_reruns_to_the_same_numbers() {
         for file in
             scratch.contents("old").into_keys().filter(|file| file.ends_with(".csv") && !file.starts_with("inputs/"))
         {
-            let (old, new) = (scratch.rows(&format!("old/{file}")), scratch.rows(&format!("out/{stem}/{file}")));
+            let now = file.replace("/aux.", "/%61ux.");
+            let (old, new) = (scratch.rows(&format!("old/{file}")), scratch.rows(&format!("out/{stem}/{now}")));
             // A later version may add columns.
             let is_kept = old.iter().zip(&new).all(|(old, new)| old.iter().all(|(name, cell)| new[name] == *cell));
             assert!(is_kept && old.len() == new.len(), "{archive}: {file}");
@@ -146,7 +147,7 @@ fn settings_are_written_in_and_every_comment_and_case_keeps_its_place() {
         "# seven",
         "# eight",
         "at_most = 1e9",
-        "final",
+        "[document]",
     ] {
         assert!(written.contains(kept), "no {kept} in\n{written}");
     }
