@@ -1,6 +1,6 @@
 //! What format 1 and format 2 do with a doubt, and how a study accepts a warning.
 
-use crate::support::{HEAD, JOINT, Scratch, assert_refused};
+use crate::support::{HEAD, JOINT, ROOT, Scratch, assert_refused};
 
 const ACCEPT: &str = "[[accept]]\nwarning = \"low-scatter\"\nbecause = \"Agreed in <b>memo</b> 41\"\n";
 
@@ -38,4 +38,28 @@ fn an_acceptance_needs_a_real_warning_a_real_analysis_and_a_reason() {
     ] {
         assert_refused(&format!("{HEAD}{JOINT}{accept}"), &["study.toml:1", words]);
     }
+}
+
+/// The first release wrote these two archives.
+#[test]
+fn a_released_run_is_revised_if_its_digits_were_wrong_and_identical_if_only_a_warning_changed() {
+    let verify = |name: &str| Scratch::new().airlife(&["verify", &format!("{ROOT}/tests/stored/{name}.zip")]);
+    // Paris's law in closed form gives 88,183 cycles.
+    verify("misread-header").exits(1).says(&["revised", "`reader` was at revision 1", "`delta_k`", "→ 88183."]);
+    verify("denied-warning").exits(0).says(&["identical"]);
+}
+
+#[test]
+fn both_formats_give_every_doubt_in_the_same_words() {
+    let scratch = Scratch::new();
+    scratch.write("a.csv", "life,E\n100,0\n200,1\n300,0\n400,0\n").write("b.csv", "life\n20.223\n16.050\n22.651\n");
+    let analysis = |name: &str| {
+        format!("[analysis.{name}]\nkind = \"safe-life\"\ndistribution = \"weibull\"\nshape = 3\nlives = {{ file = \"{name}.csv\", column = \"life\" }}\n")
+    };
+    let study = format!("{HEAD}{}{}", analysis("a"), analysis("b"));
+    let warned = scratch.run(&study).exits(0).says(&["[doubtful-input] a: In a.csv", "[doubtful-input] b: In b.csv"]);
+    assert!(scratch.read("out/study/report.md").split("Contents").next().unwrap().contains("doubtful-input"));
+    let refused = scratch.run(&study.replace("format = 1", "format = 2")).exits(2).stderr;
+    let said: Vec<&str> = refused.lines().filter_map(|line| line.strip_prefix("error: ").or(line.trim().strip_prefix("= help: "))).collect();
+    assert!(said.len() == 4 && said.iter().all(|words| warned.stderr.contains(words)), "{refused}");
 }
