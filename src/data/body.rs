@@ -6,7 +6,7 @@ use super::header::{self, declared_delimiter};
 use super::mark_words::{is_mark_column, is_numeral, marked_life};
 use super::notes::mention;
 use super::number::{clock_hours, is_number, spelled};
-use super::request::{Content, DataFile, ReadOptions, Wanted};
+use super::request::{Content, DataFile, Purpose, ReadOptions, Wanted};
 use super::row::{Delimiter, Kind, Row, comment};
 use super::row_form::RowForm;
 use super::row_reader::RowReader;
@@ -236,6 +236,12 @@ impl<'a> Body<'a> {
     pub fn skip_summary(&mut self, label_column: usize) {
         const MOST_REASONS: usize = 30;
         let label = if self.skipped.len() < MOST_REASONS { quoted(self.row.cell(label_column)) } else { "…".into() };
+        if self.reader.options.purpose == Purpose::Cases && self.ended_by.is_none() {
+            let remedy =
+                format!("add `last_row = {}` if it is a summary, or rename it if it is a case", self.row.line - 1);
+            self.doubts
+                .push(self.row.error(format!("the row {label} may be a summary of the table, or a case"), remedy));
+        }
         self.end_data(&format!("summary row {label}"));
     }
 

@@ -138,6 +138,12 @@ impl Columns {
         if self.has_header { self.top.cell(index) } else { "" }
     }
 
+    /// What stands in the place of a unit, under a column's header or in it.
+    pub fn unit(&self, index: usize) -> Option<String> {
+        let below = self.units.as_ref().map(|row| bare_unit(row.cell(index))).filter(|unit| !unit.is_empty());
+        below.or_else(|| stated_unit(self.name(index), &Wanted::number("")))
+    }
+
     pub fn label(&self, index: usize) -> String {
         match self.name(index) {
             "" => format!("column {}", index + 1),

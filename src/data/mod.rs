@@ -50,7 +50,7 @@ pub use read::read_table;
 pub use request::{Content, DataFile, Filter, Purpose, ReadOptions, Wanted};
 pub use stream::{Streamed, sample_place, stream_numbers};
 pub use table::{Table, Values};
-pub use units::conversion_factor;
+pub use units::{conversion_factor, differs_from_all, without_scale};
 
 /// Each correction of the reader that moved a released number, oldest first, so that `verify` can name the cause.
 pub const CORRECTIONS: &[&str] = &["the `k` of a header such as `delta_k` is no longer taken for thousands, a header \

@@ -245,8 +245,9 @@ impl<'a> TableReader<'a> {
             remarks.extend(marks.in_use.then(|| format!("{runouts} of {specimens} marked as run-outs")));
         }
         let counts = &self.taken.counts;
-        let mut columns = vec![None; slots];
+        let (mut columns, mut units) = (vec![None; slots], vec![None; slots]);
         for (column, values) in self.columns {
+            units[column.slot] = column.unit.or_else(|| self.body.table.unit(column.index));
             columns[column.slot] = Some(match values {
                 Growing::Numbers(numbers) => {
                     Values::Numbers(repeated(numbers.into_iter().map(|n| n * column.factor).collect(), counts))
@@ -261,6 +262,7 @@ impl<'a> TableReader<'a> {
         }
         Ok(Table {
             columns,
+            units,
             doubts,
             unread: self.body.unread(&also_read).map(String::from).collect(),
             reading: self.body.reading(self.taken.lines.len() as u64, remarks, &also_read),

@@ -51,6 +51,8 @@ pub enum Purpose {
     /// Lives that the study itself calls run-outs.
     Runouts,
     Recording,
+    /// Each is a case of the study, whatever its name.
+    Cases,
 }
 
 #[derive(Debug, Clone)]

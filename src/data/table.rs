@@ -17,6 +17,8 @@ pub enum Values {
 pub struct Table {
     /// In the order asked for; None for an optional column that the file lacks.
     pub columns: Vec<Option<Values>>,
+    /// In the same order, the unit that the file states for each.
+    pub units: Vec<Option<String>>,
     /// Each row's line in the file, or its row in the sheet, counted from 1.
     pub lines: Vec<u64>,
     /// Whether each row is a run-out, if a life column was asked for and the file marks them in any way.

@@ -186,3 +186,10 @@ fn between_lives(from: &str, to: &str) -> Option<f64> {
     // Plain hours may be the study's "equivalent hours", but "engine hours" are not its plain ones.
     (alike && (from.qualifier.is_empty() || from.qualifier == to.qualifier)).then_some(from.size / to.size)
 }
+
+/// Whether numbers in `unit`, taken as they are, would be in none of `known`, though one of those measures their like.
+pub fn differs_from_all(unit: &str, known: &[&str]) -> bool {
+    let bare = without_scale(unit).1;
+    let is_alike = |other: &&str| conversion_factor(&bare, other).is_some() || life(&bare).and(life(other)).is_some();
+    bare == "%" || known.iter().any(is_alike) && known.iter().all(|other| conversion_factor(&bare, other) != Some(1.0))
+}

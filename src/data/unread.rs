@@ -2,10 +2,8 @@
 
 use super::columns::Columns;
 use super::date::parse_date;
-use super::heading::{bare_unit, stated_unit};
 use super::mark_words::{flag, marked_life, outcome, says_runout};
 use super::number::spelled;
-use super::request::Wanted;
 use super::row::{Kind, Row};
 use super::units::conversion_factor;
 use super::words::{folded, is_among, is_missing_value, quoted};
@@ -13,6 +11,8 @@ use crate::error::Error;
 
 /// Whole numbers above this that never repeat are serial numbers or measurements.
 const LARGEST_TALLY: f64 = 99.0;
+/// What stands in the place of a unit over a count.
+const UNITS_OF_COUNT: &str = "n no nr pc pcs ea qty x times total";
 /// Three different values are enough to tell labels from the two outcomes of a test.
 const VALUES_KEPT: usize = 3;
 
@@ -32,12 +32,15 @@ enum Holding {
     /// A word and a number, such as `Rig 2`.
     Label,
     Words,
+    /// Such as `1,200`, which is whole only if its sign parts thousands.
+    WholeOrNot,
 }
 
 fn held(cell: &str, subject: Subject) -> Holding {
     let has_digit = cell.bytes().any(|byte| byte.is_ascii_digit());
-    match spelled(cell).map(|number| number.readings()[0]) {
-        Some(value) => {
+    match spelled(cell).map(|number| number.readings()) {
+        Some([value, other]) if value != other && subject == Subject::Flights => Holding::WholeOrNot,
+        Some([value, _]) => {
             let is_padded = matches!(cell.as_bytes(), [b'0', b'0'..=b'9', ..]);
             let is_date = cell.len() == "YYYYMMDD".len() && parse_date(cell).is_some();
             if value.fract() == 0.0 && !is_padded && !is_date { Holding::Whole(value) } else { Holding::Datum }
@@ -97,6 +100,7 @@ impl Contents {
                 self.in_selected_rows.push(value);
             }
             Holding::Datum => self.data += 1,
+            Holding::WholeOrNot => {}
             Holding::Label => self.labels += 1,
             Holding::Words => {
                 self.words += 1;
@@ -106,7 +110,11 @@ impl Contents {
     }
 
     /// Whether its whole numbers could say how many specimens or flights each row stands for.
-    fn could_count(&self) -> bool {
+    fn could_count(&self, rows: usize) -> bool {
+        if let ([only], true) = (&self.values[..], self.filled < rows && self.wholes.len() == self.filled) {
+            // An empty cell may stand for 1.
+            return only != "1" && (0.0..=LARGEST_TALLY).contains(&self.wholes[0]);
+        }
         let mut distinct = self.wholes.clone();
         distinct.sort_by(f64::total_cmp);
         distinct.dedup();
@@ -180,7 +188,7 @@ impl Unread {
         let doubt = |(index, column): (usize, &Contents)| {
             let has_unit = has_unit(table, index);
             let marks = column.could_mark(self.rows, has_unit).filter(|_| lacks_marks);
-            let counts = lacks_counts && !has_unit && column.could_count();
+            let counts = lacks_counts && !has_unit && column.could_count(self.rows);
             let name = table.reference(index);
             let (found, remedy) = match (marks, self.subject) {
                 (Some(found), _) => (
@@ -216,10 +224,11 @@ impl Unread {
 
 /// Whether a column has a unit, and one that does not count.
 fn has_unit(table: &Columns, index: usize) -> bool {
-    let (header, below) = (table.name(index), table.units.as_ref().map(|row| bare_unit(row.cell(index))));
-    let unit = below.filter(|unit| !unit.is_empty()).or_else(|| stated_unit(header, &Wanted::number("")));
+    let (header, unit) = (table.name(index), table.unit(index));
     let counts = |unit: &str| {
-        unit == "n" || folded(unit).is_empty() && unit != "%" || conversion_factor(unit, "flights").is_some()
+        is_among(&folded(unit), UNITS_OF_COUNT) && unit != "N"
+            || folded(unit).is_empty() && unit != "%"
+            || conversion_factor(unit, "flights").is_some()
     };
     header.contains('°') || unit.is_some_and(|unit| !counts(&unit) && !unit.contains('='))
 }

@@ -36,7 +36,7 @@ impl<'a> Input<'a> {
     /// A formula with its numbers in place of its references.
     pub fn formula_with_numbers(&self) -> Option<String> {
         let Held::Text(text) = self.held else { return None };
-        let formula = Formula::parse(text).ok().filter(|_| is_formula(text))?;
+        let formula = is_formula(text).then(|| Formula::parse(text))?.ok()?;
         let values = self.referred(text, &formula, &mut Parameters::default()).ok()?;
         Some(formula.with_numbers(values.into_iter().map(|value| {
             let shown = show_exact(format!("{value:.*e}", SHOWN_DIGITS - 1).parse().unwrap_or(value));

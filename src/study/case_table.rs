@@ -7,7 +7,7 @@ use super::reference::Reference;
 use super::scenarios::Scenario;
 use super::shape::Quantity;
 use super::tree::{KeyPath, Node, Origin, Value};
-use crate::data::{self, DataFile, Values, Wanted};
+use crate::data::{self, Content, DataFile, Purpose, ReadOptions, Values, Wanted};
 use crate::error::{Error, Place, Result};
 
 /// Every row is held, with its values.
@@ -29,7 +29,11 @@ impl CaseTable {
             );
         }
         scope.root.get("cases").map(|node| scope.require_steady(node, "[cases]")).transpose()?;
-        let (file, options, set) = (section.open_file()?, section.read_options()?, section.field("set")?);
+        let (file, options, set) = (
+            section.open_file()?,
+            ReadOptions { purpose: Purpose::Cases, ..section.read_options()? },
+            section.field("set")?,
+        );
         let mut columns = set.entries()?;
         if columns.is_empty() {
             return Err(
@@ -52,10 +56,42 @@ impl CaseTable {
                 wanted[at + 1] = Wanted { name, unit, ..Wanted::number(&wanted[at + 1].header) };
             }
         }
-        let table = data::read_table(&file, &wanted, &options).map_err(|error| error.at(section.place()))?;
+        let mut table = data::read_table(&file, &wanted, &options).map_err(|error| error.at(section.place()))?;
         if !(1..=MOST_ROWS).contains(&table.lines.len()) {
             let cause = format!("{} has {} rows of cases", file.name, table.lines.len());
             return Err(section.error(cause, format!("give from 1 to {MOST_ROWS}")));
+        }
+        let quantities =
+            [Quantity::Life, Quantity::Length, Quantity::Stress, Quantity::Intensity, Quantity::GrowthRate];
+        let known: Vec<&str> = quantities.into_iter().filter_map(|quantity| scope.stated_unit(quantity)).collect();
+        for (at, key) in keys.iter().enumerate().filter(|(at, _)| forms[*at].evaluates()) {
+            let (Some(unit), Wanted { header, content, unit: own, .. }) = (&table.units[at + 1], &wanted[at + 1])
+            else {
+                continue;
+            };
+            let (is_foreign, place) = (data::differs_from_all(unit, &known), scope.sources.place(key.origin));
+            if *content == Content::Text && (is_foreign && unit != "%" || data::without_scale(unit).0 != 1.0) {
+                let cause = format!(
+                    "`{header}` of {} is in `{unit}`, and holds formulas or words, which cannot be converted",
+                    file.name
+                );
+                return Err(place.error(cause, "give it numbers alone, or write it in the study's unit"));
+            }
+            if *content == Content::Number
+                && own.is_none()
+                && is_foreign
+                && !header.contains(&format!("({unit})"))
+                && !header.contains(&format!("[{unit}]"))
+            {
+                let cause = format!(
+                    "`{header}` of {} is in `{unit}`, and `{key}` has no unit that airlife knows, so its numbers may need converting or may be meant as they stand",
+                    file.name
+                );
+                let remedy = format!(
+                    "write the column in the study's unit; or name it with its unit, \"{header} ({unit})\", to take it as it stands"
+                );
+                table.doubts.push(place.error(cause, remedy));
+            }
         }
         scope.files.note_reading(table.reading);
         let source = scope.sources.count();

@@ -33,8 +33,8 @@ const FUNCTIONS: [(&str, Operation); 9] = [
     ("ln", Operation::OfOne(ln)),
     ("log10", Operation::OfOne(log10)),
     ("exp", Operation::OfOne(exp)),
-    ("floor", Operation::OfOne(f64::floor)),
-    ("ceil", Operation::OfOne(f64::ceil)),
+    ("floor", Operation::OfOne(|x| whole_but_for_rounding(x).floor())),
+    ("ceil", Operation::OfOne(|x| whole_but_for_rounding(x).ceil())),
 ];
 const SUMS: [(char, Operation); 2] = [('+', Operation::OfTwo(|a, b| a + b)), ('-', Operation::OfTwo(|a, b| a - b))];
 const PRODUCTS: [(char, Operation); 2] = [('*', Operation::OfTwo(|a, b| a * b)), ('/', Operation::OfTwo(|a, b| a / b))];
@@ -60,6 +60,12 @@ type Parsed<T = ()> = Result<T, Flaw>;
 
 fn flaw<T>(span: Range<usize>, cause: impl Into<String>, remedy: impl Into<String>) -> Parsed<T> {
     Err(Flaw { span, cause: cause.into(), remedy: remedy.into() })
+}
+
+/// 1.1 × 100 is 110.00000000000001 in binary, and must not count as more than 110.
+pub fn whole_but_for_rounding(value: f64) -> f64 {
+    const ROUNDING: f64 = 16.0 * f64::EPSILON;
+    if (value - value.round()).abs() <= ROUNDING * value.abs() { value.round() } else { value }
 }
 
 pub fn is_formula(text: &str) -> bool {
@@ -276,15 +282,19 @@ impl<'a> Formula<'a> {
             return self.unexpected("put a function's values in brackets");
         }
         self.sum()?;
-        let mut count = 1;
+        let (mut count, mut tight_comma, mut has_spaced_comma) = (1, None, false);
         while self.take(',') {
-            let digits_around = self.text.as_bytes()[self.at - 2..].first_chunk::<3>();
-            if digits_around.is_some_and(|[before, _, after]| before.is_ascii_digit() && after.is_ascii_digit()) {
-                let remedy = "write a decimal point, or put a space after a comma that parts two values";
-                return flaw(self.at - 2..self.at + 1, "this could be one number or two", remedy);
+            match self.text.as_bytes()[self.at - 2..] {
+                [b'0'..=b'9', _, b'0'..=b'9', ..] => tight_comma = Some(self.at - 2..self.at + 1),
+                [_, _, b' ', ..] => has_spaced_comma = true,
+                _ => {}
             }
             self.sum()?;
             count += 1;
+        }
+        if let Some(span) = tight_comma.filter(|_| has_spaced_comma) {
+            let remedy = "write a decimal point, or put a space after each comma that parts two values";
+            return flaw(span, "this could be one number or two", remedy);
         }
         self.close()?;
         let (applications, wanted) = match operation {
@@ -308,7 +318,7 @@ mod tests {
         Formula::parse(text)?.evaluate(&[])
     }
 
-    /// Python gives the same, with `**` for `^`.
+    /// Worked by hand.
     #[test]
     fn precedence_is_that_of_mathematics() {
         for (text, expected) in [
@@ -319,6 +329,7 @@ mod tests {
             ("= (1 + 2) * -(3)", -9.0),
             ("= 2e+3-1_000 + .5e-1", 1000.05),
             ("= min(3, 1, 2) + max(-1, floor(-1.5)) + ceil(0.1) + abs(-2) + sqrt(16)", 7.0),
+            ("= ceil(1.1 * 100) - floor(0.29 * 100) + min(3,1,2)", 82.0),
             ("= log10(1e3) + ln(exp(2)) + floor(pi)", 8.0),
         ] {
             assert_eq!(value(text).unwrap(), expected, "{text}");

@@ -44,10 +44,17 @@ impl<'r> Reader<'r> {
         let Value::List(items) = &include.value else { return Err(malformed(self.sources, include)) };
         let mut base = Node { value: Value::Table(Vec::new()), origin: own.origin };
         self.open.push(without_detours(name));
+        let known_before = self.included.len();
         for item in items.iter() {
             let path = beside(name, item.text().ok_or_else(|| malformed(self.sources, item))?);
-            let place = self.sources.place(item.origin);
-            if self.is_new(without_detours(&path)).map_err(|error| error.at(place.clone()))? {
+            let (place, plain) = (self.sources.place(item.origin), without_detours(&path));
+            if self.included[known_before..].contains(&plain) {
+                let cause = format!(
+                    "{path} is already included by an earlier entry, so it could be laid under that or over it"
+                );
+                return Err(place.error(cause, "take this entry out, or put it first"));
+            }
+            if self.is_new(plain).map_err(|error| error.at(place.clone()))? {
                 lay_over(&mut base, self.read(&path).map_err(|error| error.at(place))?, true);
             }
         }

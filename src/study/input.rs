@@ -7,7 +7,7 @@ use jiff::civil::Date;
 
 use super::distribution_keys::DISTRIBUTION;
 use super::files::Files;
-use super::formula::is_formula;
+use super::formula::{is_formula, whole_but_for_rounding};
 use super::reference::Reference;
 use super::shape::{Column, Field, Literal, Need, Quantity, Range, Shape, Variant};
 use super::sources::{Sources, beside};
@@ -411,6 +411,7 @@ impl<'a> Input<'a> {
             Held::Integer(number) => number as f64,
             Held::Text(text) if is_formula(text) => {
                 let value = self.formula_value(text)?;
+                let value = if range.is_whole { whole_but_for_rounding(value) } else { value };
                 if !range.holds(value) {
                     let whole = if range.is_whole { "; `floor` and `ceil` make one" } else { "" };
                     let cause =

@@ -9,7 +9,7 @@ use super::input::{Scope, parse_percent};
 use super::reference::Reference;
 use super::sections::STUDY;
 use super::shape::{Column, Content, Field, Quantity, Range, Shape};
-use super::tree::{KeyPath, Value};
+use super::tree::{KeyPath, Node, Value};
 
 /// The inputs of the kind of this name.
 pub type KindShapes = fn(&str) -> Option<Shape>;
@@ -32,15 +32,7 @@ impl KeyForm {
             form.add_key(scope, &path.segments, kinds);
             return form;
         };
-        scope.root.visit_leaves("", &mut |key, node| {
-            if node.reference() == Some(Reference::Parameter(name)) {
-                let (mut with_this, key) =
-                    (form, [&KeyPath::new(key, path.origin).segments, &path.segments[2..]].concat());
-                with_this.add_key(scope, &key, kinds);
-                // A key that takes a number or text alike tells nothing.
-                form = if with_this.number.is_some() && with_this.takes_text { form } else { with_this };
-            }
-        });
+        form.add_uses(scope, name, &path.segments[2..], kinds, &mut vec![name.to_owned()]);
         if !(form.number.is_some() || form.takes_flag || form.takes_word || form.takes_text) {
             match scope.root.at(path).and_then(|node| scope.resolve(node).ok()).map(|node| &node.value) {
                 Some(Value::Flag(_)) => form.takes_flag = true,
@@ -64,6 +56,39 @@ impl KeyForm {
 
     pub fn quantity(&self) -> Quantity {
         self.number.map_or(Quantity::Pure, |(quantity, _)| quantity)
+    }
+
+    /// Adds the keys in which the parameter `name` stands: directly, as an item of an array, or through other parameters.
+    fn add_uses(
+        &mut self,
+        scope: &Scope<'_>,
+        name: &str,
+        inside: &[Arc<str>],
+        kinds: KindShapes,
+        followed: &mut Vec<String>,
+    ) {
+        let is_it = |node: &Node| node.reference() == Some(Reference::Parameter(name));
+        scope.root.visit_leaves("", &mut |key, node| {
+            let key = match &node.value {
+                Value::List(items) if items.iter().any(is_it) => format!("{key}.1"),
+                _ if is_it(node) => key.to_owned(),
+                _ => return,
+            };
+            let mut with_this = *self;
+            match &[&KeyPath::new(&key, node.origin).segments, inside].concat()[..] {
+                [section, other, rest @ ..] if **section == *"parameters" => {
+                    if !followed.iter().any(|known| **known == **other) {
+                        followed.push(other.to_string());
+                        with_this.add_uses(scope, other, rest, kinds, followed);
+                    }
+                }
+                segments => with_this.add_key(scope, segments, kinds),
+            }
+            // A key that takes a number or text alike tells nothing.
+            if with_this.number.is_none() || !with_this.takes_text {
+                *self = with_this;
+            }
+        });
     }
 
     fn add_key(&mut self, scope: &Scope<'_>, segments: &[Arc<str>], kinds: KindShapes) {

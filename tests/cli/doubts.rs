@@ -54,12 +54,17 @@ fn both_formats_give_every_doubt_in_the_same_words() {
     let scratch = Scratch::new();
     scratch.write("a.csv", "life,E\n100,0\n200,1\n300,0\n400,0\n").write("b.csv", "life\n20.223\n16.050\n22.651\n");
     let analysis = |name: &str| {
-        format!("[analysis.{name}]\nkind = \"safe-life\"\ndistribution = \"weibull\"\nshape = 3\nlives = {{ file = \"{name}.csv\", column = \"life\" }}\n")
+        format!(
+            "[analysis.{name}]\nkind = \"safe-life\"\ndistribution = \"weibull\"\nshape = 3\nlives = {{ file = \"{name}.csv\", column = \"life\" }}\n"
+        )
     };
     let study = format!("{HEAD}{}{}", analysis("a"), analysis("b"));
     let warned = scratch.run(&study).exits(0).says(&["[doubtful-input] a: In a.csv", "[doubtful-input] b: In b.csv"]);
     assert!(scratch.read("out/study/report.md").split("Contents").next().unwrap().contains("doubtful-input"));
     let refused = scratch.run(&study.replace("format = 1", "format = 2")).exits(2).stderr;
-    let said: Vec<&str> = refused.lines().filter_map(|line| line.strip_prefix("error: ").or(line.trim().strip_prefix("= help: "))).collect();
+    let said: Vec<&str> = refused
+        .lines()
+        .filter_map(|line| line.strip_prefix("error: ").or(line.trim().strip_prefix("= help: ")))
+        .collect();
     assert!(said.len() == 4 && said.iter().all(|words| warned.stderr.contains(words)), "{refused}");
 }

@@ -128,6 +128,21 @@ fn a_bad_row_is_refused_with_its_line() {
 }
 
 #[test]
+fn a_unit_or_a_row_of_a_table_of_cases_is_never_dropped_in_silence() {
+    let run = |stress: &str, table: &str| {
+        let scratch = Scratch::new();
+        let study = SKIN.replace("\"$stress\"", stress).replace("stress = 100,", "stress = 100, other = \"$stress\",");
+        (scratch.write("points/points.csv", table).run(&format!("{study}{CASES}")), scratch)
+    };
+    let in_ksi = "Point,Goal,Stress (ksi)\nA,1,10\n";
+    assert_near(run("\"$other\"", in_ksi).1.numbers("parameters.stress")[0], 68.94757293168361, 1e-12);
+    run("\"= 2 * $stress\"", in_ksi).0.exits(2).says(&["is in `ksi`", "\"Stress (ksi)\""]);
+    run("\"= 2 * $stress\"", &in_ksi.replace("ksi", "MPa")).0.exits(0);
+    run("\"$stress\"", "Point,Goal (x1000),Stress\nA,20,100\nB,= 2 * 15,100\n").0.exits(2).says(&["x1000", "formulas"]);
+    run("\"$stress\"", "Point,Goal,Stress\nA,1,60\nB,1,100\nTotal,1,170\n").0.exits(2).says(&["last_row = 3"]);
+}
+
+#[test]
 fn a_path_is_relative_to_the_table_or_the_included_file_that_holds_it() {
     let scratch = Scratch::new();
     let shared = JOINT.replace("[20223, 16050, 22651, 20006, 15899]", "{ file = \"lives.csv\" }");
@@ -147,6 +162,9 @@ fn a_path_is_relative_to_the_table_or_the_included_file_that_holds_it() {
     assert_near(scratch.numbers("joint.safe_life")[0], JOINT_SAFE_LIFE * 10.0, 1e-9);
     scratch.airlife(&["verify", "out/study"]).exits(0);
     assert_eq!(scratch.airlife(&["check", "all"]).exits(0).stdout.lines().count(), 1);
+    scratch.run("include = [\"all/more.toml\", \"all/base.toml\"]").exits(2).says(&["already included"]);
+    scratch.write("sweep.toml", "include = [\"all/base.toml\"]\nsweep.analysis.joint.frf = [1, 2]");
+    scratch.run("include = [\"sweep.toml\"]\nanalysis.joint.frf = 4").exits(0).says(&["[overridden-value]"]);
     scratch.edit("all/base.toml", "0.999", "99.9");
     scratch.run(&study).exits(2).says(&["base.toml:5"]);
     scratch.write("all/base.toml", "include = [\"../all/more.toml\"]").run(&study).exits(2).says(&["cycle"]);
@@ -191,9 +209,15 @@ fn solve_warns_of_several_crossings_and_judges_a_sampled_output_by_its_interval(
 #[test]
 fn the_solved_value_may_be_an_uncertain_output() {
     let scratch = Scratch::new();
-    let section = "[monte_carlo]\nseed = 1\n[uncertainty]\nsamples = 32\noutputs = [\"solve.value\", \"skin.life\"]\ninputs.\"analysis.skin.law.c\" = { distribution = \"uniform\", low = 0.5e-10, high = 1.5e-10 }";
+    let section = "[monte_carlo]\nseed = 1\n[uncertainty]\nsamples = 32\noutputs = [\"solve.value\", \"skin.life\"]\ninputs.\"analysis.skin.law.c\" = { distribution = \"uniform\", low = 0.5e-10, high = 1.5e-10 }\n[[require]]\nvalue = \"solve.value\"\nat_least = 152.22";
     scratch.run(&format!("{SKIN}{SOLVE}{section}")).exits(0);
     let rows = scratch.rows("out/study/tables/uncertainty.summary.csv");
+    // The stress is 152.22 where c is 1.25e-10.
+    assert_near(
+        scratch.rows("out/study/tables/uncertainty.requirements.csv")[0]["probability"].parse().unwrap(),
+        0.75,
+        0.03,
+    );
     // The means of k^(−1/3) and of 1/k over k from 0.5 to 1.5: the life is at the case's own solved stress.
     for (row, exact) in rows.iter().zip([stress_for(2e4) * 1.020615, 2e4 * 1.098612]) {
         let [low, high] = ["mean_low", "mean_high"].map(|end| row[end].parse::<f64>().unwrap());

@@ -8,7 +8,7 @@ use super::criterion::Criterion;
 use super::csv_text::RESULTS_FILE;
 use super::evaluate::Evaluator;
 use super::leading::{leading_case, name_of};
-use super::network::{DOUBTFUL_INPUT, IDLE_SWEEP};
+use super::network::{DOUBTFUL_INPUT, IDLE_SWEEP, OVERRIDDEN_VALUE};
 use super::plan::Plan;
 use super::summary::Summary;
 use super::sweep_figures::sweep_figures;
@@ -18,7 +18,7 @@ use crate::error::Result;
 use crate::record::{
     FORMAT, Finding, Judgement, Method, OutputSummary, Reading, Record, Remark, Rounding, Swept, Verdict, VerdictOrigin,
 };
-use crate::study::{Axis, Input, KeyPath, Node, Quantity, Scope, Setting, Value};
+use crate::study::{Axis, Input, KeyPath, Node, Origin, Quantity, Scope, Setting, Value};
 
 /// With more data files than this, those that were read alike are told together.
 const MOST_SINGLE_READINGS: usize = 40;
@@ -31,13 +31,15 @@ pub fn compile(plan: &Plan<'_>, mut summary: Summary, readings: BTreeSet<Reading
     let study = scope.study()?;
     let text = |input: &Input<'_>, key| input.optional(key, |value| value.text().map(String::from));
     let doubts = plan.study.doubts.as_ref().map(|doubts| (DOUBTFUL_INPUT, doubts.in_sentences()));
-    summary.warnings.extend(doubts.into_iter().chain(idle_sweeps(plan)).map(|(warning, message)| Remark {
-        analysis: String::new(),
-        name: warning.name.into(),
-        message,
-        first_case: 1,
-        case_count: plan.study.cases.count(),
-    }));
+    summary.warnings.extend(doubts.into_iter().chain(idle_sweeps(plan)).chain(overridden_values(plan)).map(
+        |(warning, message)| Remark {
+            analysis: String::new(),
+            name: warning.name.into(),
+            message,
+            first_case: 1,
+            case_count: plan.study.cases.count(),
+        },
+    ));
     let accepted = plan.accepted.iter().flat_map(|acceptance| acceptance.take_from(&mut summary.warnings)).collect();
     let swept: Vec<Swept> = plan.study.cases.axes.iter().map(|axis| swept(plan, &scope, axis)).collect();
     let outputs: Vec<OutputSummary> = plan
@@ -237,6 +239,21 @@ fn idle_sweeps(plan: &Plan<'_>) -> Option<(Warning, String)> {
         Vec::from_iter(idle.iter().cloned()).join(", ")
     );
     (!idle.is_empty()).then_some((IDLE_SWEEP, message))
+}
+
+fn overridden_values(plan: &Plan<'_>) -> Option<(Warning, String)> {
+    let (study, scope) = (plan.study, plan.study.unlinked(&plan.study.root));
+    let is_own = |origin: Origin| [&*study.name, ""].contains(&&**study.sources.file(origin));
+    let is_overridden = |axis: &&Axis| {
+        axis.path()
+            .is_some_and(|path| !is_own(path.origin) && study.root.at(path).is_some_and(|node| is_own(node.origin)))
+            && axis.own_position(&scope, |_| None).is_none()
+    };
+    let key = study.cases.axes.iter().find(is_overridden)?.key();
+    let message = format!(
+        "The study's own `{key}` is in no case, since an included file sweeps it. To hold it, sweep it here over that one value."
+    );
+    Some((OVERRIDDEN_VALUE, message))
 }
 
 /// The analyses' own notes, then the standing reasons for empty outputs, those with one reason together.

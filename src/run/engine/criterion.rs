@@ -179,6 +179,14 @@ impl Criterion {
         .flatten()
     }
 
+    /// The tasks whose results it reads: for its value, its limits or its selection.
+    pub fn tasks(&self, network: &Network<'_>) -> Vec<usize> {
+        let columns = self.filters.iter().map(|(column, _)| column).chain([&self.value]);
+        let own = columns.filter_map(|column| if let ColumnRef::Output(at) = column { Some(*at) } else { None });
+        let outputs = own.chain(self.limits().flat_map(|limit| limit.linked_outputs(network)));
+        outputs.map(|at| at.task).chain(self.table.map(|(task, _)| task)).collect()
+    }
+
     /// Checks the limits that differ from case to case.
     pub fn check(&self, evaluator: &Evaluator<'_>) -> Result<()> {
         let is_ordered = matches!(self.test, Test::Between { .. });
@@ -325,7 +333,7 @@ pub fn nearest_ends(value: &Cell, limit: &Cell, is_floor: bool) -> Option<[f64; 
 }
 
 /// The verdict on a value, and its margin.
-pub fn compare(value: &Cell, limit: &Cell, is_floor: bool) -> (Judgement, f64) {
+fn compare(value: &Cell, limit: &Cell, is_floor: bool) -> (Judgement, f64) {
     let Some((value, limit)) = ends(value).zip(ends(limit)) else { return (Judgement::Fail, -f64::MAX) };
     let (upper, lower) = if is_floor { (value, limit) } else { (limit, value) };
     let judgement = if upper[0] >= lower[2] {

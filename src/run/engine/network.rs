@@ -16,8 +16,12 @@ pub const IDLE_SWEEP: Warning =
     Warning { name: "idle-sweep", about: "a key that varies between cases reaches no analysis" };
 pub const DOUBTFUL_INPUT: Warning =
     Warning { name: "doubtful-input", about: "a study in format 1 has an input that can be read two ways" };
+pub const OVERRIDDEN_VALUE: Warning = Warning {
+    name: "overridden-value",
+    about: "an included file's sweep varies a key that the study sets, and has no case with the study's value",
+};
 /// The warnings that any study can raise.
-pub const FRAMEWORK_WARNINGS: &[Warning] = &[DOUBTFUL_INPUT, SAMPLED_LINK, IDLE_SWEEP];
+pub const FRAMEWORK_WARNINGS: &[Warning] = &[DOUBTFUL_INPUT, SAMPLED_LINK, IDLE_SWEEP, OVERRIDDEN_VALUE];
 
 const MOST_ANALYSES: usize = 1000;
 

@@ -6,14 +6,14 @@ use description::{ALWAYS_HOLDS, CONDITION, DESCRIPTION, SEVERAL_CROSSINGS};
 
 use super::charts::is_wide;
 use super::check::check_case;
-use super::criterion::{Limit, compare, nearest_ends};
+use super::criterion::{Limit, nearest_ends};
 use super::evaluate::State;
 use super::whole_study::{Trial, TrialInput, TrialOutput, WholeStudyTask};
 use crate::analysis::{Outcome, Run, tex, with_unit};
 use crate::error::{Error, Faults, Result};
 use crate::math::boundary::{self, Boundary, Holds};
 use crate::math::ln_1p;
-use crate::record::{Axis, Cell, Figure, Judgement, Layer, Rounding, Scale, show_exact, show_number};
+use crate::record::{Axis, Cell, Figure, Layer, Rounding, Scale, show_exact, show_number};
 use crate::study::{Input, Quantity};
 
 pub static SOLVE: WholeStudyTask = WholeStudyTask { description: &DESCRIPTION, sets_the_case: true, check, run };
@@ -170,7 +170,9 @@ fn run(trial: &mut Trial<'_>, section: &Input<'_>, run: &mut Run<'_>) -> Result<
             .for_each(|task| trial.case.states[*task] = State::Failed("[solve] found no value".into()));
     })?;
     let answer = &tried[tried.len() - 1];
-    let (judgement, margin) = compare(&answer.output, &answer.limit, search.is_floor);
+    let [upper, lower] = nearest_ends(&answer.output, &answer.limit, search.is_floor).unwrap_or_default();
+    let limit = if search.is_floor { lower } else { upper };
+    let missed = (lower - upper) / if limit.is_normal() { limit.abs() } else { 1.0 };
     let status = match boundary.holds {
         Holds::AtOneEnd => FOUND,
         Holds::AtBothEnds => "always",
@@ -178,7 +180,7 @@ fn run(trial: &mut Trial<'_>, section: &Input<'_>, run: &mut Run<'_>) -> Result<
     };
     run.set("value", boundary.at);
     run.set("status", status);
-    run.set("shortfall", if judgement == Judgement::Pass { 0.0 } else { (-margin).max(f64::EPSILON) });
+    run.set("shortfall", if upper >= lower { 0.0 } else { missed });
     let (label, unit) = (network.label_of(&search.key.path.to_string()), run.unit(search.key.quantity));
     let rounding = if boundary.low_is_safer { Rounding::Down } else { Rounding::Up };
     run.name_output("value", &label, unit, rounding);

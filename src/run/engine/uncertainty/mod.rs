@@ -39,7 +39,7 @@ struct Design<'p> {
     points: Points,
     inputs: Vec<Varied>,
     outputs: Vec<TrialOutput>,
-    /// For each output, whether it rests on `[solve]`, and so needs a search in every draw.
+    /// For each output and then each requirement, whether it rests on `[solve]`, and so needs a search in every draw.
     needs_search: Vec<bool>,
     requirements: Vec<&'p Criterion>,
 }
@@ -93,21 +93,17 @@ impl<'p> Design<'p> {
             criterion.origin == VerdictOrigin::Require
                 && criterion.table.is_none_or(|(task, _)| task < network.wirings.len())
         };
-        let rests_on_solve = |output: &TrialOutput| {
+        let requirements: Vec<&Criterion> = trial.criteria.iter().filter(is_judged).collect();
+        let rests_on_solve = |tasks: Vec<usize>| {
             let mut is_needed = vec![false; network.tasks.len()];
-            network.mark_needed(output.at.task, &mut is_needed);
+            tasks.into_iter().for_each(|task| network.mark_needed(task, &mut is_needed));
             network.needs_whole_study(&is_needed)
         };
-        let needs_search = outputs.iter().map(rests_on_solve).collect();
+        let read =
+            outputs.iter().map(|output| vec![output.at.task]).chain(requirements.iter().map(|one| one.tasks(network)));
+        let needs_search = read.map(rests_on_solve).collect();
         let points = Points::new(&Streams::new(section.seed()?, section.key()));
-        Ok(Self {
-            rows,
-            points,
-            inputs,
-            outputs,
-            needs_search,
-            requirements: trial.criteria.iter().filter(is_judged).collect(),
-        })
+        Ok(Self { rows, points, inputs, outputs, needs_search, requirements })
     }
 
     /// Says which draw went wrong. It is never clipped or dropped, which would change the distribution in silence.
@@ -174,18 +170,22 @@ impl Draws {
     }
 
     fn add(&mut self, design: &Design<'_>, trial: &Trial<'_>, matrix: usize, is_judged: bool) -> Result<()> {
-        let evaluator = &trial.case;
-        let solved = design.needs_search.contains(&true).then(|| solved_anew(trial)).transpose()?;
-        for ((output, needs_search), values) in design.outputs.iter().zip(&design.needs_search).zip(&mut self.values) {
-            let trial = solved.as_ref().filter(|_| *needs_search).unwrap_or(trial);
+        let (of_outputs, of_requirements) = design.needs_search.split_at(design.outputs.len());
+        let needs_search = of_outputs.contains(&true) || is_judged && of_requirements.contains(&true);
+        let solved = needs_search.then(|| solved_anew(trial)).transpose()?;
+        let trial_for = |needs_search: &bool| solved.as_ref().filter(|_| *needs_search).unwrap_or(trial);
+        for ((output, trial), values) in
+            design.outputs.iter().zip(of_outputs.iter().map(trial_for)).zip(&mut self.values)
+        {
             let value = trial.case.cell(output.at).number();
             values[matrix]
                 .push(value.ok_or_else(|| output.emptiness(trial, "study an output that exists in every draw"))?);
         }
-        for (requirement, [judged, held]) in design.requirements.iter().zip(&mut self.held).filter(|_| is_judged) {
+        let requirements = design.requirements.iter().zip(of_requirements.iter().map(trial_for));
+        for ((requirement, trial), [judged, held]) in requirements.zip(&mut self.held).filter(|_| is_judged) {
             let mut worst = None;
-            requirement.judge(evaluator, None, |verdict| worst = worst.max(Some(verdict.judgement)))?;
-            *judged += u64::from(requirement.applies_to(evaluator));
+            requirement.judge(&trial.case, None, |verdict| worst = worst.max(Some(verdict.judgement)))?;
+            *judged += u64::from(requirement.applies_to(&trial.case));
             *held += u64::from(worst == Some(Judgement::Pass));
         }
         Ok(())
