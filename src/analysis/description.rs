@@ -47,6 +47,8 @@ pub enum Form {
 pub enum BasisPart {
     /// The name and its value: "reliability 0.999".
     Value(&'static str),
+    /// These words, the value and its unit: "limit size 10 mm".
+    Named(&'static str, &'static str),
     /// The value alone, here or in a linked analysis: "lognormal".
     Choice(&'static str),
     /// These words, if the input is given.

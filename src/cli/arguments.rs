@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use airlife::Options;
-use airlife::tool::{MOST_SHARDS, Shard};
+use airlife::tool::{MOST_SHARDS, Shard, assessment_date};
 use clap::{Args, Parser, Subcommand, value_parser};
 
 const OVERVIEW: &str = "\
@@ -27,7 +27,7 @@ pub struct Arguments {
 pub enum Command {
     /// Run studies, and write their results and reports
     #[command(after_help = "Examples:\n  airlife run joint.toml --set target.confidence=0.95\n  \
-                            airlife run studies/ --baseline out --junit out/junit.xml\n  \
+                            airlife run studies/ --as-of today --baseline out --junit out/junit.xml\n  \
                             airlife run joint.zip --set analysis.joint.frf=2\n  \
                             airlife run sweep.toml --shard 2/8")]
     Run {
@@ -39,8 +39,11 @@ pub enum Command {
         /// Write a JUnit report for a CI server
         #[arg(long, value_name = "FILE")]
         junit: Option<PathBuf>,
+        /// Also write report.pdf, through a Chromium, Chrome or Edge: that in AIRLIFE_BROWSER, or one that is found
+        #[arg(long)]
+        pdf: bool,
         /// Run only part I, from 1, of N; `merge` joins the parts
-        #[arg(long, value_name = "I/N", conflicts_with_all = ["junit", "baseline"])]
+        #[arg(long, value_name = "I/N", conflicts_with_all = ["junit", "baseline", "pdf"])]
         shard: Option<Shard>,
     },
     /// Find the input errors in every case, and compute nothing
@@ -72,6 +75,9 @@ pub enum Command {
         /// Use these templates in place of the run's own
         #[arg(long, value_name = "DIR")]
         template: Option<PathBuf>,
+        /// Also write report.pdf, through a Chromium, Chrome or Edge: that in AIRLIFE_BROWSER, or one that is found
+        #[arg(long)]
+        pdf: bool,
     },
     /// Pack a run into one self-contained zip
     #[command(after_help = "Example:\n  airlife archive out/joint --to joint.zip")]
@@ -174,6 +180,9 @@ pub struct RunOptions {
     /// Override a value of the study
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
+    /// The day of the assessment, or `today`, for every analysis that can take one
+    #[arg(long, value_name = "DATE", value_parser = assessment_date)]
+    as_of: Option<String>,
     #[command(flatten)]
     threads: Threads,
     /// Templates that take the place of the built-in ones
@@ -207,6 +216,7 @@ impl Threads {
 impl From<RunOptions> for Options {
     fn from(given: RunOptions) -> Self {
         let options = given.threads.options(given.set).out(given.out).resume(given.resume);
+        let options = given.as_of.into_iter().fold(options, Self::as_of);
         let options = given.deny.into_iter().fold(options, Self::deny);
         let options = given.template.into_iter().fold(options, Self::template);
         given.baseline.into_iter().fold(options, Self::baseline)

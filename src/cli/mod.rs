@@ -7,7 +7,7 @@ mod progress;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use airlife::tool::{self, Shard};
+use airlife::tool::{self, Browser, Shard};
 use airlife::{Error, Options, Result, Run, Status};
 use clap::{CommandFactory, FromArgMatches};
 
@@ -51,7 +51,9 @@ fn dispatch(command: Command) -> Result<Exit> {
     let print = |text: &str| if output::print(text) { Exit::Held } else { Exit::Failure };
     Ok(match command {
         Command::Run { studies, options, shard: Some(shard), .. } => run_shards(&studies, shard, &options.into())?,
-        Command::Run { studies, options, junit, shard: None } => run(&studies, &options.into(), junit.as_deref())?,
+        Command::Run { studies, options, junit, pdf, shard: None } => {
+            run(&studies, &options.into(), junit.as_deref(), pdf)?
+        }
         Command::Check { studies, set, threads } => check(&studies, &threads.options(set))?,
         Command::New { kind } => print(tool::starter(&kind)?),
         Command::Explain { kind } => print(&tool::explain(kind.as_deref())?),
@@ -62,8 +64,10 @@ fn dispatch(command: Command) -> Result<Exit> {
             clap_complete::generate(shell, &mut Arguments::command(), "airlife", &mut script);
             print(&String::from_utf8_lossy(&script))
         }
-        Command::Report { run, template } => {
-            output::report_path(&tool::report(&run, template.as_deref())?);
+        Command::Report { run, template, pdf } => {
+            let browser = pdf.then(Browser::find).transpose()?;
+            output::report_path(&tool::report(&run, template.as_deref(), browser.as_ref())?);
+            browser.inspect(|_| output::pdf_path(&run));
             Exit::Held
         }
         Command::Archive { run, to } => {
@@ -115,24 +119,31 @@ fn summary(run: &Run) {
     output::summary(run);
 }
 
-fn run(paths: &[PathBuf], options: &Options, junit: Option<&Path>) -> Result<Exit> {
+fn run(paths: &[PathBuf], options: &Options, junit: Option<&Path>, pdf: bool) -> Result<Exit> {
     junit.map(tool::prepare_junit).transpose()?;
     let paths = &tool::expand_patterns(paths);
     let wants_index = paths.len() > 1 || paths.iter().any(|path| path.is_dir());
     let found = tool::find_studies(paths).and_then(|studies| {
         tool::refuse_namesakes(&studies)?;
         wants_index.then(|| tool::prepare_index(&studies, options)).transpose()?;
-        Ok(studies)
+        Ok((studies, pdf.then(Browser::find).transpose()?))
     });
-    // A CI server must not be left reading the last night's report.
-    let studies = found.inspect_err(|error| {
-        let written = junit.map(|path| tool::write_junit(&[tool::index_entry(&paths[0], Err(error.clone()))], path));
-        written.and_then(Result::err).inspect(complain);
+    // Neither a CI server nor a reader must be left with the last night's verdicts.
+    let (studies, browser) = found.inspect_err(|error| {
+        let entries = [tool::index_entry(&paths[0], Err(error.clone()))];
+        junit.and_then(|path| tool::write_junit(&entries, path).err()).inspect(complain);
+        if wants_index && tool::has_index(options) {
+            tool::write_index(&entries, options).err().inspect(complain);
+        }
     })?;
     let (mut exit, mut entries) = (Exit::Held, Vec::new());
     for study in &studies {
         let outcome = with_progress(study, options, |options| airlife::run(study, options));
         exit = exit.max(outcome.as_ref().inspect(|run| summary(run)).map_or_else(fail, |run| run.status().into()));
+        if let Some((run, browser)) = outcome.as_ref().ok().zip(browser.as_ref()) {
+            let printed = tool::report(run.folder(), None, Some(browser)).map(|_| output::pdf_path(run.folder()));
+            exit = exit.max(printed.map_or_else(|error| fail(&error), |()| Exit::Held));
+        }
         entries.push(tool::index_entry(study, outcome));
         if wants_index {
             say("");

@@ -43,6 +43,10 @@ pub fn report_path(run: &Run) {
     say(format!("Report: {}", run.folder().join("report.html").display()));
 }
 
+pub fn pdf_path(run: &Path) {
+    say(format!("PDF:    {}", run.join(tool::PDF_FILE).display()));
+}
+
 /// The warnings, the key results, the verdicts and the report's path.
 pub fn summary(run: &Run) {
     let (record, since_baseline) = tool::contents(run);

@@ -85,9 +85,7 @@ impl Record {
 
     /// Such as "Safe life", with its analysis where the study has several.
     pub fn label_with_analysis(&self, subject: Subject<'_>) -> String {
-        match self.analyses.len() {
-            1 => subject.column.label.clone(),
-            _ => format!("{}: {}", self.title_of(subject.analysis), subject.column.label),
-        }
+        let (title, label) = (self.title_of(subject.analysis), &subject.column.label);
+        if self.analyses.len() == 1 || title == label { label.clone() } else { format!("{title}: {label}") }
     }
 }

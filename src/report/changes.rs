@@ -12,6 +12,11 @@ fn file_name(input: &ChangedInput) -> Option<&str> {
     input.key.strip_prefix("file ")
 }
 
+/// A cell of a data file is named by its file and line.
+fn is_cell(input: &ChangedInput) -> bool {
+    input.key.contains(", ")
+}
+
 fn few(names: impl Iterator<Item = Text>) -> Text {
     let names: Vec<Text> = names.collect();
     let more = names.len().saturating_sub(MOST_NAMED);
@@ -48,7 +53,11 @@ pub fn in_brief(record: &Record, changes: &Changes) -> Text {
     };
     let moves = if changes.results.is_empty() { "No result moved. ".into() } else { moves };
     let files = changes.inputs.iter().filter_map(file_name).count();
-    let keys = changes.inputs.iter().filter(|input| file_name(input).is_none()).map(|input| Text::code(&input.key));
+    let keys = changes
+        .inputs
+        .iter()
+        .filter(|input| file_name(input).is_none() && !is_cell(input))
+        .map(|input| Text::code(&input.key));
     let causes = few((files > 0).then(|| counted(files as u64, "file").into()).into_iter().chain(keys));
     if causes.is_empty() {
         text.plain(moves.trim_end())
@@ -78,9 +87,6 @@ pub fn write(document: &mut Document, record: &Record, changes: &Changes) {
         (!names.is_empty()).then(|| Text::from(format!("Files that are {word}: ")).then(names).plain("."))
     });
     document.list(changes.others.iter().map(|sentence| Text::message(sentence)).chain(files));
-    let inputs = changes.inputs.iter().filter(|input| file_name(input).is_none());
-    let inputs = inputs.map(|input| vec![Text::code(&input.key), (&input.old).into(), (&input.new).into()]);
-    document.table(Table::new("Changed inputs", ["Input", "Was", "Now"].map(Heading::words).into(), inputs), 1);
 
     let mut headings = Vec::from(["Result", "Where"].map(Heading::words));
     headings.extend(["Was", "Now", "Change", "Values moved"].map(Heading::numbers));
@@ -101,6 +107,9 @@ pub fn write(document: &mut Document, record: &Record, changes: &Changes) {
     });
     document
         .table(Table::new("Changed results", headings, rows).noting("Each row shows its result's largest move."), 1);
+    let inputs = changes.inputs.iter().filter(|input| file_name(input).is_none());
+    let inputs = inputs.map(|input| vec![Text::code(&input.key), (&input.old).into(), (&input.new).into()]);
+    document.table(Table::new("Changed inputs", ["Input", "Was", "Now"].map(Heading::words).into(), inputs), 1);
 }
 
 fn label(record: &Record, change: &ChangedResult) -> String {

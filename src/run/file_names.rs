@@ -2,6 +2,9 @@
 
 use std::fmt::Write;
 
+/// The input that holds how long each aircraft had flown in the baseline.
+pub const DURATIONS_FILE: &str = "airlife-baseline.csv";
+
 /// What Windows keeps for devices, whatever follows a dot. `com` and `lpt` count with a digit after them.
 const DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "conin$", "conout$"];
 

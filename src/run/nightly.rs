@@ -105,6 +105,11 @@ pub fn prepare_index(studies: &[PathBuf], options: &Options) -> Result<()> {
     }
 }
 
+/// Whether an earlier run has left its index.
+pub fn has_index(options: &Options) -> bool {
+    options.out.join(INDEX_FILES[0]).exists() && refuse_foreign_pages(&options.out, INDEX_FILES).is_ok()
+}
+
 /// One line of the index.
 pub fn index_entry(study: &Path, outcome: Result<Run>) -> IndexEntry {
     match outcome {

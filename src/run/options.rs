@@ -11,12 +11,13 @@ use crate::progress::Progress;
 
 const LARGEST_TEMPLATE: u64 = 16 << 20;
 
-/// The options of [`run`](crate::run()) and [`check`](crate::check). None changes a number but [`Self::set`].
+/// The options of [`run`](crate::run()) and [`check`](crate::check). None changes a number but [`Self::set`] and [`Self::as_of`].
 #[derive(Debug, Clone)]
 pub struct Options {
     pub(crate) out: PathBuf,
     pub(crate) threads: Option<usize>,
     pub(crate) set: Vec<String>,
+    pub(crate) as_of: Option<String>,
     pub(crate) deny: Vec<String>,
     pub(crate) template: Option<PathBuf>,
     pub(crate) baseline: Option<PathBuf>,
@@ -27,7 +28,7 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         let (threads, set, deny, template, baseline, progress) = Default::default();
-        Self { out: "out".into(), threads, set, deny, template, baseline, resume: false, progress }
+        Self { out: "out".into(), threads, set, as_of: None, deny, template, baseline, resume: false, progress }
     }
 }
 
@@ -46,6 +47,11 @@ impl Options {
     pub fn set(mut self, setting: impl Into<String>) -> Self {
         self.set.push(setting.into());
         self
+    }
+
+    /// Sets `as_of` to this date, as in `"2024-12-31"`, in every analysis that can take one.
+    pub fn as_of(self, date: impl Into<String>) -> Self {
+        Self { as_of: Some(date.into()), ..self }
     }
 
     /// Makes the warning of this name a failed verdict.
@@ -68,6 +74,12 @@ impl Options {
     pub fn resume(self, resume: bool) -> Self {
         Self { resume, ..self }
     }
+}
+
+/// The date that `--as-of` names. `today` is the machine's local date.
+pub fn assessment_date(text: &str) -> Result<String, &'static str> {
+    let date = if text == "today" { Some(jiff::ZonedDateTime::now().date()) } else { crate::data::parse_date(text) };
+    date.map(|date| date.to_string()).ok_or("write `today`, or a date as in 2024-12-31")
 }
 
 /// Does `work` on its own threads, so that a caller's global pool is left alone.

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use super::compare::compare_with_baseline;
 use super::engine::{Plan, Thoroughness, check_cases, compile, execute};
 use super::finished::Run;
+use super::history;
 use super::options::{Options, on_threads};
 use super::render::render;
 use super::request::Request;
@@ -31,7 +32,7 @@ const CHECKPOINT_THRIFT: u32 = 20;
 pub fn check(study: impl AsRef<Path>, options: &Options) -> Result<u64> {
     let study = study.as_ref();
     on_threads(options.threads, || {
-        let request = Request::new(study, options)?;
+        let mut request = Request::new(study, options)?;
         let (mut study, options) = (request.load(None)?, &request.options);
         study.files.is_thorough = true;
         check_cases(&Plan::new(&study, &options.deny)?, Thoroughness::EveryCase)?;
@@ -47,13 +48,16 @@ pub fn check(study: impl AsRef<Path>, options: &Options) -> Result<u64> {
 pub fn run(study: impl AsRef<Path>, options: &Options) -> Result<Run> {
     let study = study.as_ref();
     on_threads(options.threads, || {
-        let request = Request::new(study, options)?;
-        let (workspace, options) = (Workspace::claim(&request.run_folder())?, &request.options);
+        let mut request = Request::new(study, options)?;
+        let workspace = Workspace::claim(&request.run_folder())?;
         refuse_foreign(workspace.target())?;
         let custom = request.templates()?;
         let templates = Templates::new(&custom)?;
-        let study = request.load(Some(workspace.copies()))?;
+        let (study, options) = (request.load(Some(workspace.copies()))?, &request.options);
         let plan = Plan::new(&study, &options.deny)?;
+        if study.refuses_doubts && options.baseline.is_none() {
+            history::unjudged_denial(&plan)?.map_or(Ok(()), Err)?;
+        }
         let part = compute(&plan, 0..study.cases.count(), &workspace, options, &custom)?;
         keeping_on_failure(part, &workspace, |part| {
             publish(&plan, part, &workspace, (&custom, &templates), options.baseline.as_deref(), Some(&request.path))
@@ -141,7 +145,8 @@ fn resume(plan: &Plan<'_>, workspace: &Workspace, checkpoint: &Path, recipe: imp
 }
 
 /// Completes a part that holds every case with its record, and describes it. Nothing is rendered yet.
-pub fn seal(plan: &Plan<'_>, part: Part) -> Result<(StoredRun, Record)> {
+pub fn seal(plan: &Plan<'_>, mut part: Part) -> Result<(StoredRun, Record)> {
+    part.state.summary.warnings.extend(history::warnings(plan, &part.folder)?);
     let mut results = part.hash_files()?;
     let record = compile(plan, part.state.summary, part.state.readings, &part.folder)?;
     let path = part.folder.join(RECORD_FILE);
@@ -166,12 +171,14 @@ fn defaults(record: &Record) -> BTreeMap<String, String> {
 /// Makes a run folder of a part that holds every case, and puts it in its place.
 pub fn publish(
     plan: &Plan<'_>,
-    part: Part,
+    mut part: Part,
     workspace: &Workspace,
     (custom, templates): (&[Template], &Templates),
     baseline: Option<&Path>,
     source: Option<&Path>,
 ) -> Result<Run> {
+    history::supply_durations(plan, baseline, workspace)?;
+    part.state.recipe = Recipe::new(plan, &part.state.recipe.set, custom);
     part.state.recipe.store_inputs(&plan.study.files, custom, &part.folder)?;
     let (mut draft, record) = seal(plan, part)?;
     let changes = baseline.map(|baseline| compare_with_baseline(baseline, workspace.target(), &draft));

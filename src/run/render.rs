@@ -4,16 +4,17 @@ use std::path::Path;
 
 use super::finished::Run;
 use super::options::{on_threads, read_templates};
-use super::store::{StoredRun, Workspace, copy_file, refuse_foreign, write_file};
+use super::pdf::Browser;
+use super::store::{REPORT_TEMPLATES, StoredRun, Workspace, copy_file, refuse_foreign, write_file};
 use crate::error::{Error, Result};
 use crate::hash::hash_bytes;
 use crate::record::{Changes, Record};
-use crate::report::Templates;
+use crate::report::{Provenance, Templates};
 
 /// What changed since the baseline. It is no part of the digest, which is the same with any baseline.
 const CHANGES_FILE: &str = "changes.json";
 
-/// Writes the reports, any more `files` that belong with them, and then the manifest into the draft.
+/// Writes the reports, the `files` of any templates that are not the run's own, and then the manifest into the draft.
 pub fn render(
     draft: &mut StoredRun,
     record: &Record,
@@ -21,7 +22,8 @@ pub fn render(
     changes: Option<&Changes>,
     mut files: Vec<(String, String)>,
 ) -> Result<()> {
-    files.extend(templates.render_report(record, &draft.manifest.provenance(), changes)?);
+    let provenance = Provenance { is_restyled: !files.is_empty(), ..draft.manifest.provenance() };
+    files.extend(templates.render_report(record, &provenance, changes)?);
     files.extend(changes.map(|changes| (CHANGES_FILE.into(), format!("{:#}\n", serde_json::json!(changes)))));
     files.iter().try_for_each(|(path, text)| write_file(&draft.folder.join(path), text))?;
     draft.manifest.reports = files.into_iter().map(|(path, text)| (path, hash_bytes(text.as_bytes()))).collect();
@@ -29,7 +31,8 @@ pub fn render(
 }
 
 /// Renders a run folder's reports again from its stored results, with its stored templates unless others are given.
-pub fn report(folder: &Path, template: Option<&Path>) -> Result<Run> {
+/// With a `printer`, there is a PDF too.
+pub fn report(folder: &Path, template: Option<&Path>, printer: Option<&Browser>) -> Result<Run> {
     on_threads(None, || {
         if StoredRun::open(folder)?.folder != folder {
             return Err(Error::bad_input(
@@ -47,6 +50,7 @@ pub fn report(folder: &Path, template: Option<&Path>) -> Result<Run> {
         } else {
             stored.manifest.recipe.read_templates(folder)?
         };
+        let is_restyled = template.is_some() && stored.manifest.recipe.read_templates(folder)? != custom;
         let has_changes = stored.manifest.reports.contains_key(CHANGES_FILE);
         let (record, changes) =
             (stored.record()?, has_changes.then(|| stored.read_json::<Changes>(CHANGES_FILE)).transpose()?);
@@ -61,9 +65,10 @@ pub fn report(folder: &Path, template: Option<&Path>) -> Result<Run> {
         draft.require_whole(false)?;
         let own = custom
             .iter()
-            .filter(|_| template.is_some())
-            .map(|(name, text)| (format!("report-templates/{name}"), text.clone()));
+            .filter(|_| is_restyled)
+            .map(|(name, text)| (format!("{REPORT_TEMPLATES}{name}"), text.clone()));
         render(&mut draft, &record, &Templates::new(&custom)?, changes.as_ref(), own.collect())?;
+        printer.map(|browser| browser.print(&mut draft)).transpose()?;
         workspace.publish()?;
         Ok(Run::new(StoredRun::new(folder, draft.manifest), record, changes))
     })

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use super::engine::date_settings;
 use super::options::{Options, read_templates};
 use super::store::{StoredRun, Template, WORK_FOLDER};
 use crate::analysis::Kind;
@@ -68,11 +69,15 @@ impl Request {
         }
     }
 
-    /// Reads the study. Its files are copied to `keep_in` as they are opened.
-    pub fn load(&self, keep_in: Option<PathBuf>) -> Result<Study> {
+    /// Reads the study. Its files are copied to `keep_in` as they are opened. Any date becomes settings among the options.
+    pub fn load(&mut self, keep_in: Option<PathBuf>) -> Result<Study> {
         let beside = || Location::Folder(self.path.parent().unwrap_or(Path::new("")).to_owned());
         let location = self.archive.as_ref().map_or_else(beside, StoredRun::location);
-        Study::load(&self.name, Files::new(location, keep_in), &self.options.set, Kind::shape_of)
+        let study = Study::load(&self.name, Files::new(location, keep_in), &self.options.set, Kind::shape_of)?;
+        let Some(date) = self.options.as_of.take() else { return Ok(study) };
+        self.options.set.extend(date_settings(&study, &date)?);
+        // With the same files, which keep what they have read.
+        Study::load(&self.name, study.files, &self.options.set, Kind::shape_of)
     }
 }
 

@@ -68,8 +68,8 @@ fn shards_folder(run: &Path) -> PathBuf {
 /// Runs one part of a study. Returns how its own cases ended, and the run folder that `merge` will write.
 pub fn run_shard(study: &Path, shard: Shard, options: &Options) -> Result<(Status, PathBuf)> {
     on_threads(options.threads, || {
-        let request = Request::new(study, options)?;
-        let (run, options) = (request.run_folder(), &request.options);
+        let mut request = Request::new(study, options)?;
+        let run = request.run_folder();
         refuse_foreign(&run)?;
         let workspace = Workspace::claim(&shard.folder(&run))?;
         if !workspace.target().join(STATE_FILE).exists() {
@@ -77,7 +77,7 @@ pub fn run_shard(study: &Path, shard: Shard, options: &Options) -> Result<(Statu
         }
         let custom = request.templates()?;
         Templates::new(&custom)?;
-        let study = request.load(Some(workspace.copies()))?;
+        let (study, options) = (request.load(Some(workspace.copies()))?, &request.options);
         let plan = Plan::new(&study, &options.deny)?;
         let part = compute(&plan, shard.cases(study.cases.count()), &workspace, options, &custom)?;
         let status = match &part.state.summary {

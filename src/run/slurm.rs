@@ -76,6 +76,7 @@ impl Submission {
         let mut shard = format!("{program} run {} --out {}", quote_path(study)?, quote_path(&options.out)?);
         let settings = options.set.iter().map(|setting| format!("--set={setting}"));
         let words = settings.chain(options.deny.iter().map(|name| format!("--deny={name}")));
+        let words = words.chain(options.as_of.iter().map(|date| format!("--as-of={date}")));
         for word in words.chain(options.threads.map(|count| format!("--threads={count}"))) {
             shard += &format!(" {}", quote(&word));
         }

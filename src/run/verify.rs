@@ -7,11 +7,14 @@ use super::compare::{Comparison, changed_verdicts, compare_results};
 use super::engine::{Plan, Thoroughness, check_cases};
 use super::options::{Options, on_threads};
 use super::pipeline::{compute_into, seal};
-use super::store::{MANIFEST_FILE, Part, RECORD_FILE, Recipe, StoredRun, corrections, temporary_folder};
+use super::store::{
+    MANIFEST_FILE, Part, RECORD_FILE, REPORT_TEMPLATES, Recipe, StoredRun, corrections, temporary_folder,
+};
 use crate::analysis::Kind;
 use crate::analysis::revision;
 use crate::error::{Error, Result};
 use crate::record::{OutputSummary, Record, VerdictOrigin};
+use crate::report::RESTYLED;
 use crate::study::Study;
 
 const ALTERED: &str = "altered: this is not the run as it was written";
@@ -77,6 +80,8 @@ pub fn verify(run: impl AsRef<Path>, digest: Option<&str>, options: &Options) ->
             (_, true) => {
                 let headline = "identical: every file has its hash, and the rerun gave the same bits".to_owned();
                 let notes = revised.iter().map(|revision| format!("{revision}, which moved none of these numbers"));
+                let is_restyled = stored.manifest.reports.keys().any(|path| path.starts_with(REPORT_TEMPLATES));
+                let notes = notes.chain(is_restyled.then(|| RESTYLED.to_owned()));
                 Verification {
                     is_identical: true,
                     lines: [headline, format!("digest {}", stored.digest)].into_iter().chain(notes).collect(),

@@ -127,6 +127,17 @@ impl Files {
                 None => return Ok(None),
             },
         };
+        self.take(name, path)
+    }
+
+    /// Makes the file at `path` the input `name`, whatever the study's folder holds.
+    pub fn supply(&self, name: &str, path: &Path) -> Result<()> {
+        let taken = self.take(name.into(), path.into())?;
+        lock(&self.opened).insert(name.into(), Arc::new(OnceLock::from(Ok(taken))));
+        Ok(())
+    }
+
+    fn take(&self, name: String, path: PathBuf) -> Opened {
         let shown = path.display().to_string();
         let unreadable = |cause: &dyn std::fmt::Display| {
             Error::bad_input(format!("cannot read {shown}: {cause}"), "name a file that you may read")

@@ -127,7 +127,7 @@ const OUTPUTS: &[Output] = &[
         "the life at which `interval` just meets the target, with no repair",
     )
     .absent_because("it needs `interval`"),
-    Output::life("first_inspection", "First inspection", "the life at the schedule's first stop").key(),
+    Output::life("first_inspection", "First inspection", "the life at the schedule's first stop").at(BASIS).key(),
     Output::number(
         "inspection_count",
         "Inspections",

@@ -73,6 +73,12 @@ impl Analysis for Tracking {
 
         results::tabulate(&books, &fleet, run)?;
         worst_flights::tabulate(&books, run)?;
+        for (opening, applies) in [("A flight consumes", self.log.is_some()), ("A recording is", self.reader.is_some())]
+        {
+            if !applies {
+                run.set_aside(opening);
+            }
+        }
         warnings::raise(&books, &fleet, &ranked, run);
         if let Some(&(aircraft, consumed)) = ranked.first() {
             run.set("max_consumed", consumed);

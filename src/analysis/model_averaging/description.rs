@@ -47,6 +47,7 @@ const INPUTS: &[Field] = &[
     RELIABILITY,
 ];
 
+const PREDICTED: &[BasisPart] = &[BasisPart::Named("predict_at", "at a life of")];
 const MEAN_SIZE: Output =
     Output::number("mean_size", "Mean size", "the mean of the size at `predict_at`, capped at `limit_size`")
         .unit(Quantity::Length);
@@ -161,9 +162,11 @@ pub const DESCRIPTION: Description = Description {
     corrections: &[],
     inputs: INPUTS,
     outputs: &[
-        MEAN_SIZE.key(),
-        SD_SIZE.key(),
-        SURVIVAL.key(),
+        MEAN_SIZE.key().at(PREDICTED),
+        SD_SIZE.key().at(PREDICTED),
+        SURVIVAL
+            .key()
+            .at(&[BasisPart::Named("predict_at", "at a life of"), BasisPart::Named("limit_size", "limit size")]),
         FAILURE,
         Output::life(
             "reliable_life",

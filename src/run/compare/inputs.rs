@@ -7,6 +7,7 @@ use crate::data::{DataFile, Grid, ReadOptions, read_grids};
 use crate::error::Result;
 use crate::hash::hash_file;
 use crate::record::ChangedInput;
+use crate::run::file_names::DURATIONS_FILE;
 use crate::run::store::{StoredFile, StoredRun};
 use crate::run::unpack::is_unpacked_from;
 use crate::study::{Node, PATHS, Sources, Value, beside, normalise, read_tree};
@@ -41,8 +42,11 @@ impl<'a> Side<'a> {
             entry.node.visit_leaves(&entry.key, &mut |key, node| leaves.push((key.to_owned(), node.clone())));
         }
         let studies: BTreeSet<String> = sources.files().map(normalise).collect();
-        let files: BTreeMap<_, _> =
-            recipe.files().filter(|file| !studies.contains(&file.name)).map(|file| (&*file.name, file)).collect();
+        let files: BTreeMap<_, _> = recipe
+            .files()
+            .filter(|file| !studies.contains(&file.name) && file.name != DURATIONS_FILE)
+            .map(|file| (&*file.name, file))
+            .collect();
         let names = |node: &Node| {
             let items = if let Value::List(items) = &node.value { items } else { std::slice::from_ref(node) };
             items

@@ -5,7 +5,7 @@ mod inputs;
 mod results;
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use results::{Comparison, compare_results};
 
@@ -31,12 +31,16 @@ pub fn diff(old: &Path, new: &Path, relative: f64) -> Result<Changes> {
     Ok(changes)
 }
 
+/// The earlier run of the study that writes `target`: the one at `baseline`, or in it.
+pub fn find_baseline(baseline: &Path, target: &Path) -> Option<PathBuf> {
+    let inside = baseline.join(target.file_name().unwrap_or_default());
+    [inside, baseline.into()].into_iter().find(|path| path.is_file() || path.join(MANIFEST_FILE).is_file())
+}
+
 /// What changed since the run at or in `baseline`. A baseline that cannot be read must not lose the new run.
 pub fn compare_with_baseline(baseline: &Path, target: &Path, new: &StoredRun) -> Changes {
-    let inside = baseline.join(target.file_name().unwrap_or_default());
-    let is_run = |path: &&Path| path.is_file() || path.join(MANIFEST_FILE).is_file();
-    let Some(old) = [&inside, baseline].into_iter().find(is_run) else { return Changes::default() };
-    StoredRun::open(old)
+    let Some(old) = find_baseline(baseline, target) else { return Changes::default() };
+    StoredRun::open(&old)
         .and_then(|old| old.require_whole(false).and_then(|()| compare(&old, new, 0.0, MOST_CELLS_IN_REPORT)))
         .unwrap_or_else(|error| Changes {
             others: vec![format!("The baseline could not be compared: {}.", error.one_line())],

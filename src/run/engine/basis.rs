@@ -32,6 +32,10 @@ fn phrase(part: BasisPart, own: &AnalysisDetail, all: &[AnalysisDetail]) -> Opti
             vec!["a prediction bound".into()]
         }
         BasisPart::Value(key) => values(own, key).map(|value| format!("{key} {value}")).collect(),
+        BasisPart::Named(key, words) => {
+            let given = own.inputs.iter().filter(|input| input.key == key);
+            given.map(|input| format!("{words} {} {}", input.value, input.unit).trim_end().into()).collect()
+        }
         BasisPart::Choice(key) => {
             let sources = [own].into_iter().chain(own.inputs.iter().filter_map(|input| linked(&input.value)));
             sources.flat_map(|source| values(source, key)).map(choice).collect()

@@ -221,7 +221,8 @@ impl Canvas<'_> {
             }
         };
         let of = &plan.tasks[chart.y.task].title;
-        let subject = if chart.y.task >= plan.wirings.len() || label.eq_ignore_ascii_case(of) {
+        let subject = if chart.y.task >= plan.wirings.len() || plan.wirings.len() == 1 || label.eq_ignore_ascii_case(of)
+        {
             label
         } else {
             format!("{label} of {of}")

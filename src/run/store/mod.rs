@@ -17,5 +17,5 @@ pub use manifest::{
 };
 pub use part::{Part, PartState};
 pub use replace::{refuse_foreign, replace_run};
-pub use stored::StoredRun;
+pub use stored::{REPORT_TEMPLATES, StoredRun};
 pub use workspace::{WORK_FOLDER, Workspace};

@@ -18,7 +18,7 @@ use crate::run::file_names::is_litter;
 use crate::study::{Files, Location};
 
 /// Where a run folder holds the templates that were given to `airlife report`.
-const REPORT_TEMPLATES: &str = "report-templates/";
+pub const REPORT_TEMPLATES: &str = "report-templates/";
 const LINE_ENDS: &str =
     "was altered only in its line ends (CRLF and LF), as git changes them unless .gitattributes says `* -text`";
 /// Bounds the memory for a file that has no lines.

@@ -13,7 +13,8 @@ use crate::error::Result;
 use crate::math::beta::proportion_interval;
 use crate::math::sensitivity::{Estimate, Responses, quantiles};
 use crate::math::{exp, ln};
-use crate::record::{Axis, Bar, Cell, Direction, Figure, Layer, Rounding, Sampled, Scale};
+use crate::record::{Axis, Bar, Cell, Column, Direction, Figure, Layer, Rounding, Sampled, Scale, label_among};
+use crate::study::KeyPath;
 use crate::study::Quantity;
 
 const BINS: usize = 40;
@@ -28,9 +29,13 @@ fn cell(estimate: impl Into<Option<Estimate>>) -> Cell {
 
 pub(super) fn report(case: &Evaluator<'_>, design: &Design<'_>, draws: &Draws, run: &mut Run<'_>) -> Result<()> {
     let mut imprecise = Vec::new();
+    let title_of =
+        |name: &str| case.network.find_task(name).map_or(name, |task| &case.network.tasks[task].title).to_owned();
+    let keys: Vec<String> = design.inputs.iter().map(|input| input.key.path.to_string()).collect();
+    let label_of = |path: &KeyPath| label_among(&path.to_string(), keys.iter().map(String::as_str), title_of);
     for (TrialOutput { name, at }, values) in design.outputs.iter().zip(&draws.values) {
         let [first, mixed @ .., second] = &values[..] else { continue };
-        let unit = case.column(*at).unit;
+        let Column { label, unit, .. } = case.column(*at);
         let is_finite = values.iter().flatten().all(|value| value.is_finite());
         let responses = is_finite.then(|| Responses::new(first, second));
         let moments = responses.as_ref().map(Responses::mean_and_deviation).transpose()?;
@@ -56,7 +61,7 @@ pub(super) fn report(case: &Evaluator<'_>, design: &Design<'_>, draws: &Draws, r
             let [alone, total] =
                 responses.as_ref().map(|responses| responses.indices(mixed)).transpose()?.unwrap_or_default();
             run.row(&SOBOL, [name.as_str().into(), input.key.path.to_string().into(), cell(alone), cell(total)]);
-            ranked.extend(alone.zip(total).map(|(alone, total)| (input.key.path.to_string(), [alone, total])));
+            ranked.extend(alone.zip(total).map(|(alone, total)| (label_of(&input.key.path), [alone, total])));
         }
         if !is_finite {
             run.note("summary", "An output that is unlimited in some draw has no mean, standard deviation or indices.");
@@ -80,12 +85,13 @@ pub(super) fn report(case: &Evaluator<'_>, design: &Design<'_>, draws: &Draws, r
                     run.step(equation, worked, *index, Quantity::Pure, Rounding::Nearest);
                 }
             }
+            let subject = format!("“{label}” of {}", case.network.tasks[at.task].title);
             let values = first.iter().chain(second).copied().filter(|value| value.is_finite()).collect();
-            histogram(name, with_unit(name, &unit), values, limits(design, *at))
+            histogram(&subject, with_unit(&label, &unit), values, limits(design, *at))
                 .filter(|_| !responses.as_ref().is_some_and(Responses::is_constant))
                 .into_iter()
                 .for_each(|figure| run.figure(figure));
-            run.figure(ranking(name, ranked));
+            run.figure(ranking(&subject, ranked));
         }
     }
     if !imprecise.is_empty() {
@@ -154,7 +160,7 @@ fn ranking(name: &str, mut ranked: Vec<(String, [Estimate; 2])>) -> Figure {
             direction: Direction::Horizontal,
         }
     };
-    let names = ranked.iter().map(|(input, _)| input.strip_prefix("analysis.").unwrap_or(input).to_owned()).collect();
+    let names = ranked.iter().map(|(input, _)| input.clone()).collect();
     Figure {
         title: format!("What drives {name}"),
         caption:

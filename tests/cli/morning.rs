@@ -1,0 +1,114 @@
+//! The report that a fleet manager opens in the morning.
+
+use crate::support::{HEAD, JOINT, Scratch, assert_near};
+
+const FLEET: &str = r#"format = 2
+units = { life = "flight hours", stress = "MPa" }
+analysis.curve = { kind = "psn-curve", constant = 1e13, slope = 4, mean_stress = { rule = "none" } }
+analysis.fleet = { kind = "life-consumption", curve = "@curve", stress = "stress", log = { file = "log.csv" } }
+"#;
+
+/// Three aircraft fly daily, and Bravo has one hard flight.
+fn fly(scratch: &Scratch, days: u32) {
+    let row = |day, tail| {
+        format!("2025-03-{day:02},{tail},{}.csv,1\n", if (tail, day) == ("Bravo", 3) { "hard" } else { "calm" })
+    };
+    let rows: String = (1..=days).flat_map(|day| ["Alpha", "Bravo", "Charlie"].map(|tail| row(day, tail))).collect();
+    scratch.write("all/log.csv", format!("date,aircraft,recording,duration\n{rows}"));
+}
+
+fn fleet(more: &str) -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("all/calm.csv", "stress\n0\n200\n0\n").write("all/hard.csv", "stress\n0\n400\n0\n");
+    fly(scratch.write("all/fleet.toml", format!("{FLEET}{more}")), 10);
+    scratch
+}
+
+#[test]
+fn the_date_reaches_the_analyses_that_take_one_and_no_others() {
+    let undated = "analysis.plain = { kind = 'life-consumption', curve = '@curve', stress = 'stress', log = { aircraft = ['Delta'], recording = ['calm.csv'] } }";
+    let scratch = fleet(undated);
+    scratch.write("all/joint.toml", format!("{HEAD}{JOINT}"));
+    scratch.airlife(&["run", "all", "--as-of", "2025-03-04"]).exits(0).says(&["as of 2025-03-04"]);
+    assert_eq!(scratch.rows("out/fleet/tables/fleet.aircraft.csv")[0]["duration"].parse(), Ok(4.0));
+    let settings = |run: &str| {
+        serde_json::from_str::<serde_json::Value>(&scratch.read(&format!("out/{run}/manifest.json"))).unwrap()["set"]
+            .to_string()
+    };
+    assert_eq!([settings("fleet"), settings("joint")], [r#"["analysis.fleet.as_of=2025-03-04"]"#, "[]"]);
+    assert!(scratch.read("out/index.md").contains("| 2025-03-04 |"));
+    scratch.airlife(&["verify", "out/fleet"]).exits(0);
+    scratch.airlife(&["run", "all/fleet.toml", "--as-of", "today"]).exits(0).says(&["[stale-log]"]);
+    assert!(!settings("fleet").contains("today"));
+    scratch.airlife(&["run", "all", "--as-of", "04/03/2025"]).exits(2).says(&["2024-12-31"]);
+}
+
+#[test]
+fn the_worst_flights_are_ranked() {
+    let scratch = fleet("");
+    scratch.airlife(&["run", "all"]).exits(0);
+    let rows = scratch.rows("out/fleet/tables/fleet.worst_flights.csv");
+    assert_eq!(
+        (rows.len(), &*rows[0]["aircraft"], &*rows[0]["date"], &*rows[0]["recording"]),
+        (20, "Bravo", "2025-03-03", "hard.csv")
+    );
+    // One cycle of S consumes S⁴ / C.
+    for (row, stress) in [(0, 400.0), (19, 200.0)] {
+        assert_near(rows[row]["consumed"].parse().unwrap(), stress * stress * stress * stress / 1e13, 1e-12);
+        assert_eq!(rows[row]["max_stress"].parse(), Ok(stress));
+    }
+}
+
+#[test]
+fn the_report_and_the_index_say_who_fails_and_what_moved() {
+    let scratch =
+        fleet("[[require]]\nname = 'Light use'\ntable = 'fleet.aircraft'\nvalue = 'consumed'\nat_most = 0.0035");
+    scratch.airlife(&["run", "all", "--as-of", "2025-03-05"]).exits(0);
+    let retirement =
+        || scratch.rows("out/fleet/results.csv")[0]["fleet.next_retirement"].parse::<jiff::civil::Date>().unwrap();
+    let before = retirement();
+    let printed = scratch.airlife(&["run", "all", "--as-of", "2025-03-10", "--baseline", "out"]).exits(1);
+    let moved = format!("{} days later", (retirement() - before).get_days());
+    printed.says(&[&moved]);
+    let report = scratch.read("out/fleet/report.md");
+    let opening = report.split("Summary").next().unwrap();
+    // 9 × 200⁴ / C + 400⁴ / C, and 10 × 200⁴ / C.
+    for line in [
+        "**As of:** 2025-03-10",
+        "**Fails:** Consumed: Aircraft Bravo (0.004)\n",
+        "**Next:** Consumed: Aircraft Alpha (0.0016), Aircraft Charlie",
+        "from pass to fail",
+        &moved,
+    ] {
+        assert!(opening.contains(line), "no {line} in {opening}");
+    }
+    assert!(!report.split("Provenance\n").next().unwrap().contains("SHA-256"));
+    assert!(scratch.read("out/index.md").contains("| Light use: 0.004 (Aircraft Bravo) |"));
+
+    scratch.write("all/log.csv", "").airlife(&["run", "all"]).exits(2);
+    assert!(scratch.read("out/index.md").contains("| fleet | **error** |"));
+    std::fs::remove_file(scratch.path("all/fleet.toml")).unwrap();
+    scratch.airlife(&["run", "all"]).exits(2);
+    assert!(scratch.read("out/index.md").contains("holds no .toml file"));
+}
+
+#[test]
+fn a_history_that_shrank_is_noticed_and_the_run_verifies() {
+    let scratch = fleet("");
+    let night = || scratch.airlife(&["run", "all", "--baseline", "out", "--deny", "history-shrank"]);
+    night().exits(0);
+    night().exits(0).says(&["No input or result changed"]);
+    fly(&scratch, 12);
+    night().exits(0);
+    fly(&scratch, 7);
+    night().exits(1).says(&["[history-shrank]", "Alpha (from 12 to 7)"]);
+    scratch.airlife(&["verify", "out/fleet"]).exits(0);
+    scratch.write("all/log.csv", scratch.read("all/log.csv").replace("Charlie", "Echo"));
+    night().exits(1).says(&["fallen for Charlie (from 7 to 0)."]);
+
+    fly(&scratch, 2);
+    scratch.airlife(&["run", "all", "--shard", "1/1", "--deny", "history-shrank"]).exits(0);
+    scratch.airlife(&["merge", "out/fleet", "--baseline", "out"]).exits(1).says(&["Alpha (from 7 to 2)"]);
+    scratch.airlife(&["verify", "out/fleet"]).exits(0);
+    scratch.airlife(&["run", "all", "--deny", "history-shrank"]).exits(2).says(&["--baseline"]);
+}
