@@ -30,14 +30,19 @@ const STEEPEST_CHANGE: f64 = 6.5;
 /// What a crack adds to the exposure with no crack is ignored under this share of that.
 const MINOR_SHARE: f64 = 1e-4;
 
-/// `each!(lane => value)`: a plain loop, which the compiler widens where a closure might not be inlined.
+/// `each!(lane => value)` gives lanes, and `each!(lane, { … })` only runs. It is a plain loop, which the compiler widens
+/// where a closure might not be inlined, and which is quick in a lightly optimised build too.
 macro_rules! each {
+    ($lane:ident, $body:block) => {
+        let mut $lane = 0;
+        while $lane < LANES {
+            $body
+            $lane += 1;
+        }
+    };
     ($lane:ident => $value:expr) => {{
         let mut lanes = [0.0; LANES];
-        #[allow(clippy::needless_range_loop, reason = "the index serves several arrays")]
-        for $lane in 0..LANES {
-            lanes[$lane] = $value;
-        }
+        each!($lane, { lanes[$lane] = $value });
         lanes
     }};
 }

@@ -49,7 +49,7 @@ pub struct Fates {
     exposure: Arc<Exposure>,
     factor: f64,
     cuts: Vec<f64>,
-    /// Empty if exposure can fall.
+    /// It may be empty.
     spans: Vec<Span>,
     can_fall: bool,
     tolerance: f64,
@@ -59,7 +59,8 @@ impl Fates {
     pub fn new(tables: &Tables<'_>, exposure: Arc<Exposure>, weights: &Lanes, factor: f64) -> Self {
         let (cuts, can_fall) = (exposure.cuts(tables.model.curve.end, factor), !tables.peaks.is_empty());
         let mut fates = Self { exposure, factor, cuts, spans: Vec::new(), can_fall, tolerance: tables.tolerance };
-        if !can_fall && tables.nodes.len() <= MOST_NODES_WITH_SPANS {
+        // Where exposure can fall, spans serve only a risk with scatter: one without keeps its digits.
+        if (!can_fall || tables.model.scatter.is_present()) && tables.nodes.len() <= MOST_NODES_WITH_SPANS {
             widened(
                 #[inline(always)]
                 || fates.fill_spans(weights),
@@ -72,13 +73,13 @@ impl Fates {
     #[inline(always)]
     fn add_cracks(&self, fate: &mut Fate, share: f64, since: &Lanes, [age_before, age]: [f64; 2], near: &mut usize) {
         let (until, last) = (self.exposure.up_to(age_before, self.factor, near), self.exposure.of_flight(age, near));
-        for lane in 0..LANES {
+        each!(lane, {
             let (reached, failed_before) = survival_and_failure((until[lane] - since[lane]).at_least(0.0));
             let (survives, fails) = survival_and_failure(last[lane]);
             fate.surviving[lane] += share * reached * survives;
             fate.failing[lane] += share * reached * fails;
             fate.failed[lane] += share * (failed_before + reached * fails);
-        }
+        });
     }
 
     #[inline(always)]
@@ -126,7 +127,9 @@ impl Fates {
                 };
                 let mut nodes: Vec<[f64; 2]> = cracks.atom.map(|atom| [atom.age, atom.share]).into_iter().collect();
                 for group in &groups {
-                    match self.spans.get(group.span).and_then(|span| Some((span, self.shares_in(span, group, aged)?))) {
+                    let own_span = || self.cuts.partition_point(|cut| *cut <= group.mean + aged).max(1) - 1;
+                    let span = if self.can_fall { own_span() } else { group.span };
+                    match self.spans.get(span).and_then(|span| Some((span, self.shares_in(span, group, aged)?))) {
                         Some((span, shares)) => {
                             fate.add(&[shares[0]; LANES], &span.fates[0]);
                             fate.add(&[shares[1]; LANES], &span.fates[1]);

@@ -11,6 +11,10 @@ use crate::math::{breakpoints, ln};
 /// Where the intensity can fall, each measure is scanned at so many flights over the horizon. A hazard costs far more.
 const SCANNED_SFPOFS: f64 = 512.0;
 const SCANNED_HAZARDS: f64 = 64.0;
+/// With no limit on it, a hazard is scanned only for its largest value.
+const SCANNED_FOR_PEAK: f64 = 16.0;
+/// Growth scatter spreads any peak over a share `sigma_ln` of the life, and so many looks in that are enough.
+const LOOKS_IN_SPREAD: f64 = 4.0;
 /// The hazard falls once the weak have failed. A look this share of an interval before its end shows whether it has begun to.
 const LAST_STRETCH: f64 = 0.02;
 /// A smaller fall is an error of tabulation.
@@ -114,7 +118,9 @@ impl<'a> Search<'a> {
     fn flights_to_look_at(&self, from: f64, until: f64, stride: Option<f64>) -> Vec<f64> {
         let (fleet, scanned) = match &self.gauge {
             Gauge::Sfpof(fleet) => (fleet, SCANNED_SFPOFS),
-            Gauge::Hazard(follower) => (&follower.survivors.fleet, SCANNED_HAZARDS),
+            Gauge::Hazard(follower) => {
+                (&follower.survivors.fleet, stride.map_or(SCANNED_FOR_PEAK, |_| SCANNED_HAZARDS))
+            }
         };
         let (tables, model) = (fleet.tables, fleet.tables.model);
         let mut flights = vec![until];
@@ -122,6 +128,7 @@ impl<'a> Search<'a> {
             let reaches = std::iter::successors(stride, |reach| Some(2.0 * reach));
             flights.extend(reaches.map(|reach| from + reach).take_while(|flight| *flight < until));
         } else {
+            let scanned = scanned.min((LOOKS_IN_SPREAD / model.location.growth_scatter).ceil().max(SCANNED_FOR_PEAK));
             let step = (model.horizon / scanned).ceil();
             flights.extend((1..=scanned as u32).map(|count| from + step * f64::from(count)).chain([from + 1.0]));
             // Cracks of nearly one size pass a narrow peak of intensity within a few flights, which the scan could miss.
