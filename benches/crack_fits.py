@@ -21,6 +21,9 @@ target = {{ reliability = {RELIABILITY}, confidence = {CONFIDENCE} }}
 # A crack grows by a factor of e in 1,000 flights.
 GROWTH = f"kind = 'initial-flaws'\ngrowth = {{ life = [0, 40000], size = [1e-9, {1e-9 * np.exp(40)}] }}\n"
 
+PANEL_SIZES = (5.0, 40.0)
+
+Row = Mapping[str, str]
 Columns = Mapping[str, Floats]
 # A test's columns and the true value, or None for a test that airlife would refuse.
 Draw = Callable[[np.random.Generator], tuple[Columns, float] | None]
@@ -42,13 +45,16 @@ def signals(count: int, generator: np.random.Generator) -> tuple[Columns, float]
     return columns, np.exp(0.5 * stats.norm.ppf(0.9))
 
 
+def wide_plate_life(c: float, m: float, ratio: float, sizes: Floats) -> Floats:
+    """The cycles between each two sizes, by Paris's law at a peak of 100."""
+    return np.asarray(np.diff(sizes ** (1 - m / 2)) / ((1 - m / 2) * c * (100 * (1 - ratio) * np.sqrt(np.pi)) ** m))
+
+
 def panels(count: int, ratios: list[float], generator: np.random.Generator) -> tuple[Columns, float]:
-    """Paris's law with m = 3 in a wide plate. The scatter is 0.1 between specimens, and 0.1 between their ten steps."""
-    sizes, ratio = np.geomspace(5, 40, 11), np.resize(ratios, count)
-    c = 1e-12 * (1 - ratio) ** -1.2 * np.exp(0.1 * generator.standard_normal(count))
-    shares = -2 * np.diff(sizes**-0.5)
-    noise = np.exp(0.1 * generator.standard_normal((count, 10)))
-    steps = shares * noise / (c * (100 * (1 - ratio) * np.sqrt(np.pi)) ** 3)[:, None]
+    """The scatter is 0.1 between specimens, and 0.1 between their steps. The true value is 1/life, at ratio 0."""
+    sizes, ratio = np.geomspace(*PANEL_SIZES, 11), np.resize(ratios, count)
+    medians = np.array([wide_plate_life(1e-12 * (1 - own) ** -1.2, 3, own, sizes) for own in ratio])
+    steps = medians * np.exp(0.1 * generator.standard_normal((count, 1)) + 0.1 * generator.standard_normal((count, 10)))
     columns = {
         "specimen": np.repeat(np.arange(1.0, count + 1), 11),
         "life": np.pad(steps.cumsum(axis=1), ((0, 0), (1, 0))).ravel(),
@@ -56,9 +62,14 @@ def panels(count: int, ratios: list[float], generator: np.random.Generator) -> t
         "ratio": np.repeat(ratio, 11),
     }
     # The steps' noise adds to the scatter of a whole life, nearly as a lognormal factor.
-    variance = np.log1p(np.expm1(0.01) * np.sum(shares**2) / shares.sum() ** 2)
-    ln_upper = stats.norm.ppf(RELIABILITY) * np.sqrt(0.01 + variance) - (0.01 - variance) / 2
-    return columns, 1e-12 * np.exp(ln_upper) * ((1 - ratios[0]) ** -1.2 if len(ratios) == 1 else 1)
+    life = medians[0].sum()
+    variance = np.log1p(np.expm1(0.01) * np.sum(medians[0] ** 2) / life**2)
+    return columns, np.exp(stats.norm.ppf(RELIABILITY) * np.sqrt(0.01 + variance) - (0.01 - variance) / 2) / life
+
+
+def panel_bound(row: Row) -> float:
+    """c has no meaning without m, so the bound is judged by the life that the two give."""
+    return 1 / float(wide_plate_life(float(row["fit.c_upper"]), float(row["fit.m"]), 0, np.array(PANEL_SIZES))[0])
 
 
 def teardown(family: str, count: int, share: float, generator: np.random.Generator) -> tuple[Columns, float] | None:
@@ -78,6 +89,10 @@ def inspections(generator: np.random.Generator) -> tuple[Columns, float]:
     return {"life": lives, "found": 1.0 * found}, np.exp(ln_factor)
 
 
+def read_bound(row: Row, output: str) -> float:
+    return panel_bound(row) if output == "c_upper" else float(row[f"fit.{output}"] or "inf")
+
+
 def coverage(setup: Setup, title: str, draw: Draw, keys: str, output: str, stated: float) -> Finding:
     """`keys` name the file of each test as `$file`. A bound with no value counts as holding."""
     generator = np.random.default_rng(1)
@@ -89,7 +104,7 @@ def coverage(setup: Setup, title: str, draw: Draw, keys: str, output: str, state
     sweep = f"\n[parameters]\nfile = '{names[0]}'\n[sweep]\n'parameters.file' = {json.dumps(names)}"
     run_airlife(replace(setup, repeats=1), HEAD + keys + sweep)
     with (setup.results / "results.csv").open(newline="") as file:
-        bounds = [float(row[f"fit.{output}"] or "inf") for row in csv.DictReader(file)]
+        bounds = [read_bound(row, output) for row in csv.DictReader(file)]
     held = float(np.mean([bound >= truth for bound, (_, truth) in zip(bounds, tests, strict=True)]))
     error = np.sqrt(held * (1 - held) / len(tests))
     measured = f"{held:.3f} ± {error:.3f} in {len(tests)} tests"
@@ -104,14 +119,14 @@ def measure(setup: Setup) -> Iterator[Finding]:
     for count in (15, 40, 120):
         yield coverage(setup, f"{count} signals", partial(signals, count), keys, "a90_95", 0.95)
     keys = "kind = 'growth-fit'\ncurves = { file = '$file', max_stress = 100 }\ngeometry = { name = 'centre-crack' }"
-    for count, ratios in ((3, [0.1]), (10, [0.1]), (8, [0.0, 0.5])):
+    for count, ratios in ((3, [0.0]), (10, [0.0]), (8, [0.0, 0.5])):
         title = f"{count} panels at the ratios {ratios}"
         yield coverage(setup, title, partial(panels, count, ratios), keys, "c_upper", CONFIDENCE)
-    for family in ("lognormal", "weibull"):
+    lognormal = [("lognormal", 40, 0.1), ("lognormal", 80, 0.2), ("lognormal", 30, 0.7)]
+    for family, count, share in [*lognormal, ("weibull", 40, 0.1), ("weibull", 15, 0.7)]:
         keys = f"{GROWTH}findings = {{ file = '$file', life = 5000 }}\ndistribution = '{family}'"
-        for count, share in ((40, 0.1), (80, 0.2), (30, 0.7)):
-            title = f"{family}, {count} locations, {share:.0%} cracked"
-            yield coverage(setup, title, partial(teardown, family, count, share), keys, "upper_size", CONFIDENCE)
+        title = f"{family}, {count} locations, {share:.0%} cracked"
+        yield coverage(setup, title, partial(teardown, family, count, share), keys, "upper_size", CONFIDENCE)
     keys = f"""{GROWTH}inspected = {{ file = '$file', count = 40 }}
 prior = {{ distribution = 'lognormal', median = {np.exp(-5)}, sigma_ln = 0.8 }}
 prior_sigma_ln = 0.7

@@ -52,6 +52,9 @@ impl Analysis for EconomicLife {
         let mut stages = Stages::default();
         let solution = self.solve(self.layout.plan(self.reliability, &mut stages, run)?, run)?;
         self.set_outputs(&solution, run);
+        if self.costs.is_none() {
+            run.set_aside("Costs are not");
+        }
         self.layout.warn(self.reliability, run)?;
         self.explain_end(&solution, run);
         self.warn_of_schedule(&solution, run);

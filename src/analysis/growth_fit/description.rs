@@ -142,7 +142,7 @@ pub const DESCRIPTION: Description = Description {
         )
         .key()
         .absent_because(NO_SCATTER),
-        Output::number("c_upper", "Upper bound on c", "the share R of specimens have a smaller c, with confidence γ")
+        Output::number("c_upper", "Upper bound on c", "with m, it gives a life over the tested sizes that the share R outlast, with confidence γ")
             .rounded_up()
             .at(&[BasisPart::RELIABILITY, BasisPart::CONFIDENCE])
             .absent_because("it needs `sigma_ln`, and a reliability and confidence"),
@@ -155,7 +155,7 @@ pub const DESCRIPTION: Description = Description {
         "Each specimen has a through crack under one constant cycle. The compressive part of a cycle does nothing.",
         "All specimens share m, and their ln c is normal. The law has no threshold, and holds only for the tested ΔK.",
         "The scatter is that of whole lives. Over a shorter stretch it is larger, as the table `thirds` shows.",
-        "The bound on c takes m as exact. A link passes on the median law, with no scatter and no confidence.",
+        "c and its bound belong to the fitted m, and mean nothing with another. A link passes on the median law, with no scatter and no confidence.",
     ],
     references: &["ASTM E647, Standard Test Method for Measurement of Fatigue Crack Growth Rates."],
     warnings: &[LAW_MISFIT, NARROW_RANGE, SHRINKING, ODD_EXPONENT, BEYOND_GEOMETRY],

@@ -113,7 +113,7 @@ pub const MIXTURE: Equation = Equation {
 
 pub const FEW_CRACKS: Warning = Warning {
     name: "few-cracks",
-    about: "a teardown found under ten cracks, so its bound can fall short of its confidence",
+    about: "a teardown found under ten cracks, so the fitted distribution is very uncertain",
 };
 pub const BELOW_CURVE: Warning = Warning {
     name: "below-curve",

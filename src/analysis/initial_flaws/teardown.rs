@@ -16,7 +16,7 @@ use crate::record::{Axis, Figure, Layer, Rounding, Scale};
 use crate::study::{Input, Quantity, Rows};
 
 const MOST_FINDINGS: usize = 100_000;
-/// With fewer cracks, the bound was measured to fall short of its confidence.
+/// With fewer cracks, the fitted spread is uncertain by more than about 30%.
 const ENOUGH_CRACKS: usize = 10;
 /// The share of the cracks that may start below a growth table without a warning.
 const MOST_BELOW: f64 = 0.1;
@@ -156,10 +156,10 @@ impl Teardown {
 
     /// `first_size` is that of a growth table.
     fn warn(&self, first_size: Option<f64>, cracks: &[f64], run: &mut Run<'_>) {
-        if cracks.len() < ENOUGH_CRACKS && cracks.len() < self.cracked.len() {
+        if cracks.len() < ENOUGH_CRACKS {
             let message = format!(
-                "Only {} of the {} locations were cracked. The fit rests on those, and `upper_size` may hold less often \
-                 than its confidence says. Examine more locations, or look for smaller cracks.",
+                "Only {} cracks were found, at {} locations. `upper_size` allows for that, but the fitted distribution, which \
+                 a risk takes, does not. Examine more locations, or look for smaller cracks.",
                 cracks.len(),
                 self.cracked.len()
             );

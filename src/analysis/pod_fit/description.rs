@@ -73,6 +73,10 @@ pub const WALD: Equation = Equation {
 
 pub const FEW_TARGETS: Warning =
     Warning { name: "few-targets", about: "there are under 60 targets, or under 40 with a signal" };
+pub const OPTIMISTIC_BOUND: Warning = Warning {
+    name: "optimistic-pod-bound",
+    about: "from under 500 signals, the handbook's a90/95 holds less often than 95% of the time",
+};
 pub const NO_BOUND: Warning = Warning { name: "no-pod-bound", about: "the hits and misses set no upper bound on a90" };
 pub const BEYOND_TARGETS: Warning =
     Warning { name: "beyond-targets", about: "a90, or its bound, lies outside the sizes that were tested" };
@@ -135,6 +139,6 @@ pub const DESCRIPTION: Description = Description {
     ],
     references: &["MIL-HDBK-1823A (2009). Nondestructive Evaluation System Reliability Assessment. Its methods are \
                    those of the program mh1823, by C. Annis."],
-    warnings: &[FEW_TARGETS, NO_BOUND, BEYOND_TARGETS, REPEATED_TARGETS, SIGNAL_MISFIT],
+    warnings: &[FEW_TARGETS, OPTIMISTIC_BOUND, NO_BOUND, BEYOND_TARGETS, REPEATED_TARGETS, SIGNAL_MISFIT],
     starter: include_str!("../starters/pod-fit.toml"),
 };

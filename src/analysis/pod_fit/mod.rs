@@ -5,7 +5,7 @@ mod figures;
 mod inputs;
 
 use description::{
-    A50, A90, BEYOND_TARGETS, FEW_TARGETS, NO_BOUND, PROFILE, REPEATED_TARGETS, SIGNAL_MISFIT, SIZES, SPREAD,
+    A50, A90, BEYOND_TARGETS, FEW_TARGETS, NO_BOUND, OPTIMISTIC_BOUND, PROFILE, REPEATED_TARGETS, SIGNAL_MISFIT, SIZES, SPREAD,
     SignalScale, WALD,
 };
 use inputs::{Detection, Targets};
@@ -24,6 +24,8 @@ const LISTED: [f64; 7] = [0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99];
 /// The handbook's least numbers of targets.
 const LEAST_FOR_HITS: usize = 60;
 const LEAST_FOR_SIGNALS: usize = 40;
+/// From so many signals on, the delta method falls short of its confidence by only about a point.
+const MANY_SIGNALS: usize = 500;
 /// Fewer distinct sizes than this are a set of like notches, and not cracks that were read again.
 const MOST_NOMINAL_SIZES: usize = 15;
 /// Two tests at this level raise a false alarm on one sound fit in fifty.
@@ -88,11 +90,15 @@ fn warn_of_targets(detection: &Detection, sizes: &[f64], a90: f64, a90_95: Optio
     let count = sizes.len();
     let least = if let Detection::HitMiss(..) = detection { LEAST_FOR_HITS } else { LEAST_FOR_SIGNALS };
     if count < least {
-        let message = format!(
-            "There are {count} targets, and MIL-HDBK-1823A asks for {least}. With fewer, a90/95 holds less often than \
-             95% of the time. Test more cracks."
-        );
+        let message = format!("There are {count} targets, and MIL-HDBK-1823A asks for {least}. Test more cracks.");
         run.warn(&FEW_TARGETS, message);
+    }
+    if matches!(detection, Detection::Signals(..)) && count < MANY_SIGNALS {
+        let message = format!(
+            "a90/95 is the handbook's bound, which falls short of its 95%. In simulated tests it held 83% of the time \
+             with 15 signals, 90% with 40 and 93% with 120; here there are {count}. Keep a margin above it."
+        );
+        run.warn(&OPTIMISTIC_BOUND, message);
     }
     if a90_95.is_none() {
         let message = "The hits and misses allow a curve that never reaches 90%, so a90/95 has no value. Test more \
