@@ -46,8 +46,9 @@ fn shown(value: f64) -> String {
 /// The message of [`SPIKE`]. `sample` says where it stands, as in "Line 7 of a.csv".
 pub fn describe_spike(sample: &str, spike: &Spike) -> String {
     let [value, least, greatest] = [spike.value, spike.others[0], spike.others[1]].map(shown);
+    let but = if spike.companions > 0 { format!(" but {}", spike.companions) } else { String::new() };
     format!(
-        "{sample} holds {value}, and all other values lie from {least} to {greatest}. It is counted as a load. If it \
+        "{sample} holds {value}, and all other values{but} lie from {least} to {greatest}. It is counted as a load. If it \
          is a recorder's fault or its code for a lost sample, correct it; `valid_range` keeps such samples out."
     )
 }

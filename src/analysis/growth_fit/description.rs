@@ -142,10 +142,14 @@ pub const DESCRIPTION: Description = Description {
         )
         .key()
         .absent_because(NO_SCATTER),
-        Output::number("c_upper", "Upper bound on c", "with m, it gives a life over the tested sizes that the share R outlast, with confidence γ")
-            .rounded_up()
-            .at(&[BasisPart::RELIABILITY, BasisPart::CONFIDENCE])
-            .absent_because("it needs `sigma_ln`, and a reliability and confidence"),
+        Output::number(
+            "c_upper",
+            "Upper bound on c",
+            "with m, it gives a life over the tested sizes that the share R outlast, with confidence γ",
+        )
+        .rounded_up()
+        .at(&[BasisPart::RELIABILITY, BasisPart::CONFIDENCE])
+        .absent_because("it needs `sigma_ln`, and a reliability and confidence"),
         Output::number("specimen_count", "Specimens", "how many were fitted"),
     ],
     tables: &[THIRDS, SPECIMENS, RATES],

@@ -4,6 +4,12 @@ use crate::math::vector::count_where;
 
 /// A spike stands further than this many times the range of all other values from them.
 const SPIKE_DISTANCE: f64 = 10.0;
+/// Two other values show no range to judge by. A group of spikes needs so many for each of its own.
+const OTHERS_FOR_EACH: usize = 3;
+/// The most values that are judged as a group, such as a recorder's codes 9999, −9999 and −9998.
+const LARGEST_GROUP: usize = 4;
+/// At each end: together, enough to count the other values that the largest group needs.
+const KEPT: usize = LARGEST_GROUP * (1 + OTHERS_FOR_EACH) / 2;
 /// Samples are tested so many at a time, and looked at one by one only if the test finds something.
 const RUN: usize = 256;
 
@@ -15,29 +21,27 @@ pub struct Spike {
     pub value: f64,
     /// The least and greatest of the other values.
     pub others: [f64; 2],
+    /// How many more values stand as far out, and are not among those others.
+    pub companions: usize,
 }
 
-/// The two greatest distinct values so far, and where the greatest first stood.
+/// The greatest distinct values so far, falling, each with the index at which it first stood.
 #[derive(Debug, Clone, Copy)]
-struct Leaders {
-    first: f64,
-    second: f64,
-    index: u64,
-}
+struct Leaders([(f64, u64); KEPT]);
 
 impl Leaders {
-    const NONE: Self = Self { first: f64::NEG_INFINITY, second: f64::NEG_INFINITY, index: 0 };
+    const NONE: Self = Self([(f64::NEG_INFINITY, 0); KEPT]);
 
     #[inline(always)]
-    fn are_changed_by(self, value: f64) -> bool {
-        (value > self.second) & (value != self.first)
+    fn are_changed_by(&self, value: f64) -> bool {
+        self.0.iter().fold(value > self.0[KEPT - 1].0, |is_new, (known, _)| is_new & (value != *known))
     }
 
     fn meet(&mut self, value: f64, index: u64) {
-        if value > self.first {
-            *self = Self { first: value, second: self.first, index };
-        } else if self.are_changed_by(value) {
-            self.second = value;
+        if value > self.0[KEPT - 1].0 && self.are_changed_by(value) {
+            let rank = self.0.partition_point(|(known, _)| *known > value);
+            self.0[rank..].rotate_right(1);
+            self.0[rank] = (value, index);
         }
     }
 }
@@ -62,7 +66,11 @@ impl SpikeFinder {
     pub fn push(&mut self, samples: &[f64]) {
         for run in samples.chunks(RUN) {
             let Self { highest, lowest, seen } = *self;
-            if count_where(run, move |value| highest.are_changed_by(value) | lowest.are_changed_by(-value)) > 0 {
+            // Most runs pass the first test. One that repeats its extremes, as a block program does, passes the second.
+            let (high, low) = (highest.0[KEPT - 1].0, -lowest.0[KEPT - 1].0);
+            if count_where(run, move |value| (value > high) | (value < low)) > 0
+                && count_where(run, move |value| highest.are_changed_by(value) | lowest.are_changed_by(-value)) > 0
+            {
                 for (index, &value) in (seen..).zip(run) {
                     self.highest.meet(value, index);
                     self.lowest.meet(-value, index);
@@ -72,15 +80,28 @@ impl SpikeFinder {
         }
     }
 
-    /// None unless there are three other values or more: two show no range to judge by.
+    /// The earliest of the smallest group of extreme values that each stand apart from all the rest.
     pub fn spike(&self) -> Option<Spike> {
-        let Self { highest, lowest, .. } = self;
-        let above = Spike { index: highest.index, value: highest.first, others: [-lowest.first, highest.second] };
-        let below = Spike { index: lowest.index, value: -lowest.first, others: [-lowest.second, highest.first] };
-        let stands_apart = |&Spike { value, others: [least, greatest], .. }: &Spike| {
-            (least - value).max(value - greatest) > SPIKE_DISTANCE * (greatest - least)
-        };
-        [above, below].into_iter().find(stands_apart).filter(|_| -lowest.second < highest.second)
+        let mut values =
+            Vec::from_iter(self.lowest.0.map(|(value, index)| (-value, index)).into_iter().chain(self.highest.0));
+        values.retain(|(value, _)| value.is_finite());
+        values.sort_by(|a, b| a.0.total_cmp(&b.0));
+        values.dedup_by_key(|(value, _)| *value);
+        let sizes = 1..=LARGEST_GROUP.min(values.len() / (1 + OTHERS_FOR_EACH));
+        sizes.flat_map(|size| (0..=size).map(move |below| (below, size - below))).find_map(|(below, above)| {
+            let end = values.len() - above;
+            let (least, greatest) = (values[below].0, values[end - 1].0);
+            let mut group = values[..below].iter().chain(&values[end..]);
+            let &(value, index) = group.clone().min_by_key(|(_, index)| *index)?;
+            let stands_apart =
+                |(value, _): &(f64, u64)| (least - value).max(value - greatest) > SPIKE_DISTANCE * (greatest - least);
+            group.all(stands_apart).then_some(Spike {
+                index,
+                value,
+                others: [least, greatest],
+                companions: below + above - 1,
+            })
+        })
     }
 }
 
@@ -105,7 +126,10 @@ mod tests {
 
     #[test]
     fn a_spike_is_over_ten_ranges_from_three_other_values() {
-        assert_eq!(spike(&[0.0, 1.0, 22.1, 2.0], 9), Some(Spike { index: 2, value: 22.1, others: [0.0, 2.0] }));
+        assert_eq!(
+            spike(&[0.0, 1.0, 22.1, 2.0], 9),
+            Some(Spike { index: 2, value: 22.1, others: [0.0, 2.0], companions: 0 })
+        );
         assert_eq!(spike(&[0.0, 1.0, 2.0, -20.1], 9).unwrap().index, 3);
         for history in [&[0.0, 1.0, 22.0, 2.0][..], &[0.0, 1.0, 0.0, 1.0, 999.0], &[5.0, 5.0, 5.0, 9.0], &[]] {
             assert_eq!(spike(history, 9), None);
@@ -119,8 +143,23 @@ mod tests {
         assert_eq!(spike(&history, 700), None);
         (history[3210], history[4000]) = (-9999.0, -9999.0);
         for piece in [1, 700, 5000] {
-            assert_eq!(spike(&history, piece), Some(Spike { index: 3210, value: -9999.0, others: [0.0, 100.0] }));
+            assert_eq!(
+                spike(&history, piece),
+                Some(Spike { index: 3210, value: -9999.0, others: [0.0, 100.0], companions: 0 })
+            );
         }
+    }
+
+    #[test]
+    fn several_codes_do_not_hide_each_other() {
+        for codes in [&[9999.0, -9999.0][..], &[-9998.0, -9999.0], &[-9999.0, 9999.0, -9998.0, -9997.0]] {
+            let history = |loads: u32| Vec::from_iter((0..loads).map(f64::from).chain(codes.iter().copied()));
+            let expected = Spike { index: 100, value: codes[0], others: [0.0, 99.0], companions: codes.len() - 1 };
+            assert_eq!(spike(&history(100), 7), Some(expected));
+            assert!(spike(&history(3 * codes.len() as u32), 7).is_some());
+        }
+        // The ground, small gusts and one manoeuvre.
+        assert_eq!(spike(&[0.0, 100.0, 101.0, 103.0, 200.0, 102.0, 0.0], 9), None);
     }
 
     #[test]
