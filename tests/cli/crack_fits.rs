@@ -23,6 +23,13 @@ fn number(scratch: &Scratch, name: &str) -> f64 {
     scratch.numbers(name)[0]
 }
 
+fn risk(name: &str, growth: &str, keys: &str) -> String {
+    format!(
+        "[analysis.{name}]\nkind = 'risk'\n{growth}geometry = {{ name = 'centre-crack' }}\ntoughness = 1000\n\
+         max_stress = {{ distribution = 'gumbel', location = 150, scale = 10 }}\nhorizon = 3000\n{keys}\n"
+    )
+}
+
 #[test]
 fn hits_are_read_however_they_are_spelt() {
     let scratch = Scratch::new();
@@ -75,6 +82,19 @@ fn warns_of_cracks_that_were_read_twice() {
             .run(&study("pod-fit", "tests = { file = 't.csv' }"));
         assert_eq!(ended.exits(0).stderr.contains("repeated-targets"), warns);
     }
+}
+
+#[test]
+fn a_fitted_law_gives_back_the_life_of_its_test() {
+    let scratch = Scratch::new();
+    let grown = "[analysis.crack]\nkind = 'crack-growth'\nlaw = '@fit'\ngeometry = { name = 'centre-crack' }\n\
+        load = { max_stress = 100, ratio = 0.5 }\ninitial_size = 1\nfinal_size = 5";
+    scratch.run(&(study("growth-fit", PANEL) + grown)).exits(0);
+    assert_near(number(&scratch, "fit.m"), 4.0, 1e-6);
+    assert_near(number(&scratch, "fit.c"), 1e-4 / (6.25e6 * std::f64::consts::PI * std::f64::consts::PI), 1e-5);
+    assert_near(number(&scratch, "crack.life"), 8000.0, 1e-8);
+    let rates = scratch.rows("out/study/tables/fit.rates.csv");
+    assert_eq!([&rates[1]["size"], &rates[1]["rate"]], ["3.5", "0.001"]);
 }
 
 #[test]
@@ -133,6 +153,19 @@ fn a_teardown_with_every_location_cracked_has_the_usual_tolerance_bound() {
 }
 
 #[test]
+fn a_linked_law_grows_findings_back() {
+    // With m = 4, 1/size falls by 1e-4 in each cycle, and a flight is two of them.
+    let crack = "[analysis.crack]\nkind = 'crack-growth'\nlaw = '@fit'\ngeometry = { name = 'centre-crack' }\n\
+        load = { max_stress = 100, ratio = 0.5 }\ninitial_size = 1\nfinal_size = 5\n\
+        [analysis.flaws]\nkind = 'initial-flaws'\ngrowth = '@crack'\nlife_per_flight = 2\n";
+    let scratch = Scratch::new();
+    scratch.run(&(study("growth-fit", PANEL) + crack + FINDINGS)).exits(0);
+    for (row, size) in scratch.rows("out/study/tables/flaws.findings.csv").iter().zip([0.1, 1.0, 10.0]) {
+        assert_near(row["initial_size"].parse().unwrap(), 1.0 / (1.0 / size + 0.4), 1e-5);
+    }
+}
+
+#[test]
 fn evidence_that_gives_no_initial_sizes_is_refused() {
     let (teardown, counted) = (
         format!("{GROWTH}{FINDINGS}"),
@@ -161,4 +194,47 @@ fn evidence_that_gives_no_initial_sizes_is_refused() {
         let keys = counted.replace("2000, count = 9, found = 1", inspected);
         Scratch::new().run(&study("initial-flaws", &keys)).exits(0).says(&[warning]);
     }
+}
+
+#[test]
+fn finding_nothing_lowers_the_risk_and_finding_much_raises_it() {
+    let scratch = Scratch::new();
+    // The prior and its factor together are lognormal, with σ² = 1 + 0.7².
+    let before = risk(
+        "before",
+        GROWTH,
+        "initial_size = { distribution = 'lognormal', median = 0.001, sigma_ln = 1.2206555616 }",
+    );
+    let ratio = |life: u32, found: u32| {
+        let keys = format!("{GROWTH}{PRIOR}inspected = {{ life = {life}, count = 40, found = {found} }}");
+        scratch
+            .run(&(study("initial-flaws", &keys) + &before + &risk("after", GROWTH, "initial_size = '@fit'")))
+            .exits(0);
+        number(&scratch, "after.max_sfpof") / number(&scratch, "before.max_sfpof")
+    };
+    assert!(ratio(2500, 0) < 0.5 && ratio(2500, 20) > 2.0);
+    // No crack can be found at life 0.
+    assert_near(ratio(0, 0), 1.0, 0.01);
+}
+
+#[test]
+fn a_risk_takes_the_fitted_curves_as_if_they_were_typed() {
+    let scratch = Scratch::new();
+    let fits = study("pod-fit", HITS) + &format!("[analysis.flaws]\nkind = 'initial-flaws'\n{GROWTH}{FINDINGS}");
+    let keys = |flaws: &str, pod: &str| {
+        format!("initial_size = {flaws}\ninspections = {{ at = [1500], pod = {pod}, repair_size = {flaws} }}")
+    };
+    let linked = keys("'@flaws'", "'@fit'");
+    let typed = keys(
+        "{ distribution = 'lognormal', median = '@flaws.median', sigma_ln = '@flaws.sigma_ln' }",
+        "{ median = '@fit.a50', sigma_ln = '@fit.sigma_ln' }",
+    );
+    scratch.run(&format!("{fits}{}{}", risk("linked", GROWTH, &linked), risk("typed", GROWTH, &typed))).exits(0);
+    assert_near(number(&scratch, "linked.max_sfpof"), number(&scratch, "typed.max_sfpof"), 1e-6);
+    assert!(scratch.read("out/study/report.md").contains("no confidence"));
+    assert_refused(&format!("{fits}{}", risk("other", &GROWTH.replace("8000", "9000"), &linked)), &["curve", "flaws"]);
+    assert_refused(
+        &(fits.replace(HITS, &format!("{HITS}link = 'logit'\n")) + &risk("linked", GROWTH, &linked)),
+        &["logit"],
+    );
 }
