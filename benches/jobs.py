@@ -6,6 +6,7 @@ import campaigns
 import crack_fits
 import factors
 import fleet
+import life_fits
 import paris
 import prognosis
 import rainflow
@@ -30,6 +31,9 @@ RACES: dict[str, Race] = {
 
 MEASUREMENTS: dict[str, Callable[[Setup], Iterator[Finding]]] = {
     "crack-fits": crack_fits.measure,
+    "interval-lives": life_fits.measure_intervals,
+    "batches": life_fits.measure_batches,
+    "fatigue-limit": life_fits.measure_fatigue_limit,
     "scaling": scaling.measure,
     "samples": paris.measure_memory,
     "sweeps": sweeps.measure,

@@ -1,11 +1,13 @@
 //! The kinds of analysis: for each, its inputs, checks and outputs.
 
+mod coupons;
 mod coverage;
 mod crack;
 mod crack_growth;
 mod description;
 mod drawing;
 mod economic_life;
+mod fatigue_limit;
 mod fleet_risk;
 mod formula;
 mod growth_fit;
@@ -46,6 +48,7 @@ pub static KINDS: &[Kind] = &[
     // Tracking
     Kind::of::<rainflow::Rainflow>(),
     Kind::of::<sn_fit::SnFit>(),
+    Kind::of::<fatigue_limit::FatigueLimit>(),
     Kind::of::<psn_curve::PsnCurve>(),
     Kind::of::<life_consumption::Tracking>(),
     Kind::of::<mission_plan::MissionPlan>(),

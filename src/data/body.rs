@@ -3,7 +3,7 @@
 use super::columns::{Column, Columns};
 use super::decimal::DecimalMark;
 use super::header::{self, declared_delimiter};
-use super::mark_words::{is_mark_column, is_numeral, marked_life};
+use super::mark_words::{INTERVAL_REMEDY, is_interval, is_mark_column, is_numeral, marked_life};
 use super::notes::mention;
 use super::number::{clock_hours, is_number, spelled};
 use super::request::{Content, DataFile, Purpose, ReadOptions, Wanted};
@@ -310,7 +310,8 @@ impl<'a> Body<'a> {
 
     /// The number in a wanted column, in the file's unit. NaN for an empty cell where that is allowed.
     pub fn number(&mut self, column: &Column) -> Result<f64> {
-        if self.cell(column)?.is_empty() {
+        let cell = self.cell(column)?;
+        if cell.is_empty() || column.wanted.endless && cell.eq_ignore_ascii_case("inf") {
             return Ok(f64::NAN);
         }
         let number = self.read_number(column.index, column.wanted.content == Content::Life)?;
@@ -340,7 +341,9 @@ impl<'a> Body<'a> {
     fn not_a_number(&self, column: &Column) -> Error {
         let cell = self.row.cell(column.index);
         let after_digits = cell.trim_start_matches(|letter: char| letter.is_ascii_digit() || " .,-".contains(letter));
-        let remedy = if self.row.kind(column.index) == Kind::Date {
+        let remedy = if column.wanted.content == Content::Life && is_interval(cell) {
+            INTERVAL_REMEDY
+        } else if self.row.kind(column.index) == Kind::Date {
             "the spreadsheet holds it as a date: format the cell as a number and type it again"
         } else if cell.starts_with('=') {
             UNCALCULATED_REMEDY

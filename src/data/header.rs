@@ -3,7 +3,7 @@
 use super::columns::{Header, SAMPLE_ROWS, holds_only_units, looks_like_unit};
 use super::heading::{bare_unit, likeness, likeness_over};
 use super::limits;
-use super::mark_words::{is_mark_column, is_numeral, says_how_tests_ended};
+use super::mark_words::{INTERVAL_REMEDY, is_interval, is_mark_column, is_numeral, says_how_tests_ended};
 use super::number::is_number;
 use super::request::{ReadOptions, Wanted};
 use super::row::{COMMA, Delimiter, Kind, Row, USUAL_DELIMITERS, comment};
@@ -383,6 +383,9 @@ impl Search<'_> {
 
     fn header_or_value(&self, at: usize, name: &str) -> Error {
         let row = &self.rows[at];
+        if is_interval(name) {
+            return row.error(format!("{} is a range, not a number", quoted(name)), INTERVAL_REMEDY);
+        }
         row.error(
             format!("{} is not a number, and it is not clear that it is the header", quoted(name)),
             format!("mend the cell or, if it is the header, set `header_row = {}` beside `file`", row.line),

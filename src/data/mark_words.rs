@@ -101,3 +101,16 @@ pub fn marked_life(cell: &str) -> Option<&str> {
 pub fn is_numeral(cell: &str) -> bool {
     is_number(cell) || marked_life(cell).is_some_and(is_number) || clock_hours(cell, true).is_some()
 }
+
+pub const INTERVAL_REMEDY: &str =
+    "a life known only between two inspections goes in the `intervals` of a safe-life analysis, as `clear` and `found`";
+
+/// Whether a cell gives a life as a range, such as `60000-75000` or `<15000`.
+pub fn is_interval(cell: &str) -> bool {
+    let is_life = |text: &str| text.trim().starts_with(|first: char| first.is_ascii_digit());
+    let is_below = ["<=", "<", "≤"].iter().any(|sign| cell.strip_prefix(sign).is_some_and(is_life));
+    let is_between = |dash: &&str| {
+        cell.split_once(dash).is_some_and(|(low, high)| is_life(low) && is_life(high) && !high.contains(dash))
+    };
+    is_below || ["-", "–", "..", " to "].iter().any(is_between)
+}

@@ -46,6 +46,7 @@ pub use encoding::decode_text;
 pub use grid::{Grid, read_grids};
 pub use lookalike::lookalike;
 pub use mark_words::flag;
+pub use mark_words::{INTERVAL_REMEDY, is_interval};
 pub use read::read_table;
 pub use request::{Content, DataFile, Filter, Purpose, ReadOptions, Wanted};
 pub use stream::{Streamed, sample_place, stream_numbers};

@@ -84,6 +84,8 @@ pub struct Wanted {
     pub required: bool,
     /// Whether a cell may be empty.
     pub blanks: bool,
+    /// Whether `inf` may stand for an empty cell.
+    pub endless: bool,
     /// The study's unit for it. Another unit in the header is converted, or refused.
     pub unit: Option<String>,
 }
@@ -97,6 +99,7 @@ impl Wanted {
             content: Content::Number,
             required: true,
             blanks: false,
+            endless: false,
             unit: None,
         }
     }

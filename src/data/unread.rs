@@ -209,7 +209,8 @@ impl Unread {
                     format!("`count_column = {name}` if it counts them,"),
                 ),
                 (None, Subject::Flights) => (
-                    "holds whole numbers, so it may count the flights of a row, or each row may be one".into(),
+                    "holds whole numbers, so it may count the flights or specimens of a row, or each row may be one"
+                        .into(),
                     format!("`columns = {{ count = {name} }}` if it counts them,"),
                 ),
             };

@@ -11,6 +11,8 @@ use super::shape::{Column, Content, Quantity, Range, Shape};
 use crate::data::{self, DataFile, ReadOptions, Values, Wanted};
 use crate::error::{Error, Place, Result, suggest};
 
+pub const LABEL: &str = "label";
+
 /// A long list of numbers, read piece by piece.
 #[derive(Debug)]
 pub enum History {
@@ -58,12 +60,26 @@ impl<'a> Input<'a> {
 
     /// Reads a [`Shape::Numbers`] or [`Shape::Lives`]. The one column is named `value`.
     pub fn list(&self) -> Result<Arc<Rows>> {
+        self.list_without_doubts().map(|rows| self.raise_doubts(rows))
+    }
+
+    /// For a reading that is not the analysis's own, which may take another column and so settle a doubt.
+    pub(super) fn list_without_doubts(&self) -> Result<Arc<Rows>> {
         let column = self.list_column()?;
         match self.held {
             Held::List(items) => self.inline_list(&column, items).map(Arc::new),
             Held::Table(_) => self.read_file(&[], &[(column, self.wanted(&column, self.column_header()?))], &[]),
             _ => Err(self.mismatch()),
         }
+    }
+
+    /// As [`Self::list`] from a file, with the text under `header` as a second column, [`LABEL`].
+    pub fn labelled_list(&self, header: String) -> Result<Arc<Rows>> {
+        const LABELS: &[Column] = &[Column::required(LABEL, Content::Text, "")];
+        let column = self.list_column()?;
+        let wanted = [(column, self.column_header()?), (LABELS[0], header)];
+        self.read_file(LABELS, &wanted.map(|(column, header)| (column, self.wanted(&column, header))), &[])
+            .map(|rows| self.raise_doubts(rows))
     }
 
     /// Reads a [`Shape::History`]. A file is found now, and read when it is streamed.
@@ -103,7 +119,7 @@ impl<'a> Input<'a> {
                 wanted.push((*column, self.wanted(column, column.name.into())));
             }
         }
-        self.read_file(columns, &wanted, &constants)
+        self.read_file(columns, &wanted, &constants).map(|rows| self.raise_doubts(rows))
     }
 
     /// How to ask a file for `column`, under `header`.
@@ -118,7 +134,8 @@ impl<'a> Input<'a> {
         let is_value = matches!(self.shape, Shape::Tagged("distribution", _)) && column.name == "value";
         let unit = self.scope.stated_unit(if is_value { self.quantity } else { column.quantity }).map(String::from);
         let (required, blanks) = (column.is_required, column.allows_blanks);
-        Wanted { name: column.name.into(), header, content, required, blanks, unit }
+        let endless = blanks && matches!(column.content, Content::Number(range) if range.holds(f64::INFINITY));
+        Wanted { name: column.name.into(), header, content, required, blanks, endless, unit }
     }
 
     fn list_column(&self) -> Result<Column> {
@@ -181,9 +198,12 @@ impl<'a> Input<'a> {
             })?;
             Ok(Rows { doubts, ..rows })
         });
-        let rows = rows.map_err(|error| error.at(self.place()))?;
+        rows.map_err(|error| error.at(self.place()))
+    }
+
+    fn raise_doubts(&self, rows: Arc<Rows>) -> Arc<Rows> {
         rows.doubts.iter().for_each(|doubt| self.doubt(doubt.clone()));
-        Ok(rows)
+        rows
     }
 }
 

@@ -4,7 +4,7 @@ use super::input::{Held, Input, out_of_range};
 use super::rows::{RowPlaces, Rows};
 use super::shape::{Column, Content, Range, Shape};
 use super::tree::{Node, Value};
-use crate::data::Values;
+use crate::data::{INTERVAL_REMEDY, Values, is_interval};
 use crate::error::Result;
 
 /// The inline column that marks run-outs, beside a column of lives.
@@ -175,7 +175,10 @@ pub(super) fn read_cells(column: &Column, cells: &[Input<'_>]) -> Result<Values>
     };
     Ok(match column.content {
         Content::Number(range) => Values::Numbers(numbers(range)?),
-        Content::Life => Values::Numbers(numbers(Range::ANY)?),
+        Content::Life => match cells.iter().find(|cell| matches!(cell.held, Held::Text(text) if is_interval(text))) {
+            Some(cell) => return Err(cell.error("a life must be one number", INTERVAL_REMEDY)),
+            None => Values::Numbers(numbers(Range::ANY)?),
+        },
         Content::Text => Values::Texts(cells.iter().map(text).collect::<Result<_>>()?),
         Content::Flag => Values::Texts(cells.iter().map(flag).collect::<Result<_>>()?),
         Content::Date => Values::Dates(cells.iter().map(date).collect::<Result<_>>()?),

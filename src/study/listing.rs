@@ -52,7 +52,7 @@ impl Input<'_> {
                 into.push(InputData {
                     key: key.into(),
                     units: vec![self.unit(self.quantity).into()],
-                    rows: self.list()?,
+                    rows: self.list_without_doubts()?,
                 });
             }
             (Shape::Table(_) | Shape::Rows(_) | Shape::Tagged(..), _) => {

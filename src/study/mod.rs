@@ -39,7 +39,7 @@ pub use distribution::Random;
 pub use distribution_keys::{DISTRIBUTION, DistributionName};
 pub use edit::StudyText;
 pub use file_options::{LIST_FILE, READ_OPTIONS, TABLE_FILE};
-pub use file_rows::History;
+pub use file_rows::{History, LABEL};
 pub use files::{Files, Location, lock};
 pub use input::{Input, Link, Links, Scope};
 pub use key_form::{KeyForm, KindShapes};

@@ -50,6 +50,7 @@ impl<'a> Input<'a> {
                 .history()?
                 .check(self.scope.files)
                 .map(|doubts| doubts.into_iter().for_each(|doubt| self.doubt(doubt))),
+            Shape::Lives => self.list_without_doubts().map(drop),
             _ => self.list().map(drop),
         }
     }

@@ -1,6 +1,6 @@
 //! The kind `model-averaging`.
 
-use crate::support::{Scratch, assert_refused};
+use crate::support::{Scratch, assert_near, assert_refused};
 
 const STUDY: &str = "format = 1\nunits = { life = \"cycles\", length = \"mm\" }\n[analysis.crack]\n\
                      kind = \"model-averaging\"\ncurves = { file = \"curves.csv\" }\nobserved = \"C\"\n\
@@ -77,4 +77,22 @@ fn the_unit_of_length_changes_no_probability() {
     let in_millimetres = scratch.numbers("crack.failure_probability")[0];
     scratch.run(&STUDY.replace("\"mm\"", "\"m\"").replace("= 9", "= 0.009")).exits(0);
     assert!((scratch.numbers("crack.failure_probability")[0] / in_millimetres - 1.0).abs() < 1e-7);
+}
+
+#[test]
+fn a_matched_prediction_needs_five_others_a_future_and_growth() {
+    let matched = format!("{STUDY}predictive = \"matched\"\n");
+    scratch(CURVES).run(&matched).exits(2).says(&["study.toml:5", "five specimens"]);
+    let scratch = scratch(&format!(
+        "{CURVES}D,0,2\nD,100,2.6\nD,200,3.3\nD,300,4.4\nE,0,2.2\nE,100,2.7\nE,200,3.5\nE,300,4.4\nF,0,2.1\nF,100,2.6\nF,200,3.2\nF,300,4.1\n"
+    ));
+    scratch.run(&matched.replace("500", "300")).exits(2).says(&["study.toml:9", "last measurement"]);
+    let level = matched.replace("\"C\"", "{ life = [0, 100, 200], size = [2.5, 2.6, 2.5] }");
+    scratch.run(&level).exits(2).says(&["study.toml:6", "not above its first"]);
+    scratch.run(&format!("{matched}leave_one_out = true")).exits(0).says(&["[limit-beyond-specimens]"]);
+    assert_eq!(scratch.rows("out/study/tables/crack.leave_one_out.csv")[3]["specimens"], "6");
+    // The crack was measured at 4.2, so it has passed a limit of 4.
+    scratch.run(&matched.replace("= 9", "= 4")).exits(0).says(&["[measured-past-limit]"]);
+    assert_eq!(scratch.numbers("crack.reliability"), [0.0]);
+    assert_near(scratch.numbers("crack.mean_size")[0], 4.0, 1e-14);
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::support::{HEAD, Scratch, assert_refused};
+use crate::support::{HEAD, Scratch, assert_near, assert_refused};
 
 const LOGNORMAL: &str = "distribution = \"lognormal\"";
 const SOUND: &str = "lives = [41200, 58900, 33700, 72400, 26000, 90000]";
@@ -125,4 +125,86 @@ fn with_no_failure_there_is_a_bound_but_no_estimate() {
     let row = &scratch.rows("out/study/results.csv")[0];
     assert_eq!([&row["a.median_life"], &row["a.factor"], &row["a.governed_by"]], ["", "", "fixed-factor"]);
     assert_eq!(scratch.numbers("a.governing_life"), [15000.0]);
+}
+
+const INSPECTED: &str = "intervals = { clear = [0, 4000, 6000, 8000, 12000], found = [4000, 6000, 8000, 10000, inf], count = [1, 2, 3, 2, 2] }";
+const ESTIMATED: &str = "scatter = \"estimated\"";
+
+fn strict(lines: &[&str]) -> String {
+    study("safe-life", &[&[LOGNORMAL], lines].concat()).replace("format = 1", "format = 2")
+}
+
+/// The safe life is from a dense grid in SciPy, as are the Weibull fit's numbers.
+#[test]
+fn intervals_from_a_file_join_the_lives_and_are_set_beside_a_weibull_fit() {
+    let scratch = Scratch::new();
+    let rows = "clear;found;count\n12000;inf;1\n0;4000;1\n4000;6000;2\n6000;8000;3\n8000;10000;2\n12000;;1\n0;;4\n";
+    scratch.write("seen.csv", rows);
+    let lines = [ESTIMATED, "intervals = { file = \"seen.csv\" }", "lives = [7100]"];
+    scratch.run(&strict(&lines)).exits(0).says(&["[scatter-from-intervals]"]);
+    assert_near(scratch.numbers("a.safe_life")[0], 606.616241, 1e-6);
+    assert_eq!([scratch.numbers("a.failure_count"), scratch.numbers("a.runout_count")], [[9.0], [6.0]]);
+    let report = scratch.read("out/study/report.md");
+    assert!(["are skipped", "17.007", "17.562", "51.583"].iter().all(|words| report.contains(words)), "{report}");
+}
+
+#[test]
+fn a_fixed_factor_divides_the_lives_seen_clear() {
+    let (scratch, fixed) = (Scratch::new(), "sigma_log10 = 0.18\nfixed_factor = 4\nfixed_basis = \"geometric-mean\"");
+    scratch.run(&strict(&[fixed, "intervals = { clear = [4000, 9000], found = [8000, inf] }"])).exits(0);
+    assert_near(scratch.numbers("a.fixed_life")[0], 1500.0, 1e-14);
+    scratch.run(&strict(&[fixed, INSPECTED])).exits(0);
+    assert_eq!(scratch.numbers("a.governing_life"), [0.0]);
+}
+
+#[test]
+fn refuses_intervals_and_batches_that_cannot_give_a_bound() {
+    let (known, lots) = ("sigma_log10 = 0.18", "batches = [1, 1, 1, 2, 2, 2]");
+    let anova = "batch_method = \"anova\"";
+    let cases: [(&[&str], &str); 15] = [
+        (&[known, "intervals = { clear = [5000], found = [4000] }"], "is before `clear`"),
+        (&[known, "intervals = { clear = [0, 0], found = [4000, 5000] }"], "every `clear` is 0"),
+        (&[ESTIMATED, "intervals = { clear = [1000, 2000], found = [2000, 3000] }"], "known `sigma_log10`"),
+        (&[ESTIMATED, "intervals = { clear = [0, 3000], found = [1000, inf] }"], "known scatter"),
+        (&[known, INSPECTED, "planned_specimens = 20"], "planned_specimens"),
+        (&[known, INSPECTED, "bound = \"prediction\""], "prediction bound"),
+        (&[ESTIMATED, SOUND, INSPECTED, lots], "`batches` has no use"),
+        (&[known, "lives = [50000, \"60000-75000\"]"], "`intervals`"),
+        (&[known, SOUND, lots], "estimated scatter"),
+        (&[ESTIMATED, SOUND, anova], "without `batches`"),
+        (&[ESTIMATED, SOUND, "batches = [1, 2]"], "2 labels for 6 lives"),
+        (&[ESTIMATED, SOUND, "batches = [1, 2, 3, 4, 5, 6]", anova], "some with two lives"),
+        (&[ESTIMATED, SOUND, "batches = [\"a\", \"A\", 3, 3, 3, 3]"], "letter case"),
+        (&[ESTIMATED, SOUND, "batches = { column = \"lot\" }"], "not from a file"),
+        (&[ESTIMATED, SOUND, lots, anova, "planned_specimens = 9"], "planned_specimens"),
+    ];
+    for (lines, words) in cases {
+        assert_refused(&strict(lines), &["study.toml:", words]);
+    }
+    for cells in ["<15000\n41000\n52000", "41000\n52000\n60000-75000"] {
+        let scratch = Scratch::new();
+        scratch.write("tests.csv", format!("life\n{cells}\n"));
+        scratch.run(&strict(&[known, "lives = { file = \"tests.csv\" }"])).exits(2).says(&["`intervals`"]);
+    }
+}
+
+#[test]
+fn batch_labels_follow_the_filter_and_the_counts_of_the_lives() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "tests.csv",
+        "part,lot,life,count\nlug,A,41000,1\nlug,A,52000,2\npin,B,900,1\nlug,B,97000,1\nlug,B,80000,2\n",
+    );
+    let results = |lives: &str, batches: &str| {
+        scratch
+            .run(&strict(&[ESTIMATED, lives, batches, "batch_method = \"anova\""]))
+            .exits(0)
+            .says(&["[batches-differ]"]);
+        [scratch.numbers("a.safe_life"), scratch.numbers("a.batch_p_value")]
+    };
+    let file = "lives = { file = \"tests.csv\", column = \"life\", where = { part = \"lug\" } }";
+    let inline = results("lives = [41000, 52000, 52000, 97000, 80000, 80000]", "batches = [1, 1, 1, 2, 2, 2]");
+    assert_eq!(results(file, "batches = { column = \"lot\" }"), inline);
+    // With no `batches` to read it, a column of two values could mark run-outs.
+    scratch.run(&strict(&[ESTIMATED, file])).exits(2).says(&["`lot`"]);
 }

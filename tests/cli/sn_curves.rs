@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::support::Scratch;
+use crate::support::{Scratch, assert_near, assert_refused};
 
 const HEAD: &str = "format = 2\nunits = { life = \"hours\", stress = \"MPa\" }\n\
                     target = { reliability = 0.999, confidence = 0.9 }\n";
@@ -35,4 +35,68 @@ fn each_warning_of_the_line_is_raised_by_its_own_cause() {
         let raised: BTreeSet<_> = said.split("warning: [").skip(1).filter_map(|rest| rest.split(']').next()).collect();
         assert_eq!(raised, expected.iter().copied().collect(), "{said}");
     }
+}
+
+const STRAIGHT: [f64; 4] = [384e3, 157e3, 76e3, 29.5e3];
+
+fn study(kind: &str, keys: &str) -> String {
+    format!("{HEAD}[analysis.a]\nkind = \"{kind}\"\n{keys}")
+}
+
+fn column(scratch: &Scratch, table: &str, name: &str) -> Vec<f64> {
+    scratch.rows(&format!("out/study/tables/a.{table}.csv")).iter().map(|row| row[name].parse().unwrap()).collect()
+}
+
+#[test]
+fn a_line_gives_lives_where_it_is_asked_and_warns_outside_the_tests() {
+    let (scratch, tests) = (Scratch::new(), coupons(STRAIGHT, [0.25; 4], 1e9));
+    scratch.run(&study("sn-fit", &tests)).exits(0);
+    let tested = column(&scratch, "psn", "safe_life");
+    assert!(
+        !scratch.run(&study("sn-fit", &format!("{tests}stresses = [300, 220]"))).exits(0).stderr.contains("warning")
+    );
+    assert_eq!(column(&scratch, "psn", "stress"), [300.0, 220.0]);
+    assert_eq!(column(&scratch, "psn", "safe_life")[0], tested[2]);
+    scratch.run(&study("sn-fit", &format!("{tests}stresses = [150]"))).exits(0).says(&["[outside-tests]"]);
+}
+
+#[test]
+fn straight_lives_show_no_limit_and_give_no_endless_life() {
+    let scratch = Scratch::new();
+    let keys = format!("{}stresses = [20]\nlives = [1e7]", coupons([350e3, 157e3, 76e3, 27e3], [0.25; 4], 1e9));
+    scratch.run(&study("fatigue-limit", &keys)).exits(0).says(&[
+        "[unclear-limit]",
+        "[outside-tests]",
+        "[bound-below-tests]",
+    ]);
+    assert_eq!(scratch.numbers("a.limit_median"), [0.0]);
+    assert!(column(&scratch, "psn", "safe_life")[0] < column(&scratch, "psn", "median_life")[0]);
+    assert_refused(
+        &study("fatigue-limit", &coupons(STRAIGHT, [0.25; 4], 100e3)),
+        &["study.toml:6", "three or more stresses"],
+    );
+}
+
+/// With C = 150⁴·1e6, the knee is at a million cycles.
+#[test]
+fn a_knee_bends_the_listed_lives_and_needs_one_slope_and_some_damage() {
+    let scratch = Scratch::new();
+    for (slope, expected) in [("\"haibach\"", 128e6), ("5", 32e6), ("inf", f64::INFINITY)] {
+        let keys = format!(
+            "constant = 5.0625e14\nslope = 4\nstresses = [300, 150, 75]\nknee = {{ stress = 150, slope = {slope} }}"
+        );
+        scratch.run(&study("psn-curve", &keys)).exits(0);
+        for (life, expected) in column(&scratch, "lives", "reliable_life").into_iter().zip([62500.0, 1e6, expected]) {
+            assert_near(life.recip(), expected.recip(), 1e-12);
+        }
+    }
+    let tested = |slope: &str| {
+        let curve = format!(
+            "life = \"@test\"\nspectrum = {{ max_stress = [120], cycles = [9] }}\nslope = {slope}\nknee = {{ stress = 150, slope = inf }}\n"
+        );
+        study("psn-curve", &curve)
+            + "[analysis.test]\nkind = \"safe-life\"\ndistribution = \"lognormal\"\nsigma_log10 = 0.17\nlives = [3e4]"
+    };
+    assert_refused(&tested("[3, 5]"), &["study.toml:9", "single slope"]);
+    assert_refused(&tested("4"), &["study.toml:7", "no damage"]);
 }

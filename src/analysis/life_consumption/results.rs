@@ -77,7 +77,7 @@ pub fn work(books: &Books<'_>, aircraft: usize, status: &AircraftStatus, run: &m
     {
         let felt: Vec<_> =
             usage.spectrum.table().unwrap_or_default().iter().map(|cycle| site.felt(cycle, 1.0)).collect();
-        if let Some(terms) = worked_sum(&felt, site.curve().weighting.rule, slope)? {
+        if let Some(terms) = worked_sum(&felt, &site.curve().weighting, slope)? {
             let worked = format!(r"W = {} \times \left( {terms} \right)", tex(usage.duration));
             run.step(&SEVERITY, worked, sum, Quantity::Pure, Rounding::Nearest);
         }

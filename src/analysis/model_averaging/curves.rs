@@ -66,6 +66,11 @@ impl Specimens {
         Ok(Self { laws: exponents.iter().map(fit).collect::<Result<_>>()?, all, place: input.place() })
     }
 
+    pub fn others(&self, left_out: Option<usize>) -> Vec<&MeasuredCrack> {
+        let kept = self.all.iter().enumerate().filter(|(index, _)| Some(*index) != left_out);
+        kept.map(|(_, specimen)| &specimen.curve).collect()
+    }
+
     /// Q's distribution under each law.
     pub fn populations(&self, left_out: Option<usize>) -> Result<Vec<RateDistribution>> {
         let too_alike = || {

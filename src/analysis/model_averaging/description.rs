@@ -5,7 +5,7 @@ use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, War
 use crate::fatigue::averaging::{LEAST_POINTS, Predictive};
 use crate::study::{Column, Content, Field, Quantity, RELIABILITY, Range, Shape, Word, words};
 
-words!(impl Predictive { Prior = "prior", Posterior = "posterior" });
+words!(impl Predictive { Prior = "prior", Posterior = "posterior", Matched = "matched" });
 
 /// Wide enough for any unit, and narrow enough that no power of a size overflows.
 const SIZES: Range = Range::open(0.0, 1e25);
@@ -40,7 +40,8 @@ const INPUTS: &[Field] = &[
     Field::optional(
         "predictive",
         Predictive::SHAPE,
-        "whether Q comes from the other specimens alone, as published, or is updated by the observed crack",
+        "whether the rate is the other specimens' Q, as published; that Q updated by the observed crack; or what followed \
+         a like start in the other specimens, which is recommended",
     )
     .or_text("prior"),
     Field::optional("leave_one_out", Shape::Flag, "also test the method on each specimen in turn").or_flag(false),
@@ -51,9 +52,12 @@ const PREDICTED: &[BasisPart] = &[BasisPart::Named("predict_at", "at a life of")
 const MEAN_SIZE: Output =
     Output::number("mean_size", "Mean size", "the mean of the size at `predict_at`, capped at `limit_size`")
         .unit(Quantity::Length);
-const SD_SIZE: Output =
-    Output::number("sd_size", "Standard deviation of size", "its standard deviation, with the models' misfit")
-        .unit(Quantity::Length);
+const SD_SIZE: Output = Output::number(
+    "sd_size",
+    "Standard deviation of size",
+    "its standard deviation, with the models' misfit unless matched",
+)
+.unit(Quantity::Length);
 const SURVIVAL: Output =
     Output::number("reliability", "Reliability", "the probability that the crack is under `limit_size`").rounded_down();
 const FAILURE: Output =
@@ -87,7 +91,7 @@ pub const LEAVE_ONE_OUT: TableOutput = TableOutput {
         Output::text("model", "Model", "an exponent, or `average`"),
         Output::number("rms_error", "RMS error", "the root mean square of predicted mean less measured size")
             .unit(Quantity::Length),
-        Output::number("coverage", "Coverage", "the share of specimens within mean ± 1.645 sd, ideally 0.9"),
+        Output::number("coverage", "Coverage", "the share of specimens within the 90% interval"),
         Output::number("mean_error", "Mean error", "below 0 if the predictions are too small").unit(Quantity::Length),
         Output::number("specimens", "Specimens", "how many were predicted"),
     ],
@@ -104,6 +108,18 @@ pub const PRIOR_RELIABILITY: Equation = Equation {
     latex: r"R_i = \Phi\left(\frac{\ln(Q_{\lim}/Q_{50})}{\sigma_{\ln Q}}\right)",
     plain: "R_i = Φ(ln(Q_lim/Q_50)/σ_lnQ)",
     source: "Yuan and Liu (2018), Eq. 20",
+};
+pub const MATCHED_RATE: Equation = Equation {
+    title: "The matched rate, in the model of most weight (X and Z are logarithms of mean rates, so far and to come)",
+    latex: r"\hat Z = \bar Z + \beta \, (X - \bar X)",
+    plain: "Ẑ = Z̄ + β·(X − X̄), the least-squares line through the other specimens",
+    source: "",
+};
+pub const MATCHED_RELIABILITY: Equation = Equation {
+    title: "That model's matched reliability (T is Student's distribution, and s a new observation's standard error)",
+    latex: r"R_i = T_{n-2}\left(\frac{Z_{\lim} - \hat Z}{s}\right), \quad Z_{\lim} = \ln \frac{y(a_{\lim}) - y(a_N)}{t - t_N}",
+    plain: "R_i = T_(n−2)((Z_lim − Ẑ)/s), with Z_lim = ln((y(a_lim) − y(a_N))/(t − t_N))",
+    source: "",
 };
 pub const LIKELIHOOD: Equation = Equation {
     title: "The likelihood of the model of most weight",
@@ -148,6 +164,10 @@ pub const UNUSUAL_CRACK: Warning = Warning {
     name: "unusual-crack",
     about: "the observed crack's own Q is more than three deviations from the other specimens'",
 };
+pub const BEYOND_SPECIMENS: Warning = Warning {
+    name: "limit-beyond-specimens",
+    about: "the prediction is matched, and `limit_size` lies over 1% beyond every size of the other specimens",
+};
 pub const EXACT_FIT: Warning =
     Warning { name: "exact-fit", about: "the observed points lie on a model's curve to nine digits" };
 pub const PAST_LIMIT: Warning =
@@ -179,17 +199,29 @@ pub const DESCRIPTION: Description = Description {
     ],
     tables: &[MODELS, LEAVE_ONE_OUT, RELIABILITY_CURVE],
     demands: &[],
-    equations: &[LIKELIHOOD, WEIGHT, RATE_TO_LIMIT, PRIOR_RELIABILITY, MEAN, DEVIATION, COMBINED_RELIABILITY],
+    equations: &[
+        LIKELIHOOD,
+        WEIGHT,
+        RATE_TO_LIMIT,
+        PRIOR_RELIABILITY,
+        MATCHED_RATE,
+        MATCHED_RELIABILITY,
+        MEAN,
+        DEVIATION,
+        COMBINED_RELIABILITY,
+    ],
     assumptions: &[
         "The observed crack sees the same loading, material and geometry as the specimens, in the past and to come.",
         "Q is lognormal and constant over a crack's life. Its median and scatter are taken as known, so no confidence \
          level applies, however few the specimens.",
+        "A matched prediction uses Q only for the weights. It takes the last measurement as the true size, and allows for \
+         how few the specimens are.",
         "Residuals are taken as independent and normal, with one variance. Real curves wander, so the weights are \
          sharper than the data justify.",
         "Sizes are capped at the limit, because for b > 1 a crack becomes infinite in a finite life.",
         "The reliability is that of the true size: the models' misfit widens the standard deviation only.",
     ],
     references: &[YUAN_AND_LIU],
-    warnings: &[OVERCONFIDENT, ONE_MODEL, LOW_COVERAGE, UNUSUAL_CRACK, EXACT_FIT, PAST_LIMIT],
+    warnings: &[OVERCONFIDENT, ONE_MODEL, LOW_COVERAGE, UNUSUAL_CRACK, EXACT_FIT, PAST_LIMIT, BEYOND_SPECIMENS],
     starter: include_str!("../starters/model-averaging.toml"),
 };

@@ -4,6 +4,7 @@ use super::inputs::ModelAveraging;
 use crate::analysis::Run;
 use crate::error::Result;
 use crate::fatigue::averaging::{Average, MeasuredCrack};
+use crate::math::largest;
 use crate::record::{Axis, Bar, Direction, Figure, Layer, Scale, Stroke, show_exact};
 use crate::study::Quantity;
 
@@ -20,6 +21,9 @@ pub fn draw(study: &ModelAveraging, average: &Average<'_>, lives: &[f64], run: &
     run.figure(growth(study, average, run)?);
     if !shown.is_empty() {
         run.figure(weights(average));
+    }
+    if let Some(figure) = matches(study, average)? {
+        run.figure(figure);
     }
     run.figure(density(study, average, &shown, run)?);
     run.figure(reliability(study, average, &shown, lives, run)?);
@@ -47,17 +51,17 @@ fn growth(study: &ModelAveraging, average: &Average<'_>, run: &Run<'_>) -> Resul
     };
     let mut layers: Vec<Layer> =
         others.map(|(_, specimen)| &specimen.curve).take(MOST_CURVES).enumerate().map(faint).collect();
-    let first = study.observed.lives[0];
+    let first = average.origin();
     let (mut means, mut band) = (Vec::new(), Vec::new());
     for step in 0..=STEPS {
         let life = first + (study.life - first) * (f64::from(step) / f64::from(STEPS)).max(1e-3);
         let prediction = average.predict(life, study.limit)?.1;
-        let (mean, margin) = (prediction.mean, prediction.margin());
+        let (mean, [low, high]) = (prediction.mean, prediction.interval);
         means.push([life, mean]);
-        band.push([life, (mean - margin).max(0.0), (mean + margin).min(study.limit)]);
+        band.push([life, low.max(0.0), high.min(study.limit)]);
     }
     layers.extend([
-        Layer::Band { label: "± 1.645 standard deviations".into(), points: band },
+        Layer::Band { label: "90% interval".into(), points: band },
         Layer::line("Combined mean", means),
         Layer::points("Observed, used", thinned(study.observed.points().collect())),
         Layer::points("Observed, not used", thinned(study.unused.clone())),
@@ -65,11 +69,38 @@ fn growth(study: &ModelAveraging, average: &Average<'_>, run: &Run<'_>) -> Resul
     ]);
     Ok(Figure {
         title: "The observed crack and its prediction".into(),
-        caption: "The prediction starts at the observed crack's first point and runs to the life asked for.".into(),
+        caption: format!(
+            "The prediction starts at the observed crack's {} point and runs to the life asked for.",
+            if average.is_matched() { "last" } else { "first" }
+        ),
         x: Axis::linear(run.label("Life", Quantity::Life)),
         y: Axis::linear(run.label("Crack size", Quantity::Length)),
         layers,
     })
+}
+
+/// The regression behind a matched prediction, in the model of most weight.
+fn matches(study: &ModelAveraging, average: &Average<'_>) -> Result<Option<Figure>> {
+    let best = largest(average.weights.iter().copied());
+    let Some(matched) = &average.models[best].matched else { return Ok(None) };
+    let (forecast, mut points) = (matched.forecast(study.life)?, Vec::from_iter(matched.points(study.life)));
+    points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    let ends = [points[0][0].min(matched.ln_rate), points[points.len() - 1][0].max(matched.ln_rate)];
+    let [low, high] = forecast.rate_interval()?.map(|rate| [matched.ln_rate, rate]);
+    Ok(Some(Figure {
+        title: format!("What followed a like start, at {}", label(average, best)),
+        caption:
+            "Each point is another specimen: its mean rate over the observed crack's sizes, and over the life that \
+                  followed. Their distances from the line are the residuals that set the width of the prediction."
+                .into(),
+        x: Axis::linear("X, ln of the rate so far"),
+        y: Axis::linear("Z, ln of the rate that followed"),
+        layers: vec![
+            Layer::line("Least squares", ends.map(|x| [x, forecast.line.at(x)]).into()),
+            Layer::line("Observed crack, 90% interval", vec![low, high]),
+            Layer::points("Other specimens", points),
+        ],
+    }))
 }
 
 fn weights(average: &Average<'_>) -> Figure {

@@ -2,7 +2,7 @@
 
 use super::curves::Specimens;
 use crate::error::{Place, Result, suggest};
-use crate::fatigue::averaging::{LEAST_POINTS, MeasuredCrack, Predictive, RateDistribution};
+use crate::fatigue::averaging::{LEAST_MATCHES, LEAST_POINTS, MeasuredCrack, Predictive, RateDistribution};
 use crate::record::show_exact;
 use crate::study::{Input, Quantity, Shape};
 
@@ -42,7 +42,7 @@ impl ModelAveraging {
                 .filter(|value| *value > first)
                 .ok_or_else(|| field.error(cause(), "raise it, or check its unit"))
         };
-        Ok(Self {
+        let study = Self {
             populations: specimens.populations(observed_specimen)?,
             priors: read_priors(input, exponents.len())?,
             limit: above_first("limit_size", whole.sizes[0], "size")?,
@@ -55,7 +55,30 @@ impl ModelAveraging {
             leaves_one_out: input.field("leave_one_out")?.flag()?,
             target: input.optional("reliability", Input::number)?,
             specimens,
-        })
+        };
+        if study.predictive == Predictive::Matched {
+            study.check_matched(input)?;
+        }
+        Ok(study)
+    }
+
+    fn check_matched(&self, input: &Input<'_>) -> Result<()> {
+        let others = self.specimens.all.len() - usize::from(self.observed_specimen.is_some() || self.leaves_one_out);
+        if others < LEAST_MATCHES {
+            let cause = format!(
+                "a matched prediction needs five specimens beside the one that it predicts, and there are {others}"
+            );
+            return Err(input.field("curves")?.error(cause, "add specimens, or use predictive = \"prior\""));
+        }
+        let last_life = self.observed.lives[self.observed.len() - 1];
+        if self.life <= last_life {
+            let cause = format!(
+                "a matched prediction starts at the last measurement that is used, at {}",
+                show_exact(last_life)
+            );
+            return Err(input.field("predict_at")?.error(cause, "raise `predict_at` above that, or lower `points`"));
+        }
+        Ok(())
     }
 }
 

@@ -6,7 +6,7 @@ use super::description::{LEAVE_ONE_OUT, LOW_COVERAGE, PAST_LIMIT};
 use super::inputs::ModelAveraging;
 use crate::analysis::Run;
 use crate::error::Result;
-use crate::fatigue::averaging::{LEAST_POINTS, Trial};
+use crate::fatigue::averaging::{LEAST_POINTS, Prediction, Trial};
 use crate::math::largest;
 use crate::record::{Axis, Figure, Layer, Rounding, show_exact, show_number};
 use crate::study::Quantity;
@@ -50,7 +50,7 @@ pub fn test(study: &ModelAveraging, run: &mut Run<'_>) -> Result<()> {
         let covered = trials.iter().filter(|trial| trial.is_covered(average)).count();
         let message = format!(
             "The average's 90% intervals cover only {covered} of {} specimens' last points, so its deviation and \
-             reliability cannot be trusted on this data. Try other exponents, with predictive = \"prior\".",
+             reliability cannot be trusted on this data. Try other exponents, with predictive = \"matched\".",
             trials.len()
         );
         run.warn(&LOW_COVERAGE, message);
@@ -72,7 +72,14 @@ fn trials(study: &ModelAveraging, run: &Run<'_>) -> Result<Vec<Trial>> {
     let trial = |index: usize| {
         let specimen = &specimens.all[index];
         let populations = specimens.populations(Some(index))?;
-        let trial = Trial::new(&populations, &study.priors, &specimen.curve, study.predictive, study.limit);
+        let trial = Trial::new(
+            &populations,
+            &study.priors,
+            &specimen.curve,
+            study.predictive,
+            &specimens.others(Some(index)),
+            study.limit,
+        );
         meter.advance(1.0 / specimens.all.len() as f64);
         trial.map_err(|error| error.at(specimen.place.clone()))
     };
@@ -90,7 +97,10 @@ fn figure(mut trials: Vec<Trial>, average: usize, run: &Run<'_>) -> Figure {
         let chosen = ranked().filter(|(_, trial)| trial.is_covered(average) == is_covered);
         chosen.map(|(rank, trial)| [rank, trial.error(average)]).collect()
     };
-    let margins = ranked().map(|(rank, trial)| [rank, -trial.margin(average), trial.margin(average)]).collect();
+    let margins = ranked().map(|(rank, trial)| {
+        let Prediction { mean, interval: [low, high], .. } = trial.predictions[average];
+        [rank, mean - high, mean - low]
+    });
     Figure {
         title: "Leave-one-out errors of the average".into(),
         caption: "Each specimen's last size is predicted from the first half of its curve. Nine points in ten should \
@@ -99,7 +109,7 @@ fn figure(mut trials: Vec<Trial>, average: usize, run: &Run<'_>) -> Figure {
         x: Axis::linear("Specimens, in order of error"),
         y: Axis::linear(run.label("Predicted less measured size", Quantity::Length)),
         layers: vec![
-            Layer::Band { label: "± 1.645 standard deviations".into(), points: margins },
+            Layer::Band { label: "90% interval".into(), points: margins.collect() },
             Layer::horizontal_rule("", 0.0),
             Layer::points("Covered", errors(true)),
             Layer::points("Not covered", errors(false)),

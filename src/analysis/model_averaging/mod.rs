@@ -8,13 +8,18 @@ mod leave_one_out;
 mod steps;
 
 use super::{Analysis, Description, Run};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fatigue::averaging::{Average, Predictive};
 use crate::math::{largest, pow};
 use crate::record::{Rounding, show_exact, show_number};
 use crate::study::{Input, Quantity};
-use description::{EXACT_FIT, MODELS, ONE_MODEL, OVERCONFIDENT, PAST_LIMIT, RELIABILITY_CURVE, UNUSUAL_CRACK};
+use description::{
+    BEYOND_SPECIMENS, EXACT_FIT, MODELS, ONE_MODEL, OVERCONFIDENT, PAST_LIMIT, RELIABILITY_CURVE, UNUSUAL_CRACK,
+};
 pub use inputs::ModelAveraging;
+
+/// A limit that is the largest tested size, rounded up by no more than this share, is not beyond the tests.
+const ROUNDED_LIMIT: f64 = 0.01;
 
 impl Analysis for ModelAveraging {
     const DESCRIPTION: &'static Description = &description::DESCRIPTION;
@@ -24,9 +29,11 @@ impl Analysis for ModelAveraging {
     }
 
     fn run(self, run: &mut Run<'_>) -> Result<()> {
-        let average = Average::new(&self.populations, &self.priors, &self.observed, self.predictive)
-            .map_err(|error| error.at(self.observed_place.clone()))?;
-        let (each, combined) = average.predict(self.life, self.limit)?;
+        let others = self.specimens.others(self.observed_specimen);
+        let placed = |error: Error| error.at(self.observed_place.clone());
+        let average =
+            Average::new(&self.populations, &self.priors, &self.observed, self.predictive, &others).map_err(placed)?;
+        let (each, combined) = average.predict(self.life, self.limit).map_err(placed)?;
         run.set("mean_size", combined.mean);
         run.set("sd_size", combined.variance.sqrt());
         run.set("reliability", combined.under_limit.lower);
@@ -49,10 +56,14 @@ impl Analysis for ModelAveraging {
             ];
             run.row(&MODELS, row.map(Into::into));
         }
+        run.set_aside(if average.is_matched() { "Q is lognormal" } else { "A matched prediction" });
+        if average.is_matched() {
+            run.set_aside("The reliability is that");
+        }
         let lives = self.reliability_curve(&average, run)?;
         self.warn(&average, run);
         if run.wants_detail() {
-            steps::show(&self, &average, &each, &combined, run);
+            steps::show(&self, &average, &each, &combined, run)?;
             figures::draw(&self, &average, &lives, run)?;
         }
         if self.leaves_one_out { leave_one_out::test(&self, run) } else { Ok(()) }
@@ -65,7 +76,7 @@ impl ModelAveraging {
         const STEPS: u32 = 40;
         let (from, to) = (average.life_at_risk(self.limit, 1e-5)?, average.life_at_risk(self.limit, 0.999)?);
         // A wide scatter gives a long tail, which equal ratios cover better than equal steps.
-        let first = self.observed.lives[0];
+        let first = average.origin();
         let (early, late) = ((from - first).max(1e-3 * (to - first)), to - first);
         let spans = (0..=STEPS).map(|step| early * pow(late / early, f64::from(step) / f64::from(STEPS)));
         let mut lives: Vec<f64> =
@@ -84,8 +95,18 @@ impl ModelAveraging {
             run.warn(
                 &OVERCONFIDENT,
                 "The posterior form takes the residuals as independent, but real curves wander: it is overconfident, \
-                 with intervals too narrow and reliabilities too high. Use predictive = \"prior\" for a safety decision.",
+                 with intervals too narrow and reliabilities too high. Use predictive = \"matched\" for a safety decision.",
             );
+        }
+        let sizes = self.specimens.others(self.observed_specimen).into_iter().flat_map(|other| &other.sizes);
+        let reached = sizes.copied().fold(0.0, f64::max);
+        if average.is_matched() && self.limit > (1.0 + ROUNDED_LIMIT) * reached {
+            let message = format!(
+                "The specimens grew only to {}, short of `limit_size`. Beyond that each is carried on along its last \
+                 chord, so the reliability rests on the exponents and not on tests. Lower the limit, or test further.",
+                show_exact(reached)
+            );
+            run.warn(&BEYOND_SPECIMENS, message);
         }
         let best = largest(average.weights.iter().copied());
         let (population, weight) = (&self.populations[best], average.weights[best]);
@@ -110,7 +131,7 @@ impl ModelAveraging {
         if score.abs() > 3.0 {
             let message = format!(
                 "At exponent {exponent} the observed crack grows {} than the specimens, by more than three standard \
-                 deviations of ln Q. Check that it has their loading and units: the prior form predicts with their rates.",
+                 deviations of ln Q. Check that it has their loading and units: a prediction rests on their rates.",
                 if score > 0.0 { "faster" } else { "more slowly" }
             );
             run.warn(&UNUSUAL_CRACK, message);

@@ -1,11 +1,11 @@
 //! What `psn-curve` says about itself.
 
+use crate::analysis::coupons::CYCLES;
 use crate::analysis::references::FU_AND_FU;
 use crate::analysis::spectrum::SPECTRUM;
 use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, Warning};
-use crate::study::{Field, Quantity, Range, Shape, Variant, Word, variants};
+use crate::study::{Field, Quantity, Range, Shape, Variant, Word, variants, words};
 
-pub const CYCLES: Quantity = Quantity::Fixed("cycles");
 pub const STEEPEST: f64 = 100.0;
 const SLOPE: Shape = Shape::Number(Range::up_to(0.0, STEEPEST));
 
@@ -26,6 +26,22 @@ variants! {
         ),
     }
 }
+
+words!(
+    pub enum KneeRule {
+        Haibach = "haibach",
+    }
+);
+
+const KNEE: Shape = Shape::Table(&[
+    Field::required("stress", Shape::Number(Range::POSITIVE), "where it bends, after the mean-stress rule")
+        .unit(Quantity::Stress),
+    Field::required(
+        "slope",
+        Shape::Either(&[Shape::Number(Range::up_to(0.0, f64::INFINITY)), KneeRule::SHAPE]),
+        "the slope below it: a number, `inf` for no damage, or Haibach's 2m − 1",
+    ),
+]);
 
 pub const LIVES: TableOutput = TableOutput {
     name: "lives",
@@ -64,6 +80,12 @@ pub const LIFE: Equation = Equation {
     plain: "N = C_R / S^m",
     source: "Fu and Fu (2023), Eq. 19",
 };
+pub const KNEE_LIFE: Equation = Equation {
+    title: "Reliable life at the knee, below which the slope is m′",
+    latex: r"N_k = C_R / S_k^m, \quad N = N_k \, (S_k / S)^{m'} \text{ for } S < S_k",
+    plain: "N_k = C_R / S_k^m; below the knee, N = N_k·(S_k/S)^m′",
+    source: "",
+};
 pub const SWT: Equation = Equation {
     title: "Smith, Watson and Topper's rule, for a cycle of range Δ",
     latex: r"S = \sqrt{S_{\max} \Delta}",
@@ -101,6 +123,11 @@ pub const DESCRIPTION: Description = Description {
             Shape::Either(&[SLOPE, Shape::List(&SLOPE), Shape::Link("sn-fit")]),
             "m: a number, an interval [lower, upper], or a fit with its interval",
         ),
+        Field::optional(
+            "knee",
+            KNEE,
+            "a bend in the curve, for the test and for service alike; it needs a single `slope`",
+        ),
         Field::optional("mean_stress", RuleName::SHAPE, "needed unless all cycles of test and service have one ratio"),
         Field::optional("stresses", Shape::Numbers(Range::POSITIVE), "where to list lives; the spectrum's if left out")
             .unit(Quantity::Stress),
@@ -117,10 +144,10 @@ pub const DESCRIPTION: Description = Description {
     ],
     tables: &[LIVES],
     demands: &[],
-    equations: &[POWER_SUM, CONSTANT, MEDIAN_CONSTANT, LIFE, SWT, WALKER, GOODMAN],
+    equations: &[POWER_SUM, CONSTANT, MEDIAN_CONSTANT, LIFE, KNEE_LIFE, SWT, WALKER, GOODMAN],
     assumptions: &[
         "Damage adds by Miner's rule, whatever the order of the cycles.",
-        "One slope holds at every stress and every reliability, with no endurance limit.",
+        "One slope holds at every reliability, and at every stress down to the knee, if there is one.",
         "The specimen factor, the FRF and any fixed factor of the linked life are part of the reliable curve.",
         "Under the rules `swt` and `walker`, a cycle that stays in compression does no damage.",
     ],

@@ -5,15 +5,17 @@ mod description;
 use std::collections::BTreeSet;
 
 use description::{
-    BEYOND_TEST, CONSTANT, CYCLES, GOODMAN, LIFE, LIVES, MEDIAN_CONSTANT, POWER_SUM, RuleName, STEEPEST, SWT, WALKER,
+    BEYOND_TEST, CONSTANT, GOODMAN, KNEE_LIFE, KneeRule, LIFE, LIVES, MEDIAN_CONSTANT, POWER_SUM, RuleName, STEEPEST,
+    SWT, WALKER,
 };
 
+use super::coupons::{CYCLES, span};
 use super::safe_life::SafeLife;
 use super::sn_fit::FittedSlope;
 use super::spectrum::Spectrum;
 use super::{Analysis, Description, Run, tex};
 use crate::error::{Error, Place, Result};
-use crate::fatigue::damage::{CycleFault, MeanStress, SharedRatio, SnCurve, Weigher, Weighting};
+use crate::fatigue::damage::{CycleFault, Knee, MeanStress, SharedRatio, SnCurve, Weigher, Weighting};
 use crate::fatigue::rainflow::Cycle;
 use crate::fatigue::slopes::Slopes;
 use crate::math::{exp, ln};
@@ -62,6 +64,7 @@ pub struct PsnCurve {
     basis: Basis,
     slope: Slope,
     slope_place: Place,
+    knee: Option<Knee>,
     rule: MeanStress,
     stresses: Option<Vec<f64>>,
 }
@@ -95,19 +98,21 @@ impl Analysis for PsnCurve {
             }
         };
         let stresses = input.optional("stresses", Input::list)?.map(|list| list.values().to_vec());
-        Ok(Self { basis, slope, slope_place: given_slope.place(), rule, stresses })
+        let knee = input.optional("knee", |knee| read_knee(knee, &slope))?;
+        Ok(Self { basis, slope, knee, slope_place: given_slope.place(), rule, stresses })
     }
 
     fn run(self, run: &mut Run<'_>) -> Result<()> {
         let (slope, slopes) = self.slopes(run)?;
         let (reliable, tested) = match &self.basis {
             Basis::Constant(constant) => {
-                let weighting = Weighting { rule: self.rule, slopes, ln_reference: ln(*constant) / slope };
+                let weighting =
+                    Weighting { rule: self.rule, slopes, knee: self.knee, ln_reference: ln(*constant) / slope };
                 (ReliableCurve { curve: SnCurve { weighting, capacity: vec![1.0] }, test: None }, Vec::new())
             }
             Basis::Test { life, spectrum } => {
                 let tested = tested_stresses(spectrum, self.rule, run)?;
-                let weighting = Weighting { rule: self.rule, slopes, ln_reference: ln(tested[0]) };
+                let weighting = Weighting { rule: self.rule, slopes, knee: self.knee, ln_reference: ln(tested[0]) };
                 (place_curve(weighting, &*run.product(life)?, spectrum, run)?, tested)
             }
         };
@@ -129,7 +134,8 @@ impl Analysis for PsnCurve {
         }
 
         let stresses = self.stresses.as_deref().unwrap_or(&tested);
-        let life = |stress: f64| exp(ln(constant) - slope * ln(stress));
+        let straightened = |ln_stress| self.knee.map_or(ln_stress, |knee| knee.straighten(slope)(ln_stress));
+        let life = |stress: f64| exp(ln(constant) - slope * straightened(ln(stress)));
         for &stress in stresses {
             let median = reliable.median_share().map(|share| life(stress) / share);
             run.row(&LIVES, [stress.into(), life(stress).into(), median.into()]);
@@ -144,7 +150,7 @@ impl Analysis for PsnCurve {
         if run.wants_detail() {
             self.work(&reliable, constant, slope, run)?;
             if !stresses.is_empty() {
-                let worked = format!("N = {} / {}^{{{}}}", tex(constant), tex(highest), tex(slope));
+                let worked = format!("N = {} / ({})", tex(constant), worked_power(highest, self.knee, slope));
                 run.step(&LIFE, worked, life(highest), CYCLES, Rounding::Down);
                 run.figure(figure(&reliable, stresses, life, run));
             }
@@ -171,9 +177,14 @@ impl PsnCurve {
     }
 
     fn work(&self, reliable: &ReliableCurve, constant: f64, slope: f64, run: &mut Run<'_>) -> Result<()> {
+        if let Some(Knee { stress, slope: below }) = self.knee {
+            let worked =
+                format!(r"m' = {}, \quad N_k = {} / {}^{{{}}}", tex(below), tex(constant), tex(stress), tex(slope));
+            run.step(&KNEE_LIFE, worked, exp(ln(constant) - slope * ln(stress)), CYCLES, Rounding::Down);
+        }
         let (Basis::Test { spectrum, .. }, Some(test)) = (&self.basis, reliable.test) else { return Ok(()) };
         let sum = constant / test.governing_life;
-        if let Some(terms) = worked_sum(spectrum.table().unwrap_or_default(), self.rule, slope)? {
+        if let Some(terms) = worked_sum(spectrum.table().unwrap_or_default(), &reliable.curve.weighting, slope)? {
             run.step(&POWER_SUM, format!("W = {terms}"), sum, Quantity::Pure, Rounding::Nearest);
         }
         let lives = [(&CONSTANT, "C_R", Some(test.governing_life)), (&MEDIAN_CONSTANT, "C_{50}", test.median_life)];
@@ -188,17 +199,49 @@ impl PsnCurve {
 }
 
 /// Σ n·S^m term by term in LaTeX, unless the cycles are none or too many to follow.
-pub fn worked_sum(cycles: &[Cycle], rule: MeanStress, slope: f64) -> Result<Option<String>> {
+pub fn worked_sum(cycles: &[Cycle], weighting: &Weighting, slope: f64) -> Result<Option<String>> {
     if !(1..=16).contains(&cycles.len()) {
         return Ok(None);
     }
     let mut stresses = Vec::new();
-    rule.convert(cycles, &mut stresses).map_err(explain)?;
-    let term =
-        |(cycle, stress): (&Cycle, &f64)| format!(r"{} \times {}^{{{}}}", tex(cycle.count), tex(*stress), tex(slope));
+    weighting.rule.convert(cycles, &mut stresses).map_err(explain)?;
+    let term = |(cycle, stress): (&Cycle, &f64)| {
+        format!(r"{} \times {}", tex(cycle.count), worked_power(*stress, weighting.knee, slope))
+    };
     let terms: Vec<String> = cycles.iter().zip(&stresses).map(term).collect();
     let lines: Vec<String> = terms.chunks(3).map(|line| line.join(" + ")).collect();
     Ok(Some(format!(r"\begin{{aligned}} & {} \end{{aligned}}", lines.join(r" \\ & + "))))
+}
+
+/// S^m in LaTeX, or what stands for it below a knee.
+fn worked_power(stress: f64, knee: Option<Knee>, slope: f64) -> String {
+    match knee.filter(|knee| stress < knee.stress) {
+        Some(knee) => {
+            let [at, stress, slope, below] = [knee.stress, stress, slope, knee.slope].map(tex);
+            format!("{at}^{{{slope}}} ({stress}/{at})^{{{below}}}")
+        }
+        None => format!("{}^{{{}}}", tex(stress), tex(slope)),
+    }
+}
+
+fn read_knee(knee: &Input<'_>, slope: &Slope) -> Result<Knee> {
+    let above = match slope {
+        Slope::Between([lower, upper]) if lower == upper => *lower,
+        _ => {
+            let remedy =
+                "give `slope` one number, such as \"@name.slope\" of an sn-fit, and sweep it over its interval";
+            return Err(knee.error("a `knee` needs a single slope, not an interval", remedy));
+        }
+    };
+    let given = knee.field("slope")?;
+    let below = match given.shape() {
+        Shape::Choice(_) => given.word().map(|KneeRule::Haibach| 2.0 * above - 1.0)?,
+        _ => given.number()?,
+    };
+    if below <= 0.0 {
+        return Err(given.error("Haibach's 2m − 1 is not above 0 at this slope", "give the slope below the knee"));
+    }
+    Ok(Knee { stress: knee.field("stress")?.number()?, slope: below })
 }
 
 fn read_rule(input: &Input<'_>) -> Result<MeanStress> {
@@ -298,6 +341,10 @@ fn place_curve(weighting: Weighting, life: &SafeLife, spectrum: &Spectrum, run: 
     let mut weigher = Weigher::new(&weighting);
     spectrum.stream(run, &mut |cycles| weigher.add(cycles).map_err(explain))?;
     let severity = weigher.finish();
+    if weighting.knee.is_some() && !severity.sums[0].is_normal() {
+        let cause = "the test's spectrum lies wholly below the knee, where it does no damage";
+        return Err(spectrum.place.error(cause, "lower the knee's `stress`, or give it a finite `slope`"));
+    }
     let SafeLife { governing_life, median_life, .. } = *life;
     let capacity = severity.sums.iter().map(|sum| governing_life * sum).collect();
     let test = SpectrumTest { governing_life, median_life, peak: severity.peak, ratio: severity.ratio };
@@ -305,9 +352,16 @@ fn place_curve(weighting: Weighting, life: &SafeLife, spectrum: &Spectrum, run: 
 }
 
 fn figure(reliable: &ReliableCurve, stresses: &[f64], life: impl Fn(f64) -> f64, run: &Run<'_>) -> Figure {
-    let ends =
-        stresses.iter().fold([f64::INFINITY, 0.0_f64], |[low, high], stress| [low.min(*stress), high.max(*stress)]);
-    let line = |share: f64| [0.9 * ends[0], 1.1 * ends[1]].map(|stress| [life(stress) / share, stress]).to_vec();
+    let knee = reliable.curve.weighting.knee;
+    let [lowest, highest] = span(stresses.iter().copied().chain(knee.map(|knee| knee.stress)));
+    let corners = [Some(1.1 * highest), knee.map(|knee| knee.stress), Some(0.9 * lowest)];
+    // A curve with no damage below its knee runs level from there, for as long as is drawn.
+    let point = |stress: f64| match knee {
+        Some(knee) if life(stress).is_infinite() => [10.0 * life(knee.stress), knee.stress],
+        _ => [life(stress), stress],
+    };
+    let line =
+        |share: f64| corners.into_iter().flatten().map(point).map(|[life, stress]| [life / share, stress]).collect();
     let mut layers = vec![Layer::line("Reliable", line(1.0))];
     layers.extend(reliable.median_share().map(|share| Layer::line("Median", line(share))));
     if stresses.len() <= 50 {

@@ -1,7 +1,7 @@
 //! The inputs, outputs and sources of `safe-life`.
 
 use super::inputs::FixedBasis;
-use super::{steps, warnings};
+use super::{batches, comparison, intervals, steps, warnings};
 use crate::analysis::life_method::{self, MOST_SPECIMENS, equations, floors};
 use crate::analysis::references::{FU_AND_FU, YAN_AND_LIU};
 use crate::analysis::{BasisPart, Description, Output};
@@ -12,13 +12,16 @@ pub const DESCRIPTION: Description = Description {
     title: "Safe life from fatigue tests",
     summary: "How long may a structure fly, given the lives of a few tested ones? The safe life is a lower confidence \
               bound on the life that a stated share of the population outlasts. The scatter may be known or estimated, \
-              and tests may have been stopped unfailed.",
+              and tests may have been stopped unfailed or only inspected at intervals.",
     corrections: &[],
     inputs: &[
         life_method::DISTRIBUTION,
         Field::optional("lives", Shape::Lives, "the lives of the specimens that failed; a file may also mark run-outs")
             .unit(Quantity::Life),
         Field::optional("runouts", Shape::Lives, "the lives at which tests were stopped unfailed").unit(Quantity::Life),
+        intervals::INTERVALS,
+        batches::BATCHES,
+        batches::BATCH_METHOD,
         life_method::SIGMA_LOG10,
         life_method::SIGMA_LN,
         life_method::SHAPE,
@@ -34,7 +37,7 @@ pub const DESCRIPTION: Description = Description {
         Field::optional(
             "fixed_basis",
             FixedBasis::SHAPE,
-            "the life that `fixed_factor` divides, taken over failures and run-outs alike",
+            "the life that `fixed_factor` divides, taken over failures and run-outs alike, and over each `clear`",
         ),
         Field::optional(
             "planned_specimens",
@@ -72,6 +75,8 @@ pub const DESCRIPTION: Description = Description {
             .at(BasisPart::BOUND)
             .key(),
         Output::text("governed_by", "Governed by", "`statistics` or `fixed-factor`"),
+        Output::number("batch_p_value", "Batches' p-value", "the probability that like batches would differ so much")
+            .absent_because("it needs `batches`"),
     ],
     tables: &[],
     demands: &[],
@@ -91,16 +96,23 @@ pub const DESCRIPTION: Description = Description {
         steps::LOGNORMAL_RUNOUTS,
         steps::NO_FAILURE,
         steps::CONDITIONAL,
+        intervals::KNOWN_SCATTER,
+        batches::SCATTER,
+        batches::FACTOR,
+        batches::SAFE_LIFE,
+        comparison::LIKELIHOODS,
         steps::DESIGN_LIFE,
         steps::FIXED_LIFE,
     ],
     assumptions: &[
         "The specimens are independent draws from the population in service, and were tested under its loads.",
         "The distribution holds out to the stated reliability, which no small test can confirm.",
-        "With run-outs, or an estimated Weibull shape, the bound is Lawless's conditional one. It is exact for a test \
+        "With run-outs, intervals or an estimated Weibull shape, the bound is Lawless's conditional one. It is exact for a test \
          that is complete or stopped at a failure.",
         "For a test stopped by time, a known scatter keeps the confidence by counting the longest run-out as a failure. \
          An estimated scatter needs no such mend, unless the 1 − R quantile lies beyond the stop.",
+        "An inspection finds every crack that has begun, and its time does not depend on the specimen's damage.",
+        "The batches are a random sample of those in service, and share one scatter.",
         "Point estimates are maximum-likelihood, except that complete lognormal lives have their deviation with n − 1.",
     ],
     references: &[YAN_AND_LIU, FU_AND_FU],
@@ -111,6 +123,8 @@ pub const DESCRIPTION: Description = Description {
         warnings::TIME_STOPPED,
         warnings::FEW_FAILURES,
         warnings::PROJECTION,
+        warnings::COARSE_LIVES,
+        batches::BATCHES_DIFFER,
         floors::LOW_TARGET,
         floors::LOW_SCATTER,
         floors::WRONG_LOGARITHM,

@@ -1,5 +1,6 @@
 //! The figures of a safe life.
 
+use super::comparison::Comparison;
 use super::inputs::TestedLife;
 use crate::analysis::Run;
 use crate::fatigue::safe_life::positions::plotting_positions;
@@ -12,7 +13,13 @@ const MOST_POINTS: usize = 300;
 const CURVE_POINTS: u32 = 24;
 const TICKS: [f64; 15] = [1e-15, 1e-12, 1e-9, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 0.5, 0.9, 0.99, 0.999, 0.9999];
 
-pub fn probability_plot(run: &Run<'_>, test: &TestedLife, fit: &Fit, safe_life: f64) -> Figure {
+pub fn probability_plot(
+    run: &Run<'_>,
+    test: &TestedLife,
+    fit: &Fit,
+    safe_life: f64,
+    comparison: Option<&Comparison>,
+) -> Figure {
     let family = test.choice.method.family;
     let score = |share: f64| family.score(Tails::from_lower(share));
     let (target, positions) = (family.score(test.choice.failure), plotting_positions(&test.sample));
@@ -27,8 +34,8 @@ pub fn probability_plot(run: &Run<'_>, test: &TestedLife, fit: &Fit, safe_life: 
         .runouts
         .iter()
         .map(|runout| [exp(runout.at), level(runout.at).map_or(score(least), |at| score(at.1))]);
-    let bound = (0..=CURVE_POINTS).filter_map(|step| {
-        let score = bottom + (top - bottom) * f64::from(step) / f64::from(CURVE_POINTS);
+    let scores = || (0..=CURVE_POINTS).map(|step| bottom + (top - bottom) * f64::from(step) / f64::from(CURVE_POINTS));
+    let bound = scores().filter_map(|score| {
         Some([fit.model.safe_life(family.tails(score)).ok().filter(|life| life.is_normal())?, score])
     });
     let bound_name = match test.choice.confidence() {
@@ -37,24 +44,36 @@ pub fn probability_plot(run: &Run<'_>, test: &TestedLife, fit: &Fit, safe_life: 
     };
     let fitted = fit.location.map(|location| [bottom, top].map(|score| [exp(location + fit.spread * score), score]));
     let mut layers = Vec::from_iter(fitted.map(|ends| Layer::line("Fitted distribution", ends.into())));
+    layers.push(Layer::line(bound_name, bound.collect()));
+    if let Some((other, Fit { location: Some(location), spread, .. })) = comparison.map(|comparison| &comparison.other)
+    {
+        let point = |score: f64| [exp(location + spread * other.score(family.tails(score))), score];
+        layers.push(Layer::line(format!("{} fit, to compare", title(*other)), scores().map(point).collect()));
+    }
+    let failures = if test.sample.has_intervals() { "Share cracked, by Turnbull's estimate" } else { "Failures" };
     layers.extend([
-        Layer::line(bound_name, bound.collect()),
-        Layer::points("Failures", thinned(positions.iter().map(|&(at, share)| [exp(at), score(share)]).collect())),
+        Layer::points(failures, thinned(positions.iter().map(|&(at, share)| [exp(at), score(share)]).collect())),
         Layer::Points { label: "Run-outs".into(), points: thinned(runouts.collect()), marker: Marker::Runout },
         Layer::horizontal_rule("1 − R", target),
     ]);
     layers.extend(safe_life.is_normal().then(|| Layer::points("Safe life", vec![[safe_life, target]])));
     let ticks =
         TICKS.iter().map(|&share| (score(share), show_exact(share))).filter(|tick| (bottom..=top).contains(&tick.0));
-    let paper = if family == Family::Weibull { "Weibull" } else { "Lognormal" };
+    let caption = "Lives that follow the distribution lie near a straight line. The safe life is where the bound meets \
+                   1 − R; all of the curve below the first failure rests on the distribution, not on the tests.";
     Figure {
-        title: format!("{paper} probability plot"),
-        caption: "Lives that follow the distribution lie near a straight line. The safe life is where the bound meets \
-                  1 − R; all of the curve below the first failure rests on the distribution, not on the tests."
-            .into(),
+        title: format!("{} probability plot", title(family)),
+        caption: comparison.map_or(caption.into(), |comparison| format!("{caption} {}", comparison.in_words())),
         x: Axis::log(run.label("Life", Quantity::Life)),
         y: Axis::new("Probability of failure", Scale::Ticks(ticks.collect())).starting_at(bottom).ending_at(top),
         layers,
+    }
+}
+
+fn title(family: Family) -> &'static str {
+    match family {
+        Family::Lognormal => "Lognormal",
+        Family::Weibull => "Weibull",
     }
 }
 

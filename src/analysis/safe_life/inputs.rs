@@ -1,11 +1,16 @@
 //! The checked inputs of `safe-life`.
 
+use super::batches::{self, Batches};
+use super::intervals::{self, MOST_DIFFERENT};
 use crate::analysis::life_method::floors::{DesignFactors, FatigueStage};
 use crate::analysis::life_method::{Choice, Offered};
-use crate::error::{Error, Result};
+use crate::error::{Error, Place, Result};
 use crate::fatigue::safe_life::Sample;
+use crate::fatigue::safe_life::batches::Anova;
 use crate::math::{exp, ln};
-use crate::study::{Input, words};
+use crate::study::{Input, LABEL, words};
+
+const USE_TOLERANCE: &str = "use bound = \"tolerance\"";
 
 words!(
     pub enum FixedBasis {
@@ -18,9 +23,12 @@ pub struct TestedLife {
     pub choice: Choice,
     pub stage: FatigueStage,
     pub factors: DesignFactors,
-    /// The failures, as written.
+    /// The failures of `lives`, as written.
     pub lives: Vec<f64>,
     pub sample: Sample,
+    /// Where the lives were given.
+    pub place: Place,
+    pub batches: Option<Batches>,
     pub runout_count: u64,
     pub planned_specimens: Option<u64>,
     pub fixed: Option<FixedRule>,
@@ -46,30 +54,52 @@ pub struct LifeChain {
 
 impl TestedLife {
     pub fn read(input: &Input<'_>) -> Result<Self> {
+        // First, so that a file's doubts do not wait for a linked scatter.
+        let Listed { lives, runouts, labels } = read_lives(input)?;
         let choice = Choice::read(input, input, Offered::All)?;
-        let (lives, mut runouts) = read_lives(input)?;
-        let runout_count = runouts.len() as u64;
+        let mut rows = input.optional("intervals", intervals::read)?.unwrap_or_default();
+        if input.has("intervals") {
+            input.refuse("planned_specimens", "with `intervals`, since a larger test could be inspected otherwise")?;
+            input.refuse("batches", "with `intervals`, since batches are compared by exact lives")?;
+            if choice.confidence().is_none() {
+                return Err(input.field("bound")?.error("a prediction bound cannot use `intervals`", USE_TOLERANCE));
+            }
+        }
+        rows.extend(lives.iter().map(|&life| [life, life, 1.0]));
+        rows.extend(runouts.iter().map(|&life| [life, f64::INFINITY, 1.0]));
+        let runout_count = rows.iter().filter(|row| row[1].is_infinite()).map(|row| row[2] as u64).sum();
         // A run-out at life 0 counts, and says nothing.
-        runouts.retain(|life| *life > 0.0);
-        let sample = Sample::new(&lives, &runouts);
+        rows.retain(|&[clear, found, count]| count > 0.0 && (clear > 0.0 || found.is_finite()));
+        let least = rows.iter().fold(f64::INFINITY, |least, row| least.min(row[0]));
+        let sample = Sample::from_intervals(rows);
+        let key = ["intervals", "lives", "runouts"].into_iter().find(|key| input.has(key));
+        let place = key.map_or(Ok(*input), |key| input.field(key))?.place();
         if !choice.method.applies_to(&sample) {
-            let key = ["lives", "runouts"].into_iter().find(|key| input.has(key));
-            return Err(why_no_bound(&choice, &sample).at(key.map_or(Ok(*input), |key| input.field(key))?.place()));
+            return Err(why_no_bound(&choice, &sample).at(place));
+        } else if sample.has_intervals() && sample.observations().count() > MOST_DIFFERENT {
+            let cause = format!("with `intervals`, the limit is {MOST_DIFFERENT} different rows and lives");
+            return Err(place.error(cause, "round each `clear` down and each `found` up, so that more rows are alike"));
         }
         if !sample.is_complete() {
             input.refuse("planned_specimens", "with run-outs, since a larger test could stop anywhere")?;
         }
-        let least = lives.iter().chain(&runouts).copied().fold(f64::INFINITY, f64::min);
         Ok(Self {
             choice,
             stage: FatigueStage::read(input, &choice)?,
             fixed: read_fixed_rule(input, least, &sample)?,
             planned_specimens: input.optional("planned_specimens", |planned| choice.specimens(planned))?,
             factors: DesignFactors::read(input)?,
+            batches: Batches::read(input, &choice, &sample, &lives, labels)?,
+            place,
             lives,
             sample,
             runout_count,
         })
+    }
+
+    /// The analysis of variance, if the bound comes from it.
+    pub fn anova(&self) -> Option<Anova> {
+        self.batches.as_ref()?.governing()
     }
 
     /// The size of test that the bound is for.
@@ -79,10 +109,22 @@ impl TestedLife {
 }
 
 fn why_no_bound(choice: &Choice, sample: &Sample) -> Error {
+    let use_known = format!("give a known `{}` in place of `scatter`", choice.scatter_key());
     let found = match (sample.failure_count(), sample.runout_count()) {
-        (0, 0) => return Error::bad_input("there is no test life", "give at least one life in `lives` or `runouts`"),
+        (0, 0) => {
+            return Error::bad_input("there is no test life", "give at least one in `lives`, `runouts` or `intervals`");
+        }
+        _ if sample.longest().is_infinite() => {
+            let cause = "every `clear` is 0: no specimen was ever seen uncracked, so no life can be shown";
+            return Error::bad_input(cause, "give the last inspection that found no crack as `clear`");
+        }
+        _ if sample.has_intervals() => {
+            let cause =
+                "these intervals show no scatter: no `clear` exceeds the least `found`, so one life fits them all";
+            return Error::bad_input(cause, use_known);
+        }
         (_, 1..) if choice.confidence().is_none() => {
-            return Error::bad_input("a prediction bound cannot use run-outs", "use bound = \"tolerance\"");
+            return Error::bad_input("a prediction bound cannot use run-outs", USE_TOLERANCE);
         }
         (0, _) => "no specimen failed".into(),
         (1, _) => "only one specimen failed".into(),
@@ -90,16 +132,32 @@ fn why_no_bound(choice: &Choice, sample: &Sample) -> Error {
     };
     Error::bad_input(
         format!("estimating the scatter needs two distinct failure lives, and {found}"),
-        format!("test more specimens, or give a known `{}` in place of `scatter`", choice.scatter_key()),
+        format!("test more specimens, or {use_known}"),
     )
 }
 
-/// The failures and the run-outs.
-fn read_lives(input: &Input<'_>) -> Result<(Vec<f64>, Vec<f64>)> {
-    let (mut failures, mut runouts) = (Vec::new(), Vec::new());
-    if let Some(rows) = input.optional("lives", Input::list)? {
+/// What `lives` and `runouts` hold.
+struct Listed {
+    lives: Vec<f64>,
+    runouts: Vec<f64>,
+    /// The batch of each of `lives`, if their file gives it.
+    labels: Vec<String>,
+}
+
+fn read_lives(input: &Input<'_>) -> Result<Listed> {
+    let (mut lives, mut runouts, mut labels) = (Vec::new(), Vec::new(), Vec::new());
+    let column = batches::label_column(input)?;
+    let is_labelled = column.is_some();
+    let read = |given: &Input<'_>| column.map_or_else(|| given.list(), |header| given.labelled_list(header));
+    if let Some(rows) = input.optional("lives", read)? {
+        let given_labels = if is_labelled { rows.texts(LABEL) } else { &[] };
         for (row, &life) in rows.values().iter().enumerate() {
-            if rows.runouts().is_some_and(|marks| marks[row]) { runouts.push(life) } else { failures.push(life) }
+            if rows.runouts().is_some_and(|marks| marks[row]) {
+                runouts.push(life);
+            } else {
+                lives.push(life);
+                labels.extend(given_labels.get(row).cloned());
+            }
         }
     }
     if let Some(given) = input.get("runouts")? {
@@ -114,7 +172,7 @@ fn read_lives(input: &Input<'_>) -> Result<(Vec<f64>, Vec<f64>)> {
         }
         runouts.extend(rows.values());
     }
-    Ok((failures, runouts))
+    Ok(Listed { lives, runouts, labels })
 }
 
 fn read_fixed_rule(input: &Input<'_>, least: f64, sample: &Sample) -> Result<Option<FixedRule>> {
@@ -123,6 +181,7 @@ fn read_fixed_rule(input: &Input<'_>, least: f64, sample: &Sample) -> Result<Opt
     }
     let basis = match input.field("fixed_basis")?.word()? {
         FixedBasis::Minimum => least,
+        FixedBasis::GeometricMean if least == 0.0 => 0.0,
         // Scaled from a life as written, so that 60,000 over 4 is exactly 15,000.
         FixedBasis::GeometricMean => least * exp(sample.mean_of_all() - ln(least)),
     };

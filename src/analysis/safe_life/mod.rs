@@ -1,17 +1,21 @@
 //! The `safe-life` kind: from test lives to a life that may be flown.
 
+mod batches;
+mod comparison;
 mod description;
 mod figures;
 mod inputs;
+mod intervals;
 mod steps;
 mod warnings;
 
+use comparison::Comparison;
 use inputs::LifeChain;
 pub use inputs::TestedLife;
 
 use super::life_method::floors;
 use super::{Analysis, Description, Run};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fatigue::safe_life::{Family, Fit, LifeModel};
 use crate::math::{Tails, exp};
 use crate::study::Input;
@@ -38,7 +42,12 @@ impl Analysis for TestedLife {
 
     fn run(self, run: &mut Run<'_>) -> Result<()> {
         let Self { choice, factors, ref sample, .. } = self;
-        let fit = choice.method.fit(sample, self.planned_specimens)?;
+        let placed = |error: Error| if error.is_bad_input() { error.at(self.place.clone()) } else { error };
+        let pooled = choice.method.fit(sample, self.planned_specimens).map_err(placed)?;
+        let fit = match self.anova().zip(choice.confidence()) {
+            Some((anova, confidence)) => Fit { spread: anova.spread(), model: anova.model(confidence), ..pooled },
+            None => pooled.clone(),
+        };
         let ln_safe = fit.model.ln_safe_life(choice.failure)?;
         let safe = exp(ln_safe);
         let basic = safe / factors.specimen_factor;
@@ -64,13 +73,10 @@ impl Analysis for TestedLife {
         if let Some(rule) = self.fixed {
             floors::check_factor(run, "fixed_factor", rule.factor, "");
         }
-        warnings::check(run, &self, &fit, ln_safe)?;
+        warnings::check(run, &self, &pooled, ln_safe)?;
+        self.batches.iter().try_for_each(|batches| batches.report(run, &choice))?;
         if run.wants_detail() {
-            steps::work(run, &self, &fit, &lives)?;
-            run.figure(figures::probability_plot(run, &self, &fit, safe));
-            if sample.is_complete() {
-                run.figure(figures::projection(run, &self, safe));
-            }
+            self.show(run, &fit, &lives)?;
         }
 
         let family = choice.method.family;
@@ -83,6 +89,25 @@ impl Analysis for TestedLife {
 }
 
 impl TestedLife {
+    /// The worked steps and the figures.
+    fn show(&self, run: &mut Run<'_>, fit: &Fit, lives: &LifeChain) -> Result<()> {
+        let comparison = Comparison::new(self, lives.safe);
+        steps::work(run, self, fit, lives)?;
+        comparison.iter().for_each(|comparison| comparison.work(run));
+        run.figure(figures::probability_plot(run, self, fit, lives.safe, comparison.as_ref()));
+        if let Some(location) = fit.location.filter(|_| self.sample.has_intervals()) {
+            run.figure(intervals::findings(run, &self.sample, lives.safe));
+            run.figure(intervals::residuals(run, &self.choice, &self.sample, location, fit.spread));
+        }
+        if let Some(batches) = &self.batches {
+            run.figure(batches.figure(run, fit, lives.safe));
+        }
+        if self.sample.is_complete() && self.anova().is_none() {
+            run.figure(figures::projection(run, self, lives.safe));
+        }
+        Ok(())
+    }
+
     fn report_estimates(&self, run: &mut Run<'_>, fit: &Fit) {
         let centre = if self.choice.method.family == Family::Weibull { "characteristic_life" } else { "median_life" };
         let tested = self.sample.failure_count();
@@ -92,8 +117,27 @@ impl TestedLife {
         run.set("runout_count", self.runout_count);
         if fit.location.is_none() {
             run.note(centre, "no specimen failed, so there is no point estimate");
+        } else if self.choice.method.known_spread.is_some() && self.sample.has_intervals() {
+            let rule = "the bound counts the specimen with the largest `clear` as failing exactly then, without which \
+                        set inspection times would make it optimistic";
+            run.note("safe_life", rule);
         } else if self.choice.method.known_spread.is_some() && self.sample.is_stopped_by_time() {
             run.note("safe_life", "the test was stopped by time, so the bound counts its longest run-out as a failure");
+        }
+        let has_closed_form = self.sample.is_complete()
+            && (self.choice.method.known_spread.is_some() || self.choice.method.family == Family::Lognormal);
+        for (opening, is_idle) in [
+            ("With run-outs", has_closed_form),
+            ("For a test stopped", !self.sample.is_stopped_by_time()),
+            ("An inspection finds", !self.sample.has_intervals()),
+            ("The batches are", self.anova().is_none()),
+        ] {
+            if is_idle {
+                run.set_aside(opening);
+            }
+        }
+        if self.fixed.is_some_and(|rule| rule.basis == 0.0) {
+            run.note("fixed_life", "it is 0, because its basis uses `clear`, and a specimen was never seen uncracked");
         }
         if self.specimens() < tested {
             run.note("planned_specimens", "the lives are those of a smaller test with the same estimates");

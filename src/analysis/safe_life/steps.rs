@@ -3,11 +3,12 @@
 use std::f64::consts::LN_10;
 
 use super::inputs::{LifeChain, TestedLife};
+use super::{batches, intervals};
 use crate::analysis::life_method::equations::{life_step, work_factor, work_weibull_reliability};
 use crate::analysis::{Equation, Run, tex};
 use crate::error::Result;
 use crate::fatigue::safe_life::{Family, Fit};
-use crate::math::{exp, gamma, log10};
+use crate::math::{exp, gamma};
 use crate::record::Rounding;
 use crate::study::Quantity;
 
@@ -54,7 +55,7 @@ pub const NO_FAILURE: Equation = Equation {
     source: "",
 };
 pub const CONDITIONAL: Equation = Equation {
-    title: "Safe life with estimated scatter, for run-outs or a Weibull life (μ, s and z are of ln N)",
+    title: "Safe life with estimated scatter, for run-outs, intervals or a Weibull life (μ, s and z are of ln N)",
     latex: r"\frac{\iint_{\mu + s z_{1-R} \le \ln N_{\text{safe}}} L(\mu, s) \, s^{-1} \, d\mu \, ds}{\iint L(\mu, s) \, s^{-1} \, d\mu \, ds} = 1 - \gamma",
     plain: "ln safe life = the 1 − γ quantile of μ + s·z_(1−R) under the weight L(μ, s)/s",
     source: "Lawless's conditional method",
@@ -78,8 +79,12 @@ const MOST_TERMS: usize = 8;
 pub fn work(run: &mut Run<'_>, test: &TestedLife, fit: &Fit, lives: &LifeChain) -> Result<()> {
     let method = test.choice.method;
     let quotient = |above: f64, below: f64| format!(r"\frac{{{}}}{{{}}}", tex(above), tex(below));
-    match (fit.location.zip(lives.factor), method.known_spread) {
-        (Some((location, factor)), known)
+    match (fit.location.zip(lives.factor), method.known_spread, test.anova()) {
+        (.., Some(anova)) => batches::work(run, &test.choice, &anova, lives.safe)?,
+        (_, Some(_), _) if test.sample.has_intervals() => {
+            intervals::work_known_scatter(run, &test.choice, fit, lives.safe)
+        }
+        (Some((location, factor)), known, _)
             if test.sample.is_complete() && (known.is_some() || method.family == Family::Lognormal) =>
         {
             match method.family {
@@ -94,7 +99,7 @@ pub fn work(run: &mut Run<'_>, test: &TestedLife, fit: &Fit, lives: &LifeChain) 
             let worked = format!(r"N_{{\text{{safe}}}} = {estimate}{}", quotient(exp(location), factor));
             life_step(run, &SAFE_LIFE, worked, lives.safe);
         }
-        (Some((location, _)), None) => {
+        (Some((location, _)), None, _) => {
             let score = method.family.score(test.choice.failure);
             let [mu, s, z] = [location, fit.spread, score].map(tex);
             let bound = tex(fit.model.ln_safe_life(test.choice.failure)?);
@@ -114,15 +119,15 @@ pub fn work(run: &mut Run<'_>, test: &TestedLife, fit: &Fit, lives: &LifeChain) 
 }
 
 fn work_mean_and_deviation(run: &mut Run<'_>, test: &TestedLife, mean: f64, deviation: f64) {
-    let n = test.lives.len();
-    let sum = if n <= MOST_TERMS {
+    let n = test.sample.failure_count() as usize;
+    let sum = if n <= MOST_TERMS && n == test.lives.len() {
         test.lives.iter().map(|&life| format!(r"\lg {}", tex(life))).collect::<Vec<_>>().join(" + ")
     } else {
         tex(mean * n as f64)
     };
     run.step(&MEAN, format!(r"\bar{{x}} = \frac{{{sum}}}{{{n}}}"), mean, Quantity::Pure, Rounding::Nearest);
     if test.choice.method.known_spread.is_none() {
-        let squares = tex(test.lives.iter().map(|&life| log10(life) - mean).map(|residual| residual * residual).sum());
+        let squares = tex(deviation * deviation * (n - 1) as f64);
         let worked = format!(r"\sigma = \sqrt{{\frac{{{squares}}}{{{}}}}}", n - 1);
         run.step(&DEVIATION, worked, deviation, Quantity::Pure, Rounding::Nearest);
     }

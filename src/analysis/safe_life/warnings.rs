@@ -26,6 +26,10 @@ pub const TIME_STOPPED: Warning = Warning {
     name: "time-stopped",
     about: "the scatter is estimated and the fitted 1 − R quantile lies beyond a run-out that outlasts every failure",
 };
+pub const COARSE_LIVES: Warning = Warning {
+    name: "scatter-from-intervals",
+    about: "the scatter is estimated from lives known only between inspections, so the bound can be optimistic",
+};
 pub const PROJECTION: Warning = Warning {
     name: "projection",
     about: "`planned_specimens` is above the number tested, so the tests do not yet support the lives",
@@ -49,6 +53,17 @@ pub fn check(run: &mut Run<'_>, test: &TestedLife, fit: &Fit, ln_safe_life: f64)
         for output in ["safe_life", "basic_life", "design_life", "governing_life", "factor"] {
             run.qualify(output, "a projection for specimens that are planned, not tested");
         }
+    }
+    if test.sample.has_intervals() {
+        run.note("intervals", "the tests of scatter, fit and outliers need exact lives, and are skipped");
+        if method.known_spread.is_none() {
+            let message = "The scatter is estimated from lives that are known only between inspections. With few \
+                           specimens or coarse inspections the bound then falls short of its confidence, by about \
+                           0.05 at 0.90. Compare it with the bound from a known scatter.";
+            run.warn(&COARSE_LIVES, message);
+            check_estimated_scatter(run, test, fit, ln_safe_life);
+        }
+        return Ok(());
     }
     let Some(free) = FreeFit::new(method, &test.sample, fit)? else {
         check_lone_failure(run, test, fit);

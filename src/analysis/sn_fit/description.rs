@@ -1,20 +1,9 @@
 //! What `sn-fit` says about itself.
 
 use super::warnings;
-use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput};
-use crate::study::{CONFIDENCE, Column, Content, Field, Quantity, RELIABILITY, Range, Shape};
-
-pub const CYCLES: Quantity = Quantity::Fixed("cycles");
-
-pub const PSN: TableOutput = TableOutput {
-    name: "psn",
-    title: "Lives at the tested stresses",
-    columns: &[
-        Output::number("stress", "Stress", "a tested stress").unit(Quantity::Stress),
-        Output::life("median_life", "Median life", "the life on the fitted line").unit(CYCLES),
-        Output::life("safe_life", "Safe life", "the life that the share R outlasts, with confidence γ").unit(CYCLES),
-    ],
-};
+use crate::analysis::coupons::{OUTSIDE_TESTS, PSN, TESTS};
+use crate::analysis::{BasisPart, Description, Equation, Output};
+use crate::study::{CONFIDENCE, Field, Quantity, RELIABILITY, Range, Shape};
 
 pub const SLOPE: Equation = Equation {
     title: "Slope by least squares, with x = lg S and y = lg N",
@@ -35,7 +24,7 @@ pub const INTERVAL: Equation = Equation {
     source: "",
 };
 pub const MEDIAN: Equation = Equation {
-    title: "Median life at the lowest stress",
+    title: "Median life at the first stress of the table",
     latex: r"N_{50} = 10^{\lg C - m \lg S}",
     plain: "N50 = 10^(lg C − m·lg S)",
     source: "",
@@ -60,16 +49,13 @@ pub const DESCRIPTION: Description = Description {
                   and stresses, run-outs included. It gives the slope with its interval, and a safe life at each stress.",
     corrections: &[],
     inputs: &[
-        Field::required(
-            "tests",
-            Shape::Rows(&[
-                Column::required("stress", Content::Number(Range::POSITIVE), "the coupon's stress")
-                    .unit(Quantity::Stress),
-                Column::required("life", Content::Life, "its cycles to failure, or to its stop if `runout` marks it")
-                    .unit(CYCLES),
-            ]),
-            "the coupons, all at one stress ratio",
-        ),
+        TESTS,
+        Field::optional(
+            "stresses",
+            Shape::Numbers(Range::POSITIVE),
+            "where to give lives; the tested ones if left out",
+        )
+        .unit(Quantity::Stress),
         RELIABILITY,
         CONFIDENCE,
     ],
@@ -96,6 +82,12 @@ pub const DESCRIPTION: Description = Description {
         "Each safe life is a bound at its own stress; they are not one band for the whole line.",
     ],
     references: &[],
-    warnings: &[warnings::UNCLEAR_SLOPE, warnings::TIME_STOPPED, warnings::CURVED, warnings::UNEQUAL_SCATTER],
+    warnings: &[
+        warnings::UNCLEAR_SLOPE,
+        warnings::TIME_STOPPED,
+        warnings::CURVED,
+        warnings::UNEQUAL_SCATTER,
+        OUTSIDE_TESTS,
+    ],
     starter: include_str!("../starters/sn-fit.toml"),
 };

@@ -3,20 +3,20 @@
 mod description;
 mod warnings;
 
-use description::{CONDITIONAL, CYCLES, INTERVAL, MEDIAN, PSN, SAFE, SCATTER, SLOPE};
+use description::{CONDITIONAL, INTERVAL, MEDIAN, SAFE, SCATTER, SLOPE};
 use rayon::prelude::*;
 
+use super::coupons::{self, CYCLES, PSN};
 use super::{Analysis, Description, Run, tex};
 use crate::error::{Place, Result};
 use crate::fatigue::sn_fit::{self, Coupon, SnLine};
 use crate::math::{ln, log10, normal, pow};
-use crate::record::{Axis, Figure, Layer, Marker, Rounding};
+use crate::record::{Axis, Figure, Layer, Rounding};
 use crate::study::{Input, Quantity};
 
 const MOST_COUPONS: usize = 100_000;
 /// With run-outs, the bound at each stress takes milliseconds.
 const MOST_STRESSES: usize = 2_000;
-const MOST_DRAWN: usize = 2_000;
 
 /// What `"@name"` of an `sn-fit` analysis passes on.
 #[derive(Debug, Clone, Copy)]
@@ -29,6 +29,8 @@ pub struct SnFit {
     coupons: Vec<Coupon>,
     /// The distinct ones, rising.
     stresses: Vec<f64>,
+    /// Those of the table.
+    listed: Vec<f64>,
     place: Place,
     reliability: f64,
     confidence: f64,
@@ -39,7 +41,7 @@ impl Analysis for SnFit {
 
     fn prepare(input: &Input<'_>) -> Result<Self> {
         let tests = input.field("tests")?;
-        let coupons = read_coupons(&tests)?;
+        let coupons = coupons::read(&tests)?;
         let mut stresses: Vec<f64> = coupons.iter().map(|coupon| coupon.stress).collect();
         stresses.sort_by(f64::total_cmp);
         stresses.dedup();
@@ -49,7 +51,15 @@ impl Analysis for SnFit {
         }
         sn_fit::check(&coupons).map_err(|error| error.at(tests.place()))?;
         let (reliability, confidence) = (input.field("reliability")?.number()?, input.field("confidence")?.number()?);
-        Ok(Self { coupons, stresses, place: tests.place(), reliability, confidence })
+        let listed = input.optional("stresses", |list| coupons::read_listed(list, MOST_STRESSES))?;
+        Ok(Self {
+            coupons,
+            listed: listed.unwrap_or_else(|| stresses.clone()),
+            stresses,
+            place: tests.place(),
+            reliability,
+            confidence,
+        })
     }
 
     fn run(self, run: &mut Run<'_>) -> Result<()> {
@@ -61,8 +71,8 @@ impl Analysis for SnFit {
         run.set("slope_upper", upper);
         run.set("log10_constant", fit.log10_constant);
         run.set("sigma_log10", fit.sigma_log10);
-        let safe_lives = safe_lives(&fit, &self.stresses)?;
-        for (&stress, &safe_life) in self.stresses.iter().zip(&safe_lives) {
+        let safe_lives = safe_lives(&fit, &self.listed)?;
+        for (&stress, &safe_life) in self.listed.iter().zip(&safe_lives) {
             run.row(&PSN, [stress.into(), fit.median_life(stress).into(), safe_life.into()]);
         }
         if fit.has_runouts() {
@@ -71,26 +81,16 @@ impl Analysis for SnFit {
             run.note("slope", method);
         }
         warnings::check(run, &self.coupons, &self.stresses, &fit);
+        coupons::warn_outside(run, &self.coupons, &self.listed);
         if run.wants_detail() {
             self.work_weight(&fit, run);
-            work(&fit, self.stresses[0], safe_lives[0], run);
+            work(&fit, self.listed[0], safe_lives[0], run);
             run.figure(self.figure(&fit, run)?);
+            run.figure(coupons::residuals(run, &self.coupons, |coupon| fit.score_of(coupon)));
         }
         run.offer(FittedSlope { estimate: fit.slope, interval: fit.slope_interval });
         Ok(())
     }
-}
-
-/// A run-out at life 0 says nothing, and is left out.
-fn read_coupons(tests: &Input<'_>) -> Result<Vec<Coupon>> {
-    let rows = tests.rows()?;
-    let coupon = |(row, (&stress, &life)): (usize, (&f64, &f64))| Coupon {
-        stress,
-        life,
-        is_runout: rows.runouts().is_some_and(|marks| marks[row]),
-    };
-    let coupons = rows.numbers("stress").iter().zip(rows.numbers("life")).enumerate().map(coupon);
-    Ok(coupons.filter(|coupon| coupon.life > 0.0).collect())
 }
 
 fn safe_lives(fit: &SnLine, stresses: &[f64]) -> Result<Vec<f64>> {
@@ -120,27 +120,21 @@ impl SnFit {
     }
 
     fn figure(&self, fit: &SnLine, run: &Run<'_>) -> Result<Figure> {
-        let (lowest, highest) = (self.stresses[0], self.stresses[self.stresses.len() - 1]);
+        let [lowest, highest] = coupons::span(self.stresses.iter().chain(&self.listed).copied());
         let stresses: Vec<f64> = (0..=8).map(|step| lowest * pow(highest / lowest, f64::from(step) / 8.0)).collect();
         let safe =
             safe_lives(fit, &stresses)?.into_iter().zip(&stresses).map(|(life, stress)| [life, *stress]).collect();
-        let stride = self.coupons.len().div_ceil(MOST_DRAWN);
-        let points = |is_runout: bool| {
-            let chosen = self.coupons.iter().filter(|coupon| coupon.is_runout == is_runout).step_by(stride);
-            chosen.map(|coupon| [coupon.life, coupon.stress]).collect()
-        };
-        let thinned = if stride > 1 { format!(" One coupon in {stride} is drawn.") } else { String::new() };
+        let mut layers = vec![
+            Layer::line("Safe life", safe),
+            Layer::line("Median", [lowest, highest].map(|stress| [fit.median_life(stress), stress]).into()),
+        ];
+        layers.extend(coupons::layers(&self.coupons, |coupon| [coupon.life, coupon.stress]));
         Ok(Figure {
             title: "P-S-N curve over the tests".into(),
-            caption: format!("The safe life lies further from the median line where the tests say less.{thinned}"),
+            caption: "The safe life lies further from the median line where the tests say less.".into(),
             x: Axis::log(run.label("Life", CYCLES)),
             y: Axis::log(run.label("Stress", Quantity::Stress)),
-            layers: vec![
-                Layer::line("Safe life", safe),
-                Layer::line("Median", [lowest, highest].map(|stress| [fit.median_life(stress), stress]).into()),
-                Layer::points("Failures", points(false)),
-                Layer::Points { label: "Run-outs".into(), points: points(true), marker: Marker::Runout },
-            ],
+            layers,
         })
     }
 }

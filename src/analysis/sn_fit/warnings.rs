@@ -35,14 +35,18 @@ pub fn check(run: &mut Run<'_>, coupons: &[Coupon], stresses: &[f64], fit: &SnLi
     if stresses.len() > 2
         && let Some(AddedTerm { is_positive, p_value }) = significant(residuals.curvature())
     {
-        let (shape, error) = if is_positive {
-            ("flatten towards low stresses, as near a fatigue limit", "in the middle of the tested stresses")
+        let (shape, error, other) = if is_positive {
+            (
+                "flatten towards low stresses, as near a fatigue limit",
+                "in the middle of the tested stresses",
+                ", or use kind = \"fatigue-limit\"",
+            )
         } else {
-            ("steepen towards low stresses", "at both ends of the tested stresses, and beyond them")
+            ("steepen towards low stresses", "at both ends of the tested stresses, and beyond them", "")
         };
         let message = format!(
             "The lives do not follow a straight line: they {shape} (p = {}). The line's lives are too long {error}, \
-             and its slope holds for neither end. Fit only the stresses that matter in service.",
+             and its slope holds for neither end. Fit only the stresses that matter in service{other}.",
             roughly(p_value)
         );
         run.warn(&CURVED, message);

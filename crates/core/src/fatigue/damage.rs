@@ -2,7 +2,7 @@
 
 use super::rainflow::Cycle;
 use super::slopes::Slopes;
-use crate::math::{exp, vector};
+use crate::math::{exp, ln, vector};
 
 /// Why some cycles cannot be weighed.
 #[derive(Debug, Clone, Copy)]
@@ -94,11 +94,33 @@ impl SharedRatio {
     }
 }
 
+/// Where the curve bends. Below `stress`, a cycle counts as S_k^m·(S/S_k)^slope in place of S^m.
+#[derive(Debug, Clone, Copy)]
+pub struct Knee {
+    pub stress: f64,
+    /// Infinite if such cycles do no damage.
+    pub slope: f64,
+}
+
+impl Knee {
+    /// From ln S, to the logarithm of the stress that would do the same damage on the unbent curve of this slope.
+    pub fn straighten(self, slope: f64) -> impl Fn(f64) -> f64 {
+        // A stress that a mean-stress rule has rounded to just under the knee is still at it.
+        const ROUNDING: f64 = 1e-12;
+        let (ln_knee, ratio) = (ln(self.stress), self.slope / slope);
+        move |ln_stress| {
+            if ln_stress < ln_knee - ROUNDING { ln_knee + ratio * (ln_stress - ln_knee) } else { ln_stress }
+        }
+    }
+}
+
 /// All of a curve but its constant.
 #[derive(Debug, Clone)]
 pub struct Weighting {
     pub rule: MeanStress,
     pub slopes: Slopes,
+    /// Only with a single slope.
+    pub knee: Option<Knee>,
     /// Stresses are divided by a reference stress, so that their powers stay in range.
     pub ln_reference: f64,
 }
@@ -130,7 +152,7 @@ impl<'a> Weigher<'a> {
     }
 
     pub fn add(&mut self, cycles: &[Cycle]) -> Result<()> {
-        let Weighting { rule, slopes, ln_reference } = self.weighting;
+        let Weighting { rule, slopes, knee, ln_reference } = self.weighting;
         if *rule == MeanStress::OneRatio {
             self.severity.ratio.admit(cycles)?;
         }
@@ -140,6 +162,10 @@ impl<'a> Weigher<'a> {
             #[inline(always)]
             |stress| vector::ln(stress) - ln_reference,
         );
+        if let Some(knee) = knee {
+            let straighten = knee.straighten(slopes.nodes()[0]);
+            vector::map(&mut self.logarithms, |ratio| straighten(ratio + ln_reference) - ln_reference);
+        }
         self.counts.resize(cycles.len(), 0.0);
         let mut peak = self.severity.peak;
         for (count, cycle) in self.counts.iter_mut().zip(cycles) {
@@ -196,7 +222,7 @@ pub fn flights_within(level: f64, consumed: &[f64], cost: &[f64]) -> f64 {
 mod tests {
     use super::*;
     use crate::math::random::Streams;
-    use crate::math::{assert_close, ln, pow};
+    use crate::math::{assert_close, pow};
 
     const RULES: [MeanStress; 4] = [
         MeanStress::Range,
@@ -237,12 +263,26 @@ mod tests {
         };
         let cycles: Vec<Cycle> = (0..1003).map(|_| cycle()).collect();
         for rule in RULES {
-            let weighting = Weighting { rule, slopes: Slopes::between(3.0, 4.0), ln_reference: ln(500.0) };
+            let weighting = Weighting { rule, slopes: Slopes::between(3.0, 4.0), knee: None, ln_reference: ln(500.0) };
             let mut weigher = Weigher::new(&weighting);
             cycles.chunks(300).for_each(|batch| weigher.add(batch).unwrap());
             let term = |cycle: &Cycle| cycle.count * pow(equivalent(rule, cycle.max, cycle.min).unwrap() / 500.0, 3.89);
             let sum = weighting.slopes.interpolate(&weigher.finish().sums, 3.89);
             assert_close(sum, cycles.iter().map(term).sum(), 1e-13);
+        }
+    }
+
+    #[test]
+    fn a_knee_lessens_only_the_cycles_below_it() {
+        let cycles =
+            [(300.0, 1.0), (150.0, 7.0), (120.0, 40.0), (0.0, 5.0)].map(|(max, count)| Cycle { max, min: 0.0, count });
+        let above = pow(300.0, 4.0) + 7.0 * pow(150.0, 4.0);
+        for (slope, below) in [(4.0, pow(120.0, 4.0)), (7.0, pow(150.0, 4.0) * pow(0.8, 7.0)), (f64::INFINITY, 0.0)] {
+            let (slopes, knee) = (Slopes::between(4.0, 4.0), Some(Knee { stress: 150.0, slope }));
+            let weighting = Weighting { rule: MeanStress::Swt, slopes, knee, ln_reference: ln(300.0) };
+            let mut weigher = Weigher::new(&weighting);
+            weigher.add(&cycles).unwrap();
+            assert_close(weigher.finish().sums[0] * pow(300.0, 4.0), above + 40.0 * below, 1e-13);
         }
     }
 

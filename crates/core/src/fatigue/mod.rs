@@ -7,6 +7,7 @@ pub mod crack;
 pub mod damage;
 pub mod economic;
 pub mod exceedances;
+pub mod fatigue_limit;
 pub mod growth_fit;
 pub mod initial_flaws;
 pub mod ledger;

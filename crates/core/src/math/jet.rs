@@ -38,6 +38,25 @@ impl<const N: usize> Jet<N> {
         result
     }
 
+    /// The same function, when its variables are themselves functions of others.
+    pub fn of<const M: usize>(&self, inner: &[Jet<M>; N]) -> Jet<M> {
+        let mut result = Jet::constant(self.value);
+        for own in 0..N {
+            for row in 0..M {
+                let mut bend = 0.0;
+                for other in 0..N {
+                    bend += self.hessian[own][other] * inner[other].gradient[row];
+                }
+                result.gradient[row] += self.gradient[own] * inner[own].gradient[row];
+                for column in 0..M {
+                    result.hessian[row][column] +=
+                        self.gradient[own] * inner[own].hessian[row][column] + bend * inner[own].gradient[column];
+                }
+            }
+        }
+        result
+    }
+
     #[inline]
     pub fn exp(self) -> Self {
         let value = exp(self.value);
@@ -129,7 +148,9 @@ mod tests {
     fn follows_the_rules_of_calculus() {
         let (x, y) = (0.7, 1.9);
         let [jet_x, jet_y] = Jet::variables([x, y]);
-        let f = jet_x.squared() * jet_y.ln() + jet_x.exp() / jet_y;
+        let inner = [jet_x.squared(), jet_y.ln()];
+        let [square, logarithm] = Jet::variables(inner.map(|jet| jet.value));
+        let f = (square * logarithm).of(&inner) + jet_x.exp() / jet_y;
         let mixed = 2.0 * x / y - exp(x) / (y * y);
         for (actual, expected) in [
             (f.value, x * x * ln(y) + exp(x) / y),

@@ -3,6 +3,7 @@
 use std::f64::consts::{E, TAU};
 
 use super::growth::{MeasuredCrack, RateDistribution};
+use super::matched::Matched;
 use super::posterior::{PRIOR_EDGES, Posterior};
 use crate::math::quadrature::{Tolerance, integrate};
 use crate::math::roots::minimum;
@@ -13,11 +14,12 @@ const ACCURACY: f64 = 1e-9;
 /// No size is known better than this share of itself. It keeps the likelihood of an exact fit finite.
 const FINEST_MEASUREMENT: f64 = 1e-10;
 
-/// Where a prediction takes Q from.
+/// Where a prediction takes its rate of growth from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Predictive {
     Prior,
     Posterior,
+    Matched,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -26,12 +28,15 @@ pub struct Prediction {
     pub variance: f64,
     /// `lower` is the reliability: the probability that the crack is under the limit.
     pub under_limit: Tails,
+    /// It should hold 90%: the mean ± 1.645 deviations or, of a matched prediction, two quantiles.
+    pub interval: [f64; 2],
 }
 
 impl Prediction {
-    /// Half the width of a 90% interval about the mean.
-    pub fn margin(&self) -> f64 {
-        1.645 * self.variance.sqrt()
+    /// With the interval of a normal distribution.
+    pub(super) fn new(mean: f64, variance: f64, under_limit: Tails) -> Self {
+        let margin = 1.645 * variance.sqrt();
+        Self { mean, variance, under_limit, interval: [mean - margin, mean + margin] }
     }
 }
 
@@ -85,7 +90,10 @@ impl AnchoredCurves<'_> {
 pub struct Model<'a> {
     curves: AnchoredCurves<'a>,
     posterior: Posterior,
-    predictive: Predictive,
+    /// Whether Q is predicted from its posterior, and not its prior.
+    is_updated: bool,
+    /// If there is one, it predicts in place of Q.
+    pub matched: Option<Matched>,
     /// σ̂² averaged over Q's posterior.
     pub noise_variance: f64,
     /// σ̂² at the Q that fits best.
@@ -95,8 +103,13 @@ pub struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    /// `observed` has three points or more.
-    pub fn new(population: RateDistribution, observed: &'a MeasuredCrack, predictive: Predictive) -> Result<Self> {
+    /// `observed` has three points or more. Only a matched prediction reads `others`.
+    pub fn new(
+        population: RateDistribution,
+        observed: &'a MeasuredCrack,
+        predictive: Predictive,
+        others: &[&MeasuredCrack],
+    ) -> Result<Self> {
         let anchor = population.law.fit(observed).start;
         if !population.law.size(anchor).is_finite() {
             return Err(Error::bad_input(
@@ -119,7 +132,12 @@ impl<'a> Model<'a> {
         };
         let noise_variance = integrate(weighted_misfit, &posterior.edges, Tolerance::relative(accuracy))?.value;
         let fits_exactly = misfit < 100.0 * curves.least_misfit;
-        Ok(Self { curves, posterior, predictive, noise_variance, best_misfit: misfit, fits_exactly })
+        let (is_updated, matched) = match predictive {
+            Predictive::Prior => (false, None),
+            Predictive::Posterior => (true, None),
+            Predictive::Matched => (false, Some(Matched::new(population.law, observed, others)?)),
+        };
+        Ok(Self { curves, posterior, is_updated, matched, noise_variance, best_misfit: misfit, fits_exactly })
     }
 
     pub fn population(&self) -> &RateDistribution {
@@ -141,16 +159,20 @@ impl<'a> Model<'a> {
         self.curves.population.law.size(self.curves.anchor)
     }
 
+    /// The life and the size from which it predicts.
+    pub fn origin(&self) -> [f64; 2] {
+        let observed = self.curves.observed;
+        let last = [observed.lives[observed.len() - 1], observed.sizes[observed.len() - 1]];
+        if self.matched.is_some() { last } else { [observed.lives[0], self.anchor_size()] }
+    }
+
     /// The Q that reaches `size` at `life`, which is after the first.
     pub fn rate_to(&self, size: f64, life: f64) -> f64 {
         self.curves.rate_to(size, life)
     }
 
     fn density(&self, score: f64) -> f64 {
-        match self.predictive {
-            Predictive::Prior => normal::pdf(score),
-            Predictive::Posterior => exp(self.curves.ln_joint(score) - self.posterior.ln_evidence),
-        }
+        if self.is_updated { exp(self.curves.ln_joint(score) - self.posterior.ln_evidence) } else { normal::pdf(score) }
     }
 
     fn score_to(&self, size: f64, life: f64) -> f64 {
@@ -159,17 +181,27 @@ impl<'a> Model<'a> {
 
     /// P(a(life) < size) and its complement, Eq. 20.
     pub fn under(&self, size: f64, life: f64) -> Result<Tails> {
+        if let Some(matched) = &self.matched {
+            return matched.forecast(life)?.under(size);
+        }
         let score = self.score_to(size, life);
-        match self.predictive {
-            Predictive::Prior => Ok(normal::tails(score)),
-            Predictive::Posterior => self.posterior.tails(|score| self.density(score), score),
+        if self.is_updated {
+            self.posterior.tails(|score| self.density(score), score)
+        } else {
+            Ok(normal::tails(score))
         }
     }
 
     pub fn predict(&self, life: f64, limit: f64) -> Result<Prediction> {
-        let (edges, accuracy) = match self.predictive {
-            Predictive::Prior => (&PRIOR_EDGES[..], ACCURACY),
-            Predictive::Posterior => (&self.posterior.edges[..], self.posterior.accuracy),
+        if let Some(matched) = &self.matched {
+            let forecast = matched.forecast(life)?;
+            let ([mean, variance], interval) = (forecast.moments(limit)?, forecast.interval(limit)?);
+            return Ok(Prediction { mean, variance, under_limit: forecast.under(limit)?, interval });
+        }
+        let (edges, accuracy) = if self.is_updated {
+            (&self.posterior.edges[..], self.posterior.accuracy)
+        } else {
+            (&PRIOR_EDGES[..], ACCURACY)
         };
         let at_limit = self.score_to(limit, life);
         let edges: Vec<f64> = edges.iter().map(|edge| edge.min(at_limit)).collect();
@@ -185,7 +217,7 @@ impl<'a> Model<'a> {
         let mean = expect(&|size| size, self.curves.least_misfit.sqrt())?.min(limit);
         let spread =
             expect(&|size| (size - mean) * (size - mean), accuracy * self.noise_variance + 1e-20 * mean * mean)?;
-        Ok(Prediction { mean, variance: spread + self.noise_variance, under_limit })
+        Ok(Prediction::new(mean, spread + self.noise_variance, under_limit))
     }
 
     /// The density of the measured size at each of `sizes` (Eq. 7), for the cracks that are still under the limit.
@@ -198,7 +230,8 @@ impl<'a> Model<'a> {
         let width = ((mean + reach).min(limit) - low) / f64::from(BINS);
         let edge = |bin: u32| low + width * f64::from(bin);
         let shares = (0..=BINS).map(|bin| Ok(self.under(edge(bin), life)?.lower)).collect::<Result<Vec<f64>>>()?;
-        let noise = self.noise_variance.sqrt();
+        // A matched size has no measurement error, and is blurred only so that the bins do not show.
+        let noise = if self.matched.is_some() { width.abs() } else { self.noise_variance.sqrt() };
         let density = |size: &f64| {
             let blurred =
                 |bin: u32| normal::cdf((size - edge(bin)) / noise) - normal::cdf((size - edge(bin + 1)) / noise);

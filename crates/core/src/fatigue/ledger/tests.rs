@@ -11,7 +11,7 @@ use crate::math::{assert_close, ln};
 fn curve(lower: f64, upper: f64) -> SnCurve {
     let slopes = Slopes::between(lower, upper);
     let capacity = vec![100.0; slopes.nodes().len()];
-    SnCurve { weighting: Weighting { rule: MeanStress::Range, slopes, ln_reference: ln(100.0) }, capacity }
+    SnCurve { weighting: Weighting { rule: MeanStress::Range, slopes, knee: None, ln_reference: ln(100.0) }, capacity }
 }
 
 /// One cycle at a single location.

@@ -1,0 +1,87 @@
+//! What `fatigue-limit` says about itself.
+
+use crate::analysis::coupons::{CYCLES, OUTSIDE_TESTS, PSN, TESTS};
+use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, Warning};
+use crate::study::{CONFIDENCE, Field, Quantity, RELIABILITY, Range, Shape};
+
+pub const STRENGTH: TableOutput = TableOutput {
+    name: "strength",
+    title: "Strengths at each life",
+    columns: &[
+        Output::number("life", "Life", "one of `lives`").unit(CYCLES),
+        Output::number("median_strength", "Median strength", "the stress at which half last that long")
+            .unit(Quantity::Stress)
+            .rounded_down(),
+        Output::number("safe_strength", "Safe strength", "the stress at which the share R does, with confidence γ")
+            .at(BasisPart::BOUND)
+            .unit(Quantity::Stress)
+            .rounded_down(),
+    ],
+};
+
+pub const CURVE: Equation = Equation {
+    title: "Life at the highest stress, of a specimen with the median limit G",
+    latex: r"\ln N = b_0 - b_1 \ln(S - G) + \sigma \varepsilon",
+    plain: "ln N = b0 − b1·ln(S − G) + σ·ε, with G lognormal, and no failure if G ≥ S",
+    source: "Pascual and Meeker's random fatigue-limit model",
+};
+pub const GAIN: Equation = Equation {
+    title: "What the limit adds to the log-likelihood",
+    latex: r"\Delta = \ln L - \ln L_{\text{line}}",
+    plain: "gain = ln L − ln L of the best straight line",
+    source: "",
+};
+pub const DROP: Equation = Equation {
+    title: "Fall of the profile log-likelihood at a bound, for r failures",
+    latex: r"\frac{k^2}{2}, \quad k = u_\gamma + \frac{5 - 1/3}{\sqrt{2r}}",
+    plain: "fall = k²/2, k = u_γ + (5 − 1/3)/√(2r)",
+    source: "The second term of k is this project's own approximation",
+};
+
+pub const UNCLEAR_LIMIT: Warning =
+    Warning { name: "unclear-limit", about: "ln L is less than 3 above that of a straight line with no limit" };
+pub const BELOW_TESTS: Warning =
+    Warning { name: "bound-below-tests", about: "a safe strength lies under the least tested stress" };
+
+pub const DESCRIPTION: Description = Description {
+    name: "fatigue-limit",
+    title: "S-N curve with a fatigue limit",
+    summary: "Below what stress do specimens stop failing, and what life can be relied on above it? Each specimen has \
+              a fatigue limit of its own, so the curve flattens and its scatter widens at low stress. It gives safe \
+              lives at chosen stresses, and safe strengths at chosen lives.",
+    corrections: &[],
+    inputs: &[
+        TESTS,
+        Field::optional("stresses", Shape::Numbers(Range::POSITIVE), "where to give lives").unit(Quantity::Stress),
+        Field::optional("lives", Shape::Numbers(Range::closed(1e-3, 1e30)), "where to give strengths").unit(CYCLES),
+        RELIABILITY,
+        CONFIDENCE,
+    ],
+    outputs: &[
+        Output::number("b0", "b0", "the intercept of ln N on ln(S − G)"),
+        Output::number("b1", "b1", "its slope, negated"),
+        Output::number("sigma_ln", "Scatter of ln N", "the standard deviation of ln N among specimens with one limit"),
+        Output::number(
+            "limit_median",
+            "Median fatigue limit",
+            "the stress at which half never fail; an estimate, not a bound",
+        )
+        .unit(Quantity::Stress)
+        .rounded_down()
+        .key(),
+        Output::number("limit_sigma_ln", "Scatter of the limit", "the standard deviation of ln G").key(),
+        Output::number("log_likelihood", "Log-likelihood", "its maximum, on the density of ln N"),
+    ],
+    tables: &[PSN, STRENGTH],
+    demands: &[],
+    equations: &[CURVE, GAIN, DROP],
+    assumptions: &[
+        "The limit is lognormal, and so is life among specimens with one limit. The two are independent.",
+        "All coupons share one stress ratio and a constant amplitude. Under a spectrum, larger cycles lower the limit.",
+        "A bound is from the profile likelihood, with an allowance for few failures. Its confidence is approximate.",
+        "Each bound holds at its own stress or life; they are not one band for the whole curve.",
+    ],
+    references: &[],
+    warnings: &[UNCLEAR_LIMIT, BELOW_TESTS, OUTSIDE_TESTS],
+    starter: include_str!("../starters/fatigue-limit.toml"),
+};
