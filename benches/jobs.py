@@ -11,6 +11,7 @@ import paris
 import prognosis
 import rainflow
 import risk
+import risk_scatter
 import scaling
 import schedule
 import sweeps
@@ -25,6 +26,7 @@ RACES: dict[str, Race] = {
     "smooth": rainflow.SMOOTH,
     "risk": risk.ONE_CASE,
     "risk-sweep": risk.SWEEP,
+    "risk-scatter": risk_scatter.SWEEP,
     "prognosis": prognosis.FEW,
     "panels": prognosis.MANY,
 }
@@ -41,4 +43,5 @@ MEASUREMENTS: dict[str, Callable[[Setup], Iterator[Finding]]] = {
     "fleet": fleet.measure,
     "schedule": schedule.measure,
     "inspections": risk.measure_inspections,
+    "fleet-risk": risk_scatter.measure,
 }

@@ -38,6 +38,14 @@ def ln_size(ages: Floats) -> Floats:
     return np.asarray(np.interp(ages, LIVES, np.log(SIZES)) + first_slope * np.minimum(ages, 0))
 
 
+def rates(sizes: Floats, nodes: int) -> tuple[Floats, Floats]:
+    """-ln(1 - q) under a Gumbel stress, with q the chance of fracture in one flight; and each toughness's weight."""
+    scores, weights = roots_hermitenorm(nodes)
+    intensity = (0.6762 + 0.8734 / (0.3246 + sizes / RADIUS)) * np.sqrt(np.pi * 1e-3 * sizes)
+    strength = np.outer(TOUGHNESS + TOUGHNESS_SD * scores, 1 / intensity)
+    return np.exp((STRESS - strength) / STRESS_SCALE), weights / weights.sum()
+
+
 def one_case(pod_median: float, step: int, nodes: int) -> dict[str, list[float]]:
     """Cracks are held by their age on the growth curve and their toughness, so flying only shifts an array."""
     edges = np.arange(-12_000, LIVES[-1] + HORIZON + 1, step, dtype=np.float64)
@@ -45,11 +53,7 @@ def one_case(pod_median: float, step: int, nodes: int) -> dict[str, list[float]]
     fresh = np.diff(ndtr((ln_size(edges[1:-1]) - np.log(SIZE)) / SIZE_SIGMA), prepend=0, append=1)
     ln_sizes = ln_size(ages)
     sizes, detection = np.exp(ln_sizes), POI * ndtr((ln_sizes - np.log(pod_median)) / POD_SIGMA)
-    scores, weights = roots_hermitenorm(nodes)
-    weights /= weights.sum()
-    intensity = (0.6762 + 0.8734 / (0.3246 + sizes / RADIUS)) * np.sqrt(np.pi * 1e-3 * sizes)
-    # Under a Gumbel stress this is -ln(1 - q), with q the chance of fracture in one flight.
-    rate = np.exp((STRESS - np.outer(TOUGHNESS + TOUGHNESS_SD * scores, 1 / intensity)) / STRESS_SCALE)
+    rate, weights = rates(sizes, nodes)
     rate[:, ages > LIVES[-1]] = 40
     fracture = -np.expm1(-rate)
     ratio = np.log(rate[:, 1:] / rate[:, :-1]) + 1e-12

@@ -209,3 +209,54 @@ fn a_fleet_needs_each_aircraft_once_and_a_horizon_that_covers_it() {
     scratch.run(&format!("{}retire_at = 5", fleet.replace("[0, 900]", "[5, 900]"))).exits(0);
     assert_eq!(scratch.numbers("f.expected_losses"), [0.0]);
 }
+
+/// With nothing random, the risk jumps to 1 in the flight in which the link's own life ends.
+#[test]
+fn a_linked_corner_crack_fails_when_its_own_life_ends() {
+    let study = STUDY[..STUDY.find("[analysis.r]").unwrap()].to_owned()
+        + r#"life = "flights"
+[analysis.c]
+kind = "crack-growth"
+law = { name = "paris", c = 1e-9, m = 3 }
+geometry = { name = "hole-corner", radius = 3, cracks = 1, thickness = 5, width = 60, bearing = 0.6 }
+load = { max_stress = 70 }
+initial_size = 1
+initial_depth = 0.7
+toughness = TOUGHNESS
+limit_stress = 150
+yield_strength = 230
+[analysis.r]
+kind = "risk"
+growth = "@c"
+initial_size = 1
+toughness = TOUGHNESS
+max_stress = 150
+horizon = 100000
+limit = 0.5
+"#;
+    for (toughness, cause) in [("22", "fracture"), ("60", "net-section")] {
+        let scratch = Scratch::new();
+        scratch.run(&study.replace("TOUGHNESS", toughness)).exits(0);
+        assert_eq!(scratch.rows("out/study/results.csv")[0]["c.ended_by"], cause);
+        assert_near(scratch.numbers("r.life_at_limit")[0], scratch.numbers("c.life")[0], 1e-3);
+    }
+}
+
+#[test]
+fn fitted_inputs_must_suit_the_risk() {
+    let fits = format!(
+        "[target]\nreliability = 0.9\nconfidence = 0.9\n\
+         [analysis.p]\nkind = \"pod-fit\"\nlink = \"probit\"\n\
+         tests = {{ size = [0.5, 0.8, 1, 1.3, 1.6, 2, 3, 4], hit = [0, 0, 1, 0, 1, 0, 1, 1] }}\n\
+         [analysis.f]\nkind = \"initial-flaws\"\ndistribution = \"lognormal\"\ngrowth = {TABLE}\n\
+         findings = {{ life = [600, 600, 600, 600], size = [0.5, 0.7, 1, 1.5], cracked = [1, 1, 1, 1] }}\n"
+    );
+    let risk = with("{ median = 1.5, sigma_ln = 0.5 }", "\"@p\"")
+        .replace("repair_size = 0", "repair_size = \"@f\"")
+        .replace("format = 1", "format = 2");
+    let scratch = Scratch::new();
+    scratch.run(&format!("{risk}{fits}")).exits(0);
+    assert_eq!(scratch.read("out/study/report.md").matches("so the risk carries no confidence").count(), 2);
+    assert_refused(&format!("{risk}{}", fits.replace("probit", "logit")), &["logit", "cannot be linked"]);
+    assert_refused(&format!("{risk}{}", fits.replace("1200]", "1300]")), &["another `growth`"]);
+}

@@ -3,14 +3,14 @@
 use super::description::MOST_SCATTER;
 use super::inputs::{Risk, require_width};
 use crate::analysis::Run;
-use crate::analysis::crack::LinkedCrack;
+use crate::analysis::crack::{LinkedCrack, shown};
 use crate::analysis::crack::master_curve::{ResolvedGrowth, StatedGrowth};
 use crate::analysis::crack::pod::StatedPod;
 use crate::error::{Error, Result};
 use crate::fatigue::crack::{Geometry, Growth, Value};
 use crate::fatigue::risk::{Assessment, Location, Method, Model, Plan, farthest_age};
 use crate::record::show_exact;
-use crate::study::Link;
+use crate::study::{Link, Quantity};
 
 pub struct ResolvedRisk {
     pub location: Location,
@@ -32,8 +32,16 @@ impl ResolvedRisk {
             } else {
                 let (linked, strength) = linked_structure(&risk, run, link, growth)?;
                 (geometry, yield_strength) = (Some(linked), strength);
+                let with = match strength {
+                    Some(strength) => format!("a yield strength of {} {}", show_exact(strength), run.unit(Quantity::Stress)),
+                    None => "no check of yield".into(),
+                };
+                run.note("geometry", format!("it is that of `{}`, with {with}", link.analysis));
             }
-            growth_scatter = scatter.map_or(Ok(growth_scatter), |scatter| linked_scatter(&risk, link, scatter))?;
+            if let Some(scatter) = *scatter {
+                growth_scatter = linked_scatter(&risk, link, scatter)?;
+                run.note("growth scatter", format!("it is that of `{}`, with a `sigma_ln` of {}", link.analysis, shown(scatter)));
+            }
         }
         let mut methods = Vec::new();
         for method in &risk.inspections.methods {
