@@ -72,6 +72,18 @@ impl Input<'_> {
             false => (self.field("value")?.list()?, self.field("cdf")?.list()?, self.field("cdf")?, "value"),
         };
         let (values, cdf) = (value_rows.numbers("value"), cdf_rows.numbers(cdf_column));
+        if !self.has("file") {
+            // A list of its own is read as it stands, whatever unit its header names.
+            let converted = Input { quantity: self.quantity, ..self.field("value")? };
+            if converted.node("file").is_some() && !converted.list().is_ok_and(|rows| rows.values() == values) {
+                let unit = self.unit(self.quantity);
+                let cause =
+                    format!("the header of `value` names another unit: its numbers may be in that, or in {unit}");
+                let remedy =
+                    "to convert them, give `file = \"…\"` in place of `value` and `cdf`, with columns of those names";
+                converted.doubt(converted.error(cause, remedy));
+            }
+        }
         if values.len() != cdf.len() {
             let cause = format!("`value` has {} numbers and `cdf` has {}", values.len(), cdf.len());
             return Err(cdf_input.error(cause, "give one probability for each value"));

@@ -171,6 +171,15 @@ fn each_way_to_write_an_input_gives_the_same_risk() {
 }
 
 #[test]
+fn a_distribution_s_own_list_in_another_unit_is_a_doubt() {
+    let list = "table\", value = { file = \"data.csv\", column = \"value\" }, cdf = [0, 1]";
+    let study = with("lognormal\", median = 0.1, sigma_ln = 0.5", list).replace("format = 1", "format = 2");
+    let scratch = Scratch::new();
+    scratch.write("data.csv", "value (mm)\n0.1\n0.2\n").run(&study).exits(0);
+    scratch.write("data.csv", "value (in)\n0.1\n0.2\n").run(&study).exits(2).says(&["another unit", "`file = "]);
+}
+
+#[test]
 fn a_risk_with_no_geometry_takes_the_link_s_and_its_yield_strength() {
     let law = LAW.replace("final_size = 10", "toughness = 35\nlimit_stress = 150\nyield_strength = 240");
     let [law, own] = [law, with(TABLE, "\"@c\"\nlife_per_flight = 2")]

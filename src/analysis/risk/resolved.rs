@@ -3,9 +3,9 @@
 use super::description::MOST_SCATTER;
 use super::inputs::{Risk, require_width};
 use crate::analysis::Run;
-use crate::analysis::crack::{LinkedCrack, shown};
 use crate::analysis::crack::master_curve::{ResolvedGrowth, StatedGrowth};
 use crate::analysis::crack::pod::StatedPod;
+use crate::analysis::crack::{LinkedCrack, shown};
 use crate::error::{Error, Result};
 use crate::fatigue::crack::{Geometry, Growth, Value};
 use crate::fatigue::risk::{Assessment, Location, Method, Model, Plan, farthest_age};
@@ -33,14 +33,19 @@ impl ResolvedRisk {
                 let (linked, strength) = linked_structure(&risk, run, link, growth)?;
                 (geometry, yield_strength) = (Some(linked), strength);
                 let with = match strength {
-                    Some(strength) => format!("a yield strength of {} {}", show_exact(strength), run.unit(Quantity::Stress)),
+                    Some(strength) => {
+                        format!("a yield strength of {} {}", show_exact(strength), run.unit(Quantity::Stress))
+                    }
                     None => "no check of yield".into(),
                 };
                 run.note("geometry", format!("it is that of `{}`, with {with}", link.analysis));
             }
             if let Some(scatter) = *scatter {
                 growth_scatter = linked_scatter(&risk, link, scatter)?;
-                run.note("growth scatter", format!("it is that of `{}`, with a `sigma_ln` of {}", link.analysis, shown(scatter)));
+                run.note(
+                    "growth scatter",
+                    format!("it is that of `{}`, with a `sigma_ln` of {}", link.analysis, shown(scatter)),
+                );
             }
         }
         let mut methods = Vec::new();
