@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use super::description::{Description, Equation, Form, Output, TableOutput, Warning};
 use crate::error::{Error, Result};
@@ -40,6 +40,8 @@ impl Outcome {
         self.qualifiers.iter().find(|(about, _)| about.is_none_or(|about| about == output)).map(|(_, phrase)| &**phrase)
     }
 }
+
+type Deferred<T> = LazyLock<Result<Arc<T>>, Box<dyn FnOnce() -> Result<Arc<T>> + Send>>;
 
 /// The products of the analyses that have run in this case.
 pub trait Products {
@@ -83,13 +85,21 @@ impl<'a> Run<'a> {
 
     /// The product of a linked analysis.
     pub fn product<T: Any + Send + Sync>(&self, link: &Link<T>) -> Result<Arc<T>> {
-        self.products.product(&link.analysis)?.downcast().map_err(|_| {
-            link.place.error(format!("`{}` has nothing of use here", link.analysis), "link to another analysis")
+        self.products.product(&link.analysis)?.downcast().or_else(|other| match other.downcast_ref::<Deferred<T>>() {
+            Some(deferred) => Result::clone(deferred),
+            None => Err(link
+                .place
+                .error(format!("`{}` has nothing of use here", link.analysis), "link to another analysis")),
         })
     }
 
+    /// As [`Self::offer`], for a product that is dear to make. The first link that asks for it makes it.
+    pub fn offer_later<T: Any + Send + Sync>(&mut self, make: impl FnOnce() -> Result<T> + Send + 'static) {
+        self.offer::<Deferred<T>>(LazyLock::new(Box::new(|| make().map(Arc::new))));
+    }
+
     /// What `"@name"` passes to other analyses.
-    pub fn offer(&mut self, product: impl Any + Send + Sync) {
+    pub fn offer<T: Any + Send + Sync>(&mut self, product: T) {
         self.outcome.product = Some(Arc::new(product));
     }
 

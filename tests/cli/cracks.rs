@@ -1,13 +1,13 @@
 //! The `crack-growth` and `prognosis` kinds.
 
-use crate::support::{Scratch, assert_refused};
+use crate::support::{Scratch, assert_near, assert_refused};
 
 const UNITS: &str = r#"length = "mm"
 stress = "MPa"
 intensity = "MPa*sqrt(m)"
 growth_rate = "m/cycle""#;
 
-const GROWTH: &[&str] = &[
+pub const GROWTH: &[&str] = &[
     r#"kind = "crack-growth""#,
     r#"law = { name = "paris", c = 1e-10, m = 3 }"#,
     r#"geometry = { name = "centre-crack" }"#,
@@ -29,7 +29,7 @@ const PROGNOSIS: &[&str] = &[
 ];
 
 /// A study of one analysis `x`. Each change replaces the line with its key; a key alone takes that line out.
-fn study(base: &[&str], changes: &[&str]) -> String {
+pub fn study(base: &[&str], changes: &[&str]) -> String {
     let key = |line: &str| line.split(' ').next().unwrap().to_owned();
     let kept = base.iter().filter(|line| !changes.iter().any(|change| key(change) == key(line)));
     let lines: Vec<&str> = kept.chain(changes.iter().filter(|change| change.contains('='))).copied().collect();
@@ -40,15 +40,10 @@ fn study(base: &[&str], changes: &[&str]) -> String {
     )
 }
 
-fn result(study: &str, output: &str) -> f64 {
+pub fn result(study: &str, output: &str) -> f64 {
     let scratch = Scratch::new();
     scratch.run(study).exits(0);
     scratch.numbers(&format!("x.{output}"))[0]
-}
-
-#[track_caller]
-fn assert_near(actual: f64, expected: f64, relative: f64) {
-    assert!((actual / expected - 1.0).abs() < relative, "{actual} is not {expected}");
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod api;
 mod archives;
 mod bad_input;
 mod crack_fits;
+mod crack_structure;
 mod cracks;
 mod data_files;
 mod docs;

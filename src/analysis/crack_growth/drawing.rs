@@ -103,10 +103,10 @@ impl Part<'_> {
         if bearing > 0.0 {
             marks.push(Mark::Arrow { ends: [[centre, middle], [centre, middle + radius + 4.0]] });
         }
-        let stresses = [("Tension", tension), ("bending", bending), ("bearing", bearing)].into_iter().enumerate();
+        let stresses = [("tension", tension), ("bending", bending), ("bearing", bearing)].into_iter().enumerate();
         let stresses = stresses.filter(|(at, (_, share))| *at == 0 || *share > 0.0);
         let stresses: Vec<String> = stresses.map(|(_, (name, share))| format!("{name} {}", shown(share))).collect();
-        marks.push(label([50.0, bottom + 15.0], format!("{}, each times the load", stresses.join(", "))));
+        marks.push(label([50.0, bottom + 15.0], format!("Stresses for a load of 1: {}", stresses.join(", "))));
         marks.push(match self.width.is_finite() {
             true => Mark::Dimension {
                 ends: [[left, bottom + 10.0], [left + across, bottom + 10.0]],

@@ -56,13 +56,16 @@ pub const PLASTIC_ZONE: Equation = equation(
     r"\rho = z\left(\frac{K_{\max}}{u\,\sigma_y}\right)^2",
     "ρ = z·(K_max/(u·σ_y))², with z = 1/2π in plane stress and 1/6π in plane strain; B is the furthest that size + ρ has reached",
 );
-const WILLENBORG: Equation = equation(
-    "What Willenborg's rule takes from K_max and K_min",
+pub const WILLENBORG: Equation = equation(
+    "What Willenborg's rule takes from K_max and K_min, in the first lesser cycle",
     r"K_r = \frac{1 - K_{th}/K_{\max}}{S - 1}\left(u\,\sigma_y\sqrt{\frac{B - a}{z}} - K_{\max}\right)",
     "K_r = (1 − threshold/K_max)/(shut_off − 1)·(u·σ_y·√((B − a)/z) − K_max)",
 );
-const WHEELER: Equation =
-    equation("Wheeler's factor on the rate", r"C_p = \left(\frac{\rho}{B - a}\right)^w", "C_p = (ρ/(B − a))^exponent");
+pub const WHEELER: Equation = equation(
+    "Wheeler's factor on the rate, in the first lesser cycle",
+    r"C_p = \left(\frac{\rho}{B - a}\right)^w",
+    "C_p = (ρ/(B − a))^exponent",
+);
 pub const RESIDUAL_STRENGTH: Equation = equation(
     "Residual strength at the end, which the limit load meets",
     r"\sigma_r = \min\left(\frac{K_c}{K_1},\ \sigma_y\,s_n\right)",

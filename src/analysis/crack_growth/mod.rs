@@ -122,7 +122,7 @@ impl Analysis for CrackGrowth {
             drawing::draw(run, &central, constant).into_iter().for_each(|figure| run.figure(figure));
             checks::draw(run, &central);
         }
-        run.offer(link::product(&crack, &self.variables, central.path, has_geometry)?);
+        run.offer_later(move || link::product(&crack, &self.variables, central.path, has_geometry));
         Ok(())
     }
 }

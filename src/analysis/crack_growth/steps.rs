@@ -3,11 +3,11 @@
 use super::central::Central;
 use super::equations::{
     CLOSED_LIFE, DEEP_INTENSITY, FIRST_INSPECTION, FRACTURE, HOOP_STRESS, INTENSITY, LIFE, NET_SECTION, PLASTIC_ZONE,
-    REPEAT_INTERVAL, RESIDUAL_STRENGTH, RETARDED_LIFE, STRESSES, TWO_TIPS,
+    REPEAT_INTERVAL, RESIDUAL_STRENGTH, RETARDED_LIFE, STRESSES, TWO_TIPS, WHEELER, WILLENBORG,
 };
 use crate::analysis::crack::{StatedCrack, worked_life};
 use crate::analysis::{Run, tex};
-use crate::fatigue::crack::{Cause, Ending, Path, Stop, Stresses, Zone};
+use crate::fatigue::crack::{Cause, Ending, Interaction, Path, Stop, Stresses, Zone};
 use crate::record::Rounding::{Down, Nearest};
 use crate::study::Quantity;
 
@@ -69,20 +69,7 @@ pub fn start(run: &mut Run<'_>, stated: &StatedCrack, median: &dyn Fn(usize) -> 
 pub fn end(run: &mut Run<'_>, central: &Central, block_life: f64) {
     let Path { crack, growth, stage, end, life } = &central.path;
     let last = stage.last();
-    if let Some(retardation) = crack.retardation {
-        let k_max = crack.load.peak() * growth.tip_intensities(central.path.start())[0];
-        let divisor = if retardation.zone == Zone::PlaneStress { 2 } else { 6 };
-        let [k, scale, strength] = [k_max, crack.scales.intensity, retardation.yield_strength].map(tex);
-        let worked =
-            format!(r"\rho = \frac{{1}}{{{divisor}\pi}}\left(\frac{{{k}}}{{{scale} \times {strength}}}\right)^2");
-        run.step(
-            &PLASTIC_ZONE,
-            worked,
-            retardation.zone_factor(crack.scales.intensity) * k_max * k_max,
-            Quantity::Length,
-            Nearest,
-        );
-    }
+    retardation(run, &central.path);
     critical_size(run, central);
     if *life == 0.0 || life.is_infinite() {
         return;
@@ -100,6 +87,33 @@ pub fn end(run: &mut Run<'_>, central: &Central, block_life: f64) {
         let worked = worked_life(growth, last.front.size, end.size);
         let before = if last.life > 0.0 { format!(" + {}", tex(last.life)) } else { String::new() };
         run.step(equation, worked + &before, *life, Quantity::Life, Down);
+    }
+}
+
+fn retardation(run: &mut Run<'_>, path: &Path) {
+    let Some(retardation) = path.crack.retardation else { return };
+    let (load, scale) = (&path.crack.load, path.crack.scales.intensity);
+    let intensity = path.growth.tip_intensities(path.start())[0];
+    let zone = |k_max: f64| retardation.zone_factor(scale) * k_max * k_max;
+    let (overload, divisor) = (load.peak() * intensity, if retardation.zone == Zone::PlaneStress { 2 } else { 6 });
+    let strength = format!(r"{} \times {}", tex(scale), tex(retardation.yield_strength));
+    let worked = format!(r"\rho = \frac{{1}}{{{divisor}\pi}}\left(\frac{{{}}}{{{strength}}}\right)^2", tex(overload));
+    run.step(&PLASTIC_ZONE, worked, zone(overload), Quantity::Length, Nearest);
+    let least = if let Interaction::Willenborg { threshold, .. } = retardation.rule { threshold } else { 0.0 };
+    let Some(k_max) = load.ends().iter().map(|ends| ends[0] * intensity).find(|&k| least < k && k < overload) else {
+        return;
+    };
+    let (effect, k, ahead) = (retardation.effect(scale, k_max, zone(overload)), tex(k_max), tex(zone(overload)));
+    match retardation.rule {
+        Interaction::Willenborg { shut_off, threshold } => {
+            let share = format!(r"\frac{{1 - {}/{k}}}{{{} - 1}}", tex(threshold), tex(shut_off));
+            let worked = format!(r"K_r = {share}\left({strength}\sqrt{{{divisor}\pi \times {ahead}}} - {k}\right)");
+            run.step(&WILLENBORG, worked, effect, Quantity::Intensity, Nearest);
+        }
+        Interaction::Wheeler { exponent } => {
+            let worked = format!(r"C_p = \left(\frac{{{}}}{{{ahead}}}\right)^{{{}}}", tex(zone(k_max)), tex(exponent));
+            run.step(&WHEELER, worked, effect, Quantity::Pure, Nearest);
+        }
     }
 }
 

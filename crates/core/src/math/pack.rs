@@ -40,6 +40,7 @@ pub trait Real:
     /// `value` in each lane.
     fn splat(self, value: f64) -> Self;
     fn abs(self) -> Self;
+    fn sqrt(self) -> Self;
     fn is_below(self, other: impl Operand<Self>) -> Self::Mask;
     fn is_above(self, other: impl Operand<Self>) -> Self::Mask;
     fn equals(self, other: impl Operand<Self>) -> Self::Mask;
@@ -101,6 +102,7 @@ impl Real for f64 {
     inlined! {
         fn splat(self, value: f64) -> Self { value }
         fn abs(self) -> Self { self.abs() }
+        fn sqrt(self) -> Self { self.sqrt() }
         fn is_below(self, other: impl Operand<Self>) -> bool { self < other.like(self) }
         fn is_above(self, other: impl Operand<Self>) -> bool { self > other.like(self) }
         fn equals(self, other: impl Operand<Self>) -> bool { self == other.like(self) }
@@ -155,6 +157,7 @@ impl<S: Simd> Real for Pack<S> {
     inlined! {
         fn splat(self, value: f64) -> Self { Self([S::f64s::splat(self.0[0].token(), value); 4]) }
         fn abs(self) -> Self { Self(four!(at => self.0[at].abs())) }
+        fn sqrt(self) -> Self { Self(four!(at => self.0[at].sqrt())) }
         fn is_below(self, other: impl Operand<Self>) -> Mask<S> {
             let other = other.like(self);
             Mask(four!(at => self.0[at].simd_lt(other.0[at])))

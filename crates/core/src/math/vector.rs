@@ -100,6 +100,25 @@ fn update_chunk<const N: usize, const ROWS: usize>(
     }
 }
 
+/// A formula from two numbers and a third, read only, to two numbers. It has no branch, and is `#[inline(always)]`.
+pub trait Lanewise {
+    fn at<R: Real>(&self, first: R, second: R, third: R) -> [R; 2];
+}
+
+/// Replaces each row of two columns by the formula's results. With no `third` column, that argument is 0.
+#[inline]
+pub fn apply(formula: &impl Lanewise, [first, second]: [&mut [f64]; 2], third: Option<&[f64]>) {
+    if let ([first], [second]) = (&mut *first, &mut *second) {
+        [*first, *second] = formula.at(*first, *second, third.map_or(0.0, |third| third[0]));
+        return;
+    }
+    each_pack!(rows in first.len() => {
+        let [one, other] = formula.at(rows.read(first), rows.read(second), rows.read_or_zero(third));
+        rows.write(first, one);
+        rows.write(second, other);
+    });
+}
+
 /// Eight running sums in a fixed order: as fast as vectors allow, with the same bits on every CPU.
 #[inline]
 pub fn sum_in_lanes(terms: &[f64]) -> f64 {

@@ -6,26 +6,20 @@ use std::sync::Arc;
 use super::load::Load;
 use super::shortcut::Shortcut;
 use super::value::{Uncertain, Value};
-use crate::math::vector;
+use crate::math::pack::Real;
+use crate::math::vector::Lanewise;
 
 /// The growth in one cycle.
 pub trait Formula: Debug + Send + Sync {
-    /// For a cycle with some tension, at a tip of this size. If it has no branch and is `#[inline(always)]`, then
-    /// [`Self::rates`] runs on vectors.
+    /// For a cycle with some tension, at a tip of this size.
     fn rate(&self, k_min: f64, k_max: f64, size: f64) -> f64;
 
     /// Replaces each cycle's K_min by its growth, and may spoil K_max. The growth is 0 if the ΔK of the cycle's
     /// tensile part is 0, or under `threshold`.
-    fn rates(&self, cycles: [&mut [f64]; 2], size: f64, threshold: f64) {
-        let least = threshold.max(f64::MIN_POSITIVE);
-        vector::update(
-            cycles,
-            #[inline(always)]
-            |[k_min, k_max]| {
-                let rate = self.rate(k_min, k_max, size);
-                [if tensile_range(k_min, k_max) >= least { rate } else { 0.0 }, k_max]
-            },
-        );
+    fn rates(&self, [k_min, k_max]: [&mut [f64]; 2], size: f64, threshold: f64) {
+        for (k_min, &mut k_max) in k_min.iter_mut().zip(k_max) {
+            *k_min = if grows(*k_min, k_max, threshold) { self.rate(*k_min, k_max, size) } else { 0.0 };
+        }
     }
 
     /// The named numbers on the way to [`Self::rate`], for a worked step.
@@ -61,9 +55,49 @@ pub trait Formula: Debug + Send + Sync {
 
 /// ΔK of the part of a cycle that is above zero.
 #[inline(always)]
-pub fn tensile_range(k_min: f64, k_max: f64) -> f64 {
-    k_max - if k_min > 0.0 { k_min } else { 0.0 }
+pub fn tensile_range<R: Real>(k_min: R, k_max: R) -> R {
+    k_max - k_min.at_least(0.0)
 }
+
+#[inline(always)]
+pub fn grows<R: Real>(k_min: R, k_max: R, threshold: f64) -> R::Mask {
+    tensile_range(k_min, k_max).is_above(threshold.next_down().max(0.0))
+}
+
+/// A [`Formula::rate`] with no branch, which can run on vectors. [`rates_from_kernel`] then gives both methods.
+pub trait Kernel {
+    fn kernel<R: Real>(&self, k_min: R, k_max: R, size: f64) -> R;
+}
+
+pub struct Rates<'a, K> {
+    pub law: &'a K,
+    pub size: f64,
+    pub threshold: f64,
+}
+
+impl<K: Kernel> Lanewise for Rates<'_, K> {
+    #[inline(always)]
+    fn at<R: Real>(&self, k_min: R, k_max: R, _: R) -> [R; 2] {
+        [self.law.kernel(k_min, k_max, self.size).only_if(grows(k_min, k_max, self.threshold), 0.0), k_max]
+    }
+}
+
+macro_rules! rates_from_kernel {
+    () => {
+        fn rate(&self, k_min: f64, k_max: f64, size: f64) -> f64 {
+            self.kernel(k_min, k_max, size)
+        }
+
+        fn rates(&self, cycles: [&mut [f64]; 2], size: f64, threshold: f64) {
+            $crate::math::vector::apply(
+                &$crate::fatigue::crack::law::Rates { law: self, size, threshold },
+                cycles,
+                None,
+            );
+        }
+    };
+}
+pub(super) use rates_from_kernel;
 
 #[derive(Debug, Clone)]
 pub struct Law {

@@ -20,6 +20,8 @@ mod shortcut;
 mod solution;
 mod stage;
 mod stepping;
+#[cfg(test)]
+mod structure_tests;
 mod table_reach;
 #[cfg(test)]
 mod tests;

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::growth::{BATCH, Growth, cycle_intensities};
 use crate::math::pack::Real;
-use crate::math::vector;
+use crate::math::vector::{self, Lanewise};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Retardation {
@@ -67,30 +67,57 @@ impl Retardation {
         let middle = 0.5 * (tip.size + size - tip.pace);
         match self.rule {
             Interaction::Willenborg { shut_off, .. } => {
-                let (per_zone, share) = (1.0 / zone_factor, 1.0 / (shut_off - 1.0));
-                vector::update(
-                    [k_min, k_max, ahead],
-                    #[inline(always)]
-                    |[low, peak, ahead]| {
-                        let cut = (1.0 - threshold / peak) * share * ((ahead * per_zone).sqrt() - peak).at_least(0.0);
-                        [(low - cut).only_if(peak > threshold, 0.0), (peak - cut).only_if(peak > threshold, 0.0), ahead]
-                    },
-                );
+                vector::apply(&Willenborg { zone_factor, shut_off, threshold }, [k_min, k_max], Some(ahead));
                 law.formula.rates([k_min, k_max], middle, law.threshold);
             }
             Interaction::Wheeler { exponent } => {
-                vector::update(
-                    [k_max, ahead],
-                    #[inline(always)]
-                    |[peak, ahead]| {
-                        let share = zone_factor * peak * peak / ahead;
-                        [peak, vector::exp(exponent * vector::ln(share)).only_if((share > 0.0) & (share < 1.0), 1.0)]
-                    },
-                );
+                vector::apply(&Wheeler { zone_factor, exponent }, [ahead, k_max], None);
                 law.formula.rates([k_min, k_max], middle, law.threshold);
                 k_min.iter_mut().zip(&*ahead).for_each(|(rate, factor)| *rate *= factor);
             }
         }
         growth.scales().rate * law.factor * vector::sum_in_lanes(k_min)
+    }
+
+    /// What Willenborg's rule takes from K, or Wheeler's factor, for a cycle with so much of a zone ahead of it.
+    pub fn effect(&self, scale: f64, k_max: f64, ahead: f64) -> f64 {
+        let zone_factor = self.zone_factor(scale);
+        match self.rule {
+            Interaction::Willenborg { shut_off, threshold } => {
+                k_max - Willenborg { zone_factor, shut_off, threshold }.at(0.0, k_max, ahead)[1]
+            }
+            Interaction::Wheeler { exponent } => Wheeler { zone_factor, exponent }.at(ahead, k_max, 0.0)[0],
+        }
+    }
+}
+
+/// From K_min, K_max and the distance to the boundary, to the lowered K_min and K_max.
+struct Willenborg {
+    zone_factor: f64,
+    shut_off: f64,
+    threshold: f64,
+}
+
+impl Lanewise for Willenborg {
+    #[inline(always)]
+    fn at<R: Real>(&self, k_min: R, k_max: R, ahead: R) -> [R; 2] {
+        let shortfall = ((ahead * (1.0 / self.zone_factor)).sqrt() - k_max).at_least(0.0);
+        let cut = (k_max - self.threshold) / k_max * shortfall * (1.0 / (self.shut_off - 1.0));
+        let acts = k_max.is_above(self.threshold);
+        [(k_min - cut).only_if(acts, 0.0), (k_max - cut).only_if(acts, 0.0)]
+    }
+}
+
+/// From the distance to the boundary and K_max, to the factor on the rate and K_max.
+struct Wheeler {
+    zone_factor: f64,
+    exponent: f64,
+}
+
+impl Lanewise for Wheeler {
+    #[inline(always)]
+    fn at<R: Real>(&self, ahead: R, k_max: R, _: R) -> [R; 2] {
+        let share = k_max * k_max * self.zone_factor / ahead;
+        [vector::exp(vector::ln(share) * self.exponent).only_if(share.is_above(0.0) & share.is_below(1.0), 1.0), k_max]
     }
 }

@@ -1,7 +1,7 @@
 //! Retarded growth, through the cycles of a repeating sequence in their order.
 //!
 //! Two things make it quick. K is held over a run of cycles that uses little of the plastic zone. And since a block
-//! starts with its highest peak, which sets the zone anew, one block flown on trial can stand for many.
+//! starts with its highest peak, which sets the zone anew, two blocks flown on trial can stand for many.
 
 use super::ending::{Cause, Ending};
 use super::growth::{BATCH, Growth};
@@ -14,17 +14,17 @@ use super::stage::{Point, Stage, Stop};
 pub struct Coarseness {
     /// The share of the zone ahead of a tip, or of its size, that a run of cycles may use.
     pub run: f64,
-    /// The share by which a block's growth may change over half of the blocks that are stepped over.
-    pub change: f64,
+    /// The share by which the growth of the middle block that is stepped over may miss the mean of the two ends'.
+    pub bend: f64,
 }
 
 impl Coarseness {
     /// Tests hold the life within 0.05% of that from single cycles.
-    pub const USUAL: Self = Self { run: 2e-3, change: 0.01 };
+    pub const USUAL: Self = Self { run: 2e-3, bend: 0.003 };
 }
 
 /// The share by which a crack may grow over blocks that are stepped over. The least is taken across any jump in the rate.
-const STRIDES: [f64; 2] = [1e-4, 0.02];
+const STRIDES: [f64; 2] = [1e-4, 0.12];
 /// A crack that is nearer than this share of its size to an end is there.
 const NEGLIGIBLE_STRIDE: f64 = 1e-9;
 /// The share of growth between the points of a path, where every cycle is flown.
@@ -78,7 +78,7 @@ impl Flight<'_> {
         /// Of that room, since K may rise many times faster than the size.
         const APPROACH: f64 = 0.05;
         /// Vectors take whole multiples of this.
-        const CHUNK: usize = 32;
+        const CHUNK: usize = 16;
         let of_tip = |(tip, size): (usize, f64)| {
             let most = (self.coarseness.run * size.min(crack.boundaries[tip] - size)).min(APPROACH * room * size);
             if crack.paces[tip] > 0.0 { most / crack.paces[tip] } else { f64::INFINITY }
@@ -144,34 +144,50 @@ impl Flight<'_> {
         if total == [0.0; 2] { Err(Stop::Arrested) } else { Ok(total) }
     }
 
-    /// Steps over blocks by the midpoint rule, from one whose growth was `last`. Returns how many, and adapts `stride`.
-    fn step_over(&mut self, crack: &mut Flown, last: [f64; 2], stride: &mut f64) -> f64 {
+    /// Steps over blocks, after one whose growth was `last`, and adapts `stride`. Returns how many, and by how much a
+    /// block's growth rose over them.
+    fn step_over(&mut self, crack: &mut Flown, last: [f64; 2], stride: &mut f64) -> Option<(f64, [f64; 2])> {
+        /// Fewer cost less to fly than to try.
+        const FEWEST: f64 = 4.0;
         let (start, per_block) = (crack.front, relative(crack.front, last));
         let blocks = (*stride / per_block).floor().min(f64::MAX.sqrt());
-        let mut trial = Flown { front: advanced(start, last, 0.5 * (blocks - 1.0)), ..*crack };
-        if blocks < 2.0 || self.coarseness.change == 0.0 {
+        if blocks < FEWEST || self.coarseness.bend == 0.0 {
             *stride = (1.5 * *stride).min(STRIDES[1]);
-            return 0.0;
+            return None;
         }
-        let is_clear = |flight: &Self, growth| flight.is_short_of_all(advanced(start, growth, blocks));
-        let (mut growth, mut is_smooth) = (last, false);
-        if is_clear(self, last) {
+        let (mut next, mut rise) = (Flown { front: advanced(start, last, blocks), ..*crack }, [0.0; 2]);
+        if self.is_short_of_all(advanced(start, last, 1.2 * blocks)) {
+            // Kutta's third-order rule, for a sum of growths in place of an integral. `last` is that of block −1.
+            let (mix, span) = (|f: &dyn Fn(usize) -> f64| [f(0), f(1)], blocks + 1.0);
+            let mut trial = Flown { front: advanced(start, last, 0.5 * span - 1.0), ..*crack };
             let middle = self.block(&mut trial, 0.0, None).unwrap_or_default();
-            let change = relative(start, [middle[0] - last[0], middle[1] - last[1]]) / per_block;
-            is_smooth = change <= self.coarseness.change;
-            growth = if is_smooth { middle } else { last };
-            if !is_smooth && *stride > STRIDES[0] {
-                *stride *= (0.7 * self.coarseness.change / change).max(0.1);
-                return 0.0;
+            let ahead = advanced(next.front, mix(&|tip| middle[tip] - last[tip]), 2.0 * span - 3.0);
+            let is_ahead = ahead.tips().zip(start.tips()).all(|(ahead, start)| ahead >= start);
+            let end = if is_ahead { self.block(&mut Flown { front: ahead, ..trial }, 0.0, None).ok() } else { None };
+            let end = end.unwrap_or_default();
+            let bend = relative(start, mix(&|tip| 0.5 * (last[tip] + end[tip]) - middle[tip])) / per_block;
+            let fall = relative(start, mix(&|tip| last[tip] - middle[tip])) / per_block;
+            let error = (bend / self.coarseness.bend).max(if fall > 0.5 { f64::INFINITY } else { 0.0 });
+            let was_least = *stride <= STRIDES[0];
+            *stride = (*stride * (0.85 / error.sqrt()).clamp(0.2, 2.0)).clamp(0.5 * STRIDES[0], STRIDES[1]);
+            if error <= 1.0 {
+                let sum =
+                    |tip: usize| span * (last[tip] + 4.0 * middle[tip] + end[tip]) / 6.0 - 0.5 * (last[tip] + end[tip]);
+                next = Flown { front: advanced(start, mix(&|tip| sum(tip).max(0.0)), 1.0), ..trial };
+                rise = mix(&|tip| end[tip] - last[tip]);
+            } else if !was_least {
+                return None;
             }
-            *stride = (*stride * (0.85 * self.coarseness.change / change).clamp(1.0, 2.0)).min(STRIDES[1]);
-        }
-        if !is_clear(self, growth) && *stride > NEGLIGIBLE_STRIDE {
+        } else if *stride > NEGLIGIBLE_STRIDE {
             *stride *= 0.4;
-            return 0.0;
+            return None;
         }
-        *crack = Flown { front: advanced(start, growth, blocks), ..if is_smooth { trial } else { *crack } };
-        blocks
+        if *stride > NEGLIGIBLE_STRIDE && !self.is_short_of_all(next.front) {
+            *stride *= 0.2;
+            return None;
+        }
+        *crack = next;
+        Some((blocks, rise))
     }
 }
 
@@ -183,12 +199,22 @@ pub fn fly(growth: &Growth, ending: &Ending, retardation: &Retardation, start: F
         (Flown { front: start, paces: [0.0; 2], boundaries: [0.0; 2] }, Stage::starting(start));
     let (mut blocks, mut stride, per_life) = (0.0, 0.25 * STRIDES[1], growth.load().count(0));
     while crack.front.size < ENDLESS * start.size {
-        let was_through = crack.front.depth.is_none();
-        match flight.block(&mut crack, blocks / per_life, Some(&mut stage)) {
+        let had_depth = crack.front.depth.is_some();
+        let last = match flight.block(&mut crack, blocks / per_life, Some(&mut stage)) {
+            Ok(last) => last,
             Err(Stop::Arrested) => break,
             Err(stop) => return stage.stopped(stop),
-            Ok(_) if crack.front.depth.is_none() != was_through => blocks += 1.0,
-            Ok(last) => blocks += 1.0 + flight.step_over(&mut crack, last, &mut stride),
+        };
+        let is_one_kind = crack.front.depth.is_some() == had_depth;
+        blocks += 1.0;
+        let from = crack.front;
+        if is_one_kind && let Some((count, rise)) = flight.step_over(&mut crack, last, &mut stride) {
+            let parts = (relative(from, last) * count / (2.0 * SPACING)).ceil();
+            stage.points.extend((1..parts as u32).map(|part| f64::from(part) / parts).map(|share| {
+                let front = advanced(from.towards(crack.front, share), rise, 0.5 * count * share * (share - 1.0));
+                Point { life: (blocks + share * count) / per_life, front }
+            }));
+            blocks += count;
         }
     }
     stage.points.push(Point { life: blocks / per_life, front: crack.front });

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::fatigue::crack::law::{Formula, tensile_range};
+use crate::fatigue::crack::law::{Formula, Kernel, rates_from_kernel, tensile_range};
 use crate::fatigue::crack::load::{Level, Load};
 use crate::fatigue::crack::shortcut::Shortcut;
+use crate::math::pack::Real;
 use crate::math::{pow, vector};
 
 /// c·ΔK^m/((1 − r)·kc − ΔK).
@@ -19,12 +20,16 @@ struct Forman {
     kc: f64,
 }
 
-impl Formula for Forman {
+impl Kernel for Forman {
     #[inline(always)]
-    fn rate(&self, k_min: f64, k_max: f64, _: f64) -> f64 {
-        let power = vector::exp((self.m - 1.0) * vector::ln(tensile_range(k_min, k_max)));
-        if k_max < self.kc { self.c * power * k_max / (self.kc - k_max) } else { f64::INFINITY }
+    fn kernel<R: Real>(&self, k_min: R, k_max: R, _: f64) -> R {
+        let power = vector::exp(vector::ln(tensile_range(k_min, k_max)) * (self.m - 1.0));
+        (power * k_max * self.c / (-k_max + self.kc)).only_if(k_max.is_below(self.kc), f64::INFINITY)
     }
+}
+
+impl Formula for Forman {
+    rates_from_kernel!();
 
     fn unstable_at(&self) -> Option<f64> {
         Some(self.kc)

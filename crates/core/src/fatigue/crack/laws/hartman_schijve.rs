@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::fatigue::crack::law::{Formula, tensile_range};
+use crate::fatigue::crack::law::{Formula, Kernel, rates_from_kernel, tensile_range};
+use crate::math::pack::Real;
 use crate::math::vector::{exp, ln};
 
 /// c·((ΔK − threshold)/√(1 − K_max/kc))^m.
@@ -18,14 +19,17 @@ struct HartmanSchijve {
     kc: f64,
 }
 
-impl Formula for HartmanSchijve {
+impl Kernel for HartmanSchijve {
     #[inline(always)]
-    fn rate(&self, k_min: f64, k_max: f64, _: f64) -> f64 {
+    fn kernel<R: Real>(&self, k_min: R, k_max: R, _: f64) -> R {
         let excess = tensile_range(k_min, k_max) - self.threshold;
-        let rate = self.c * exp(0.5 * self.m * ln(excess * excess * self.kc / (self.kc - k_max)));
-        let rate = if excess > 0.0 { rate } else { 0.0 };
-        if k_max < self.kc { rate } else { f64::INFINITY }
+        let rate = exp(ln(excess * excess * self.kc / (-k_max + self.kc)) * (0.5 * self.m)) * self.c;
+        rate.only_if(excess.is_above(0.0), 0.0).only_if(k_max.is_below(self.kc), f64::INFINITY)
     }
+}
+
+impl Formula for HartmanSchijve {
+    rates_from_kernel!();
 
     fn unstable_at(&self) -> Option<f64> {
         Some(self.kc)

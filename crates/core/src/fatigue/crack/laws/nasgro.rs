@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
-use crate::fatigue::crack::law::Formula;
+use crate::fatigue::crack::law::{Formula, Kernel, rates_from_kernel};
 use crate::math::pack::Real;
 use crate::math::vector::{exp, ln};
 use crate::math::{cos, polynomial, pow};
@@ -61,14 +61,26 @@ struct Prepared {
 impl Prepared {
     /// R, 1 − f and ΔK_th.
     #[inline(always)]
-    fn closure(&self, k_min: f64, k_max: f64, size: f64) -> [f64; 3] {
+    fn closure<R: Real>(&self, k_min: R, k_max: R, size: f64) -> [R; 3] {
         let (Nasgro { cth, intrinsic_size, .. }, [a0, a1, ..]) = (self.law, self.opening);
         let ratio = (k_min / k_max).at_least(LEAST_RATIO);
-        let is_tensile = ratio >= 0.0;
-        let open = 1.0 - polynomial(&self.opening, ratio).at_least(ratio).only_if(is_tensile, a0 + a1 * ratio);
-        let power = 1.0 + cth[0].only_if(is_tensile, cth[1]) * ratio;
-        let by_ratio = exp(-power * ln(open / ((1.0 - a0) * (1.0 - ratio))));
-        [ratio, open, self.threshold * (size / (size + intrinsic_size)).sqrt() * by_ratio]
+        let is_compressive = ratio.is_below(0.0);
+        let open = -polynomial(&self.opening, ratio).at_least(ratio).unless(is_compressive, ratio * a1 + a0) + 1.0;
+        let power = ratio.splat(cth[0]).unless(is_compressive, cth[1]) * ratio + 1.0;
+        let by_ratio = exp(power * ln((-ratio + 1.0) * (1.0 - a0) / open));
+        [ratio, open, by_ratio * (self.threshold * (size / (size + intrinsic_size)).sqrt())]
+    }
+}
+
+impl Kernel for Prepared {
+    #[inline(always)]
+    fn kernel<R: Real>(&self, k_min: R, k_max: R, size: f64) -> R {
+        let (Nasgro { c, m, p, q, kc, .. }, [ratio, open, threshold]) = (self.law, self.closure(k_min, k_max, size));
+        let (excess, spare) = (-threshold / (k_max * (-ratio + 1.0)) + 1.0, k_max * (-1.0 / kc) + 1.0);
+        // Equal exponents save a logarithm.
+        let ends = if p == q { ln(excess / spare) * p } else { ln(excess) * p - ln(spare) * q };
+        let rate = exp(ln(open * k_max) * m + ends) * c;
+        rate.only_if(excess.is_above(0.0), 0.0).only_if(spare.is_above(0.0), f64::INFINITY)
     }
 }
 
@@ -78,13 +90,7 @@ impl Formula for Prepared {
         vec![("f", 1.0 - open), ("range", k_max * (1.0 - ratio)), ("onset", threshold)]
     }
 
-    #[inline(always)]
-    fn rate(&self, k_min: f64, k_max: f64, size: f64) -> f64 {
-        let (Nasgro { c, m, p, q, kc, .. }, [ratio, open, threshold]) = (self.law, self.closure(k_min, k_max, size));
-        let excess = 1.0 - threshold / (k_max * (1.0 - ratio));
-        let rate = c * exp(m * ln(open * k_max) + p * ln(excess) - q * ln(1.0 - k_max * (1.0 / kc)));
-        rate.only_if(excess > 0.0, 0.0).only_if(k_max < kc, f64::INFINITY)
-    }
+    rates_from_kernel!();
 
     fn unstable_at(&self) -> Option<f64> {
         Some(self.law.kc)

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::fatigue::crack::law::{Formula, tensile_range};
-use crate::math::vector::{self, exp, ln};
+use crate::fatigue::crack::law::{Formula, grows, tensile_range};
+use crate::math::pack::Real;
+use crate::math::vector::{self, Lanewise, exp, ln};
 
 /// One ratio's two or more points of tensile ΔK and rate, which both rise.
 #[derive(Debug, Clone)]
@@ -73,32 +74,32 @@ impl RatioTable {
     }
 }
 
-#[inline(always)]
-fn logarithms(k_min: f64, k_max: f64) -> [f64; 2] {
-    [ln(k_max / (k_max - k_min)), ln(tensile_range(k_min, k_max))]
+/// From K_min and K_max to −ln(1 − R) and ln ΔK, which is −∞ for a cycle that adds nothing.
+struct Logarithms {
+    threshold: f64,
+}
+
+impl Lanewise for Logarithms {
+    #[inline(always)]
+    fn at<R: Real>(&self, k_min: R, k_max: R, _: R) -> [R; 2] {
+        let range = tensile_range(k_min, k_max).only_if(grows(k_min, k_max, self.threshold), 0.0);
+        [ln(k_max / (k_max - k_min)), ln(range)]
+    }
 }
 
 impl Formula for RatioTable {
     fn rate(&self, k_min: f64, k_max: f64, _: f64) -> f64 {
-        let [place, ln_range] = logarithms(k_min, k_max);
+        let [place, ln_range] = Logarithms { threshold: 0.0 }.at(k_min, k_max, 0.0);
         exp(self.ln_rate(place, ln_range))
     }
 
     /// In three passes, so that all but the search runs on vectors.
     fn rates(&self, [rates, ranges]: [&mut [f64]; 2], _: f64, threshold: f64) {
-        let least = threshold.max(f64::MIN_POSITIVE);
-        vector::update(
-            [rates, ranges],
-            #[inline(always)]
-            |[k_min, k_max]| {
-                let [place, ln_range] = logarithms(k_min, k_max);
-                [place, if tensile_range(k_min, k_max) >= least { ln_range } else { f64::NEG_INFINITY }]
-            },
-        );
+        vector::apply(&Logarithms { threshold }, [rates, ranges], None);
         for (place, &ln_range) in rates.iter_mut().zip(&*ranges) {
             *place = if ln_range.is_finite() { self.ln_rate(*place, ln_range) } else { ln_range };
         }
-        vector::map(rates, exp);
+        vector::exp_in_place(rates);
     }
 
     fn tabulated(&self, ratio: f64) -> Option<[f64; 2]> {

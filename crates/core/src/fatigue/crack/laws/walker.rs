@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::fatigue::crack::law::{Formula, tensile_range};
+use crate::fatigue::crack::law::{Formula, Kernel, rates_from_kernel, tensile_range};
 use crate::fatigue::crack::load::{Level, Load};
 use crate::fatigue::crack::shortcut::{Band, Shortcut};
+use crate::math::pack::Real;
 use crate::math::{ln, pow, vector};
 
 /// c·(ΔK/(1 − r)^(1 − exponent))^m.
@@ -19,12 +20,16 @@ struct Walker {
     exponent: f64,
 }
 
-impl Formula for Walker {
+impl Kernel for Walker {
     #[inline(always)]
-    fn rate(&self, k_min: f64, k_max: f64, _: f64) -> f64 {
+    fn kernel<R: Real>(&self, k_min: R, k_max: R, _: f64) -> R {
         let (ln_range, ln_peak) = (vector::ln(tensile_range(k_min, k_max)), vector::ln(k_max));
-        self.c * vector::exp(self.m * (self.exponent * ln_range + (1.0 - self.exponent) * ln_peak))
+        vector::exp((ln_range * self.exponent + ln_peak * (1.0 - self.exponent)) * self.m) * self.c
     }
+}
+
+impl Formula for Walker {
+    rates_from_kernel!();
 
     fn ignores_ratio(&self) -> bool {
         self.exponent == 1.0
