@@ -145,7 +145,7 @@ fn curves_that_give_no_law_are_refused_or_warned_of() {
 #[test]
 fn a_teardown_with_every_location_cracked_has_the_usual_tolerance_bound() {
     let scratch = Scratch::new();
-    scratch.run(&study("initial-flaws", &format!("{GROWTH}{FINDINGS}"))).exits(0);
+    scratch.run(&study("initial-flaws", &format!("{GROWTH}{FINDINGS}"))).exits(0).says(&["flaws-beyond-curve"]);
     assert_near(number(&scratch, "fit.median"), 0.01, 1e-9);
     assert_near(number(&scratch, "fit.sigma_ln"), std::f64::consts::LN_10, 1e-9);
     // SciPy: 0.01 × 10^k, with k = nct.ppf(0.9, 2, norm.ppf(0.99)·√3)/√3.
@@ -163,6 +163,9 @@ fn a_linked_law_grows_findings_back() {
     for (row, size) in scratch.rows("out/study/tables/flaws.findings.csv").iter().zip([0.1, 1.0, 10.0]) {
         assert_near(row["initial_size"].parse().unwrap(), 1.0 / (1.0 / size + 0.4), 1e-5);
     }
+    // ΔK is 80 at a size of 0.815, and the crack of 1 would grow back to 0.714.
+    let stalling = crack.replace("'@fit'", "{ name = 'paris', c = '@fit.c', m = 4, delta_k_threshold = 80 }");
+    assert_refused(&(study("growth-fit", PANEL) + &stalling + FINDINGS), &["a crack of 1", "threshold"]);
 }
 
 #[test]

@@ -119,6 +119,8 @@ pub const BELOW_CURVE: Warning = Warning {
     name: "below-curve",
     about: "over a tenth of the cracks grow back to below the growth table, where it is extrapolated",
 };
+pub const BEYOND_CURVE: Warning =
+    Warning { name: "flaws-beyond-curve", about: "`upper_size` is beyond the end of the growth curve" };
 pub const PRIOR_CONFLICT: Warning =
     Warning { name: "prior-conflict", about: "the finds put the factor outside the middle 99% of its prior" };
 pub const COUNTS_MISFIT: Warning =
@@ -174,7 +176,7 @@ pub const DESCRIPTION: Description = Description {
         "Each inspection is a location's first, with no false calls. The update moves the prior's scale, and keeps its shape.",
     ],
     references: &["Lawless's conditional bound, as given in the manual's page on `safe-life`."],
-    warnings: &[FEW_CRACKS, BELOW_CURVE, PRIOR_CONFLICT, COUNTS_MISFIT],
+    warnings: &[FEW_CRACKS, BELOW_CURVE, BEYOND_CURVE, PRIOR_CONFLICT, COUNTS_MISFIT],
     starter: include_str!("../starters/initial-flaws.toml"),
 };
 

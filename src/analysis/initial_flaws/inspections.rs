@@ -1,6 +1,7 @@
 //! The counts from a fleet's first inspections, which update a prior.
 
 use super::description::{COUNTS, COUNTS_MISFIT, FIND, LISTED, MIXTURE, POSTERIOR, PRIOR_CONFLICT, SIZES};
+use super::reach::warn_beyond_curve;
 use crate::analysis::crack::master_curve::{FLIGHTS, ResolvedGrowth};
 use crate::analysis::crack::pod::StatedPod;
 use crate::analysis::crack::shown;
@@ -98,6 +99,7 @@ impl InspectionCounts {
         {
             run.row(&COUNTS, [life, count, found, count * before, count * after].map(Into::into));
         }
+        warn_beyond_curve(growth, upper_size, run);
         self.warn(&posterior, run)?;
         if run.wants_detail() {
             run.step(&FIND, format!("p({}, 1)", tex(groups[0].life)), before[0], Quantity::Pure, Rounding::Nearest);

@@ -2,6 +2,7 @@
 
 mod description;
 mod inspections;
+mod reach;
 mod teardown;
 
 use inspections::InspectionCounts;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::description::{BELOW_CURVE, FEW_CRACKS, GROW_BACK, GROWN_BACK, LISTED, SIZES, UPPER};
+use super::reach::warn_beyond_curve;
 use crate::analysis::crack::master_curve::ResolvedGrowth;
 use crate::analysis::crack::shown;
 use crate::analysis::drawing::thinned;
@@ -89,6 +90,7 @@ impl Teardown {
             let cracked = if self.cracked[row] { "yes" } else { "no" };
             run.row(&GROWN_BACK, [lives[row].into(), sizes[row].into(), cracked.into(), (*initial).into()]);
         }
+        warn_beyond_curve(growth, upper_size, run);
         self.warn(first_size, &cracks, run);
         if run.wants_detail() {
             let row =
@@ -115,6 +117,19 @@ impl Teardown {
 
     fn grow_back(&self, curve: &MasterCurve, starts_at_origin: bool, row: usize) -> Result<f64> {
         let (life, size) = (self.rows.numbers("life")[row], self.rows.numbers("size")[row]);
+        // Under a threshold a crack stands still, so none that starts there is ever seen above it.
+        let age = curve.age(size);
+        if self.cracked[row] && curve.creeping_ages.iter().any(|&[_, starts]| age - life < starts && starts < age) {
+            let cause = format!(
+                "a crack of {} grows back to the law's threshold in under its {} flights",
+                shown(size),
+                shown(life)
+            );
+            return Err(self
+                .rows
+                .place(row)
+                .error(cause, "use a law with no threshold: small cracks grow below that of long ones"));
+        }
         grow_back(curve, starts_at_origin, size, life).map_err(|fault| {
             let (cause, remedy) = match fault {
                 OffCurve::Beyond => {
