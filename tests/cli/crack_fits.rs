@@ -109,6 +109,15 @@ fn the_order_of_rows_and_the_compressive_part_change_no_law() {
 }
 
 #[test]
+fn a_file_with_peaks_and_no_ratio_is_a_doubt() {
+    let scratch = Scratch::new();
+    scratch.write("c.csv", "specimen,life,size,max_stress\nA,0,1,100\nA,5000,2,100\nA,8000,5,100\n");
+    let keys = |more: &str| format!("geometry = {{ name = 'centre-crack' }}\ncurves = {{ file = 'c.csv'{more} }}");
+    scratch.run(&study("growth-fit", &keys(""))).exits(2).says(&["`ratio = 0`"]);
+    scratch.run(&study("growth-fit", &keys(", ratio = 0"))).exits(0);
+}
+
+#[test]
 fn curves_that_give_no_law_are_refused_or_warned_of() {
     for (old, new, words) in [
         ("[1, 2, 5]", "[1, 4, 5]", "must rise"),

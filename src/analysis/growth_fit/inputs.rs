@@ -39,6 +39,12 @@ impl GrowthTests {
             members[specimen].push(row);
         }
         let (shared, scale) = (read_load(input, &rows)?, intensity_scale(input)?);
+        if shared.is_none() && curves.has("file") && !rows.has("ratio") {
+            input.doubt(curves.error(
+                "the file has a `max_stress` and no `ratio`: the ratio may be 0, or stand under another header",
+                "beside `file`, add `ratio = 0`, or name its column, as in `columns = { ratio = \"R\" }`",
+            ));
+        }
         let mut cracks = Vec::new();
         for (name, own) in names.list.iter().zip(members) {
             let [max_stress, ratio] = shared.map_or_else(|| own_load(&rows, name, &own), Ok)?;
