@@ -199,7 +199,7 @@ fn batch_labels_follow_the_filter_and_the_counts_of_the_lives() {
         scratch
             .run(&strict(&[ESTIMATED, lives, batches, "batch_method = \"anova\""]))
             .exits(0)
-            .says(&["[batches-differ]"]);
+            .says(&["[batches-differ]", "[few-batches]"]);
         [scratch.numbers("a.safe_life"), scratch.numbers("a.batch_p_value")]
     };
     let file = "lives = { file = \"tests.csv\", column = \"life\", where = { part = \"lug\" } }";

@@ -14,6 +14,8 @@ use crate::math::{exp, ln};
 use crate::record::{Axis, Figure, Layer, Rounding, Scale, show_number};
 use crate::study::{Field, Input, Quantity, Shape, Word, words};
 
+/// As cmstatr asks of this method.
+const ENOUGH_BATCHES: usize = 5;
 const MOST_DRAWN: usize = 30;
 const MOST_POINTS: usize = 100;
 
@@ -35,13 +37,17 @@ pub const BATCHES: Field = Field::optional(
 pub const BATCH_METHOD: Field = Field::optional(
     "batch_method",
     BatchMethod::SHAPE,
-    "whether the bound takes the lives as one sample, or allows for the scatter between batches",
-)
-.or_text("pooled");
+    "whether the bound takes the lives as one sample, or allows for the scatter between batches; pooled if left out",
+);
 
 pub const BATCHES_DIFFER: Warning = Warning {
     name: "batches-differ",
     about: "the batches' mean log lives differ (one-way analysis of variance at 5%)",
+};
+
+pub const FEW_BATCHES: Warning = Warning {
+    name: "few-batches",
+    about: "the bound is by analysis of variance from under five batches, where it can fall short of its confidence",
 };
 
 const SOURCE: &str = "CMH-17's ANOVA method, as given in the R package cmstatr";
@@ -112,8 +118,10 @@ impl Batches {
         labels.into_iter().zip(lives).for_each(|(label, life)| lots.entry(label).or_default().push(*life));
         refuse_twins(&given, lots.keys())?;
         let lots: BTreeMap<_, _> = lots.into_iter().map(|(label, lives)| (label, Sample::new(&lives, &[]))).collect();
-        let (anova, method) = (Anova::new(&Vec::from_iter(lots.values().cloned())), analysis.field("batch_method")?);
-        if method.word::<BatchMethod>()? == BatchMethod::Anova {
+        let (anova, method) =
+            (Anova::new(&Vec::from_iter(lots.values().cloned())), analysis.optional("batch_method", Input::word)?);
+        if method == Some(BatchMethod::Anova) {
+            let method = analysis.field("batch_method")?;
             analysis
                 .refuse("planned_specimens", "with batch_method = \"anova\", whose bound depends on the batches")?;
             if choice.confidence().is_none() {
@@ -127,7 +135,7 @@ impl Batches {
                 return Err(method.error(cause, "add tests, or use batch_method = \"pooled\""));
             }
         }
-        Ok(Some(Self { lots, anova, method: method.word()? }))
+        Ok(Some(Self { lots, anova, method: method.unwrap_or(BatchMethod::Pooled) }))
     }
 
     /// The analysis of variance, if the bound is to come from it.
@@ -143,6 +151,14 @@ impl Batches {
             run.note("batch_p_value", "a comparison needs two or more batches, some with two lives");
             return Ok(());
         };
+        if self.method == BatchMethod::Anova && self.lots.len() < ENOUGH_BATCHES {
+            let message = format!(
+                "Only {} batches show the scatter between batches. They can agree by chance, so the bound can fall \
+                 short of its confidence. Test five or more batches, or compare it with the bound from a known scatter.",
+                self.lots.len()
+            );
+            run.warn(&FEW_BATCHES, message);
+        }
         let p_value = anova.p_value()?;
         run.set("batch_p_value", p_value);
         let worst = self.lots.iter().min_by(|a, b| a.1.mean().total_cmp(&b.1.mean()));
@@ -183,10 +199,8 @@ impl Batches {
         Figure {
             title: "Lives by batch".into(),
             caption: format!(
-                "The {} batches with the shortest lives, of {}. Like batches lie no further apart than the scatter \
-                 within each explains.",
-                lots.len(),
-                self.lots.len()
+                "The batches in order of median life, up to {MOST_DRAWN} of them. Like batches lie no further apart \
+                 than the scatter within each explains."
             ),
             x: Axis::log(run.label("Life", Quantity::Life)),
             y: Axis::new("Batch", Scale::Categories(lots.iter().map(|lot| lot.0.clone()).collect())),

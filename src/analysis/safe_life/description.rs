@@ -125,6 +125,7 @@ pub const DESCRIPTION: Description = Description {
         warnings::PROJECTION,
         warnings::COARSE_LIVES,
         batches::BATCHES_DIFFER,
+        batches::FEW_BATCHES,
         floors::LOW_TARGET,
         floors::LOW_SCATTER,
         floors::WRONG_LOGARITHM,

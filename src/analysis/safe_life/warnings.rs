@@ -58,8 +58,8 @@ pub fn check(run: &mut Run<'_>, test: &TestedLife, fit: &Fit, ln_safe_life: f64)
         run.note("intervals", "the tests of scatter, fit and outliers need exact lives, and are skipped");
         if method.known_spread.is_none() {
             let message = "The scatter is estimated from lives that are known only between inspections. With few \
-                           specimens or coarse inspections the bound then falls short of its confidence, by about \
-                           0.05 at 0.90. Compare it with the bound from a known scatter.";
+                           specimens or coarse inspections the bound can then fall short of its confidence. Compare \
+                           it with the bound from a known scatter.";
             run.warn(&COARSE_LIVES, message);
             check_estimated_scatter(run, test, fit, ln_safe_life);
         }

@@ -41,16 +41,16 @@ impl<const N: usize> Jet<N> {
     /// The same function, when its variables are themselves functions of others.
     pub fn of<const M: usize>(&self, inner: &[Jet<M>; N]) -> Jet<M> {
         let mut result = Jet::constant(self.value);
-        for own in 0..N {
+        for (own, variable) in inner.iter().enumerate() {
             for row in 0..M {
                 let mut bend = 0.0;
-                for other in 0..N {
-                    bend += self.hessian[own][other] * inner[other].gradient[row];
+                for (other, along) in inner.iter().enumerate() {
+                    bend += self.hessian[own][other] * along.gradient[row];
                 }
-                result.gradient[row] += self.gradient[own] * inner[own].gradient[row];
+                result.gradient[row] += self.gradient[own] * variable.gradient[row];
                 for column in 0..M {
                     result.hessian[row][column] +=
-                        self.gradient[own] * inner[own].hessian[row][column] + bend * inner[own].gradient[column];
+                        self.gradient[own] * variable.hessian[row][column] + bend * variable.gradient[column];
                 }
             }
         }
