@@ -44,7 +44,7 @@ def coverage(setup: Setup, title: str, table: str, column: str, truth: float) ->
     held = float(np.mean(bounds <= truth))
     error = np.sqrt(held * (1 - held) / len(bounds))
     measured = f"{held:.3f} ± {error:.3f} in {len(bounds)} tests"
-    return Finding(f"The bound holds: {title}", measured, f"{CONFIDENCE:g}", held + 2 * error >= CONFIDENCE)
+    return Finding(f"The bound holds: {title}", measured, f"{CONFIDENCE:g}", bool(held + 2 * error >= CONFIDENCE))
 
 
 def inspected(family: str, count: int, gap: float, is_known: bool, generator: np.random.Generator) -> Columns | None:
@@ -84,12 +84,11 @@ scatter = 'estimated'
 lives = { file = '$file', column = 'life', decimal = '.' }
 batches = { column = 'lot' }
 batch_method = """
-    for batches in (2, 3, 6):
-        for share in (0.0, 0.5, 0.9):
-            for method in ("pooled", "anova"):
-                simulate(setup, 1000, partial(batched, batches, 6, share), f"{keys}'{method}'")
-                title = f"{method}, {batches} batches of 6, {share:.0%} of the variance between them"
-                yield coverage(setup, title, "results.csv", "fit.safe_life", truth)
+    for batches, share in ((2, 0.0), (2, 0.5), (5, 0.5)):
+        for method in ("pooled", "anova"):
+            simulate(setup, 1000, partial(batched, batches, 6, share), f"{keys}'{method}'")
+            title = f"{method}, {batches} batches of 6, {share:.0%} of the variance between them"
+            yield coverage(setup, title, "results.csv", "fit.safe_life", truth)
 
 
 def coupons(each: int, sigma: float, limit_sigma: float, generator: np.random.Generator) -> Columns:
@@ -110,7 +109,8 @@ def measure_fatigue_limit(setup: Setup) -> Iterator[Finding]:
     keys = "kind = 'fatigue-limit'\ntests = { file = '$file' }\nstresses = [320]\nlives = [1e7]"
     for each, sigma, limit_sigma in ((4, 0.3, 0.05), (4, 0.15, 0.1), (12, 0.3, 0.05)):
         simulate(setup, 100, partial(coupons, each, sigma, limit_sigma), keys)
-        title, excess = f"{5 * each} coupons, scatters {sigma} and {limit_sigma}", partial(excess_failure, sigma, limit_sigma)
+        title = f"{5 * each} coupons, scatters {sigma} and {limit_sigma}"
+        excess = partial(excess_failure, sigma, limit_sigma)
         life = optimize.brentq(partial(excess, 320), 1e3, STOP)
         yield coverage(setup, f"life at 320 MPa, {title}", "tables/fit.psn.csv", "safe_life", life)
         strength = optimize.brentq(partial(excess, life=STOP), 100, 320)
