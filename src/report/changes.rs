@@ -86,7 +86,7 @@ pub fn write(document: &mut Document, record: &Record, changes: &Changes) {
             few(changes.inputs.iter().filter(|input| state(input) == word).filter_map(file_name).map(Text::code));
         (!names.is_empty()).then(|| Text::from(format!("Files that are {word}: ")).then(names).plain("."))
     });
-    document.list(changes.others.iter().map(|sentence| Text::message(sentence)).chain(files));
+    document.list(changes.others.iter().map(|sentence| Text::message(&with_titles(record, sentence))).chain(files));
 
     let mut headings = Vec::from(["Result", "Where"].map(Heading::words));
     headings.extend(["Was", "Now", "Change", "Values moved"].map(Heading::numbers));
@@ -110,6 +110,20 @@ pub fn write(document: &mut Document, record: &Record, changes: &Changes) {
     let inputs = changes.inputs.iter().filter(|input| file_name(input).is_none());
     let inputs = inputs.map(|input| vec![Text::code(&input.key), (&input.old).into(), (&input.new).into()]);
     document.table(Table::new("Changed inputs", ["Input", "Was", "Now"].map(Heading::words).into(), inputs), 1);
+}
+
+/// A sentence about a warning or a table, with titles in place of names.
+fn with_titles(record: &Record, sentence: &str) -> String {
+    let mut sentence = sentence.to_owned();
+    for detail in record.leading_case().into_iter().flat_map(|case| &case.analyses) {
+        let (name, title) = (&detail.name, record.title_of(&detail.name));
+        sentence = sentence.replace(&format!("` of {name} is "), &format!("` of {title} is "));
+        for table in &detail.tables {
+            sentence = sentence
+                .replace(&format!("Rows of {name}.{} ", table.name), &format!("Rows of “{}” ({title}) ", table.title));
+        }
+    }
+    sentence
 }
 
 fn label(record: &Record, change: &ChangedResult) -> String {

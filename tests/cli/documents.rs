@@ -188,6 +188,32 @@ fn data_is_listed_up_to_200_rows_and_then_drawn() {
 }
 
 #[test]
+fn a_long_table_of_a_function_is_drawn_with_its_stray_value() {
+    let scratch = Scratch::new();
+    let rows: String = (1..=5000).map(|at| format!("{at},{}\n", if at == 1234 { 11.2 } else { 1.12 })).collect();
+    scratch.write("beta.csv", format!("size,beta\n{rows}"));
+    let study = "format = 1\nunits = { length = 'mm', stress = 'MPa', intensity = 'MPa*sqrt(m)', growth_rate = 'mm/cycle' }\n\
+                 [analysis.crack]\nkind = 'crack-growth'\ninitial_size = 1\nfinal_size = 10\n\
+                 geometry = { name = 'table', file = 'beta.csv' }\nlaw = { name = 'paris', c = 1e-8, m = 3 }\n\
+                 load = { max_stress = 100, ratio = 0 }";
+    scratch.run(study).exits(0);
+    let record: serde_json::Value = serde_json::from_str(&scratch.read("out/study/results.json")).unwrap();
+    let points =
+        record["details"][0]["analyses"][0]["data"][0]["figure"]["layers"][0]["line"]["points"].as_array().unwrap();
+    assert!(points.len() <= 400 && points.contains(&serde_json::json!([1234.0, 11.2])));
+}
+
+#[test]
+fn a_released_run_renders_again_with_its_cases_named() {
+    let scratch = Scratch::new();
+    let archive = std::fs::File::open(format!("{ROOT}/tests/frozen/format-1-wing-joint.zip")).unwrap();
+    zip::ZipArchive::new(archive).unwrap().extract(scratch.path("run")).unwrap();
+    scratch.airlife(&["report", "run"]).exits(0);
+    assert!(scratch.read("run/report.md").contains("Key results at Confidence = 0.9, Planned specimens = 5"));
+    scratch.airlife(&["verify", "run"]).exits(0);
+}
+
+#[test]
 fn other_templates_are_owned_up_to() {
     let scratch = Scratch::new();
     scratch.write("house/report.md", "{{ title }}").write("study.toml", format!("{HEAD}{JOINT}"));

@@ -208,7 +208,7 @@ pub fn record(text: &str, case_count: u64) -> Record {
             .collect(),
         listed,
         warnings: vec![remark("poor-fit")],
-        notes: vec![remark("never")],
+        notes: vec![remark("risk"), Remark { message: "empty, as it is never computed".into(), ..remark("never") }],
         failures: Vec::new(),
         readings: vec![Reading {
             file: format!("{text}.csv"),

@@ -79,6 +79,12 @@ fn draw(data: &InputData, columns: &[Column], title: &str) -> Option<Figure> {
             let ranked = order.iter().enumerate().map(|(rank, row)| (*row, [numbers(*only)[*row], rank as f64 + 1.0]));
             ("In rising order.", axis(*only), Axis::linear("Rank"), scatter(data, ranked.collect()))
         }
+        // A table of a function, such as β or da/dN.
+        (.., &[x, y, ..]) if data.rows.runouts().is_none() && numbers(x).is_sorted_by(|a, b| a < b) => {
+            let points = numbers(x).iter().zip(numbers(y)).map(|(x, y)| [*x, *y]).collect();
+            let across = if named("delta_k") == Some(x) { Axis { scale: Scale::Log, ..axis(x) } } else { axis(x) };
+            ("", across, axis(y), vec![Layer::line("", thinned(points))])
+        }
         (.., others) => {
             // A run-out's arrow points along the x axis, so the life goes there.
             let [x, y] = if named("life") == Some(others[1]) { [others[1], others[0]] } else { [others[0], others[1]] };
@@ -106,18 +112,24 @@ fn running_total(mut points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
 }
 
 /// Of each run of neighbours it keeps the lowest and the highest, so that a stray value stays in sight.
+fn thinned(points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
+    let ends = |run: &[[f64; 2]]| {
+        let by_height = |a: &&[f64; 2], b: &&[f64; 2]| a[1].total_cmp(&b[1]);
+        [run.iter().min_by(by_height), run.iter().max_by(by_height)].map(Option::<&_>::copied)
+    };
+    let mut kept: Vec<_> = points.chunks(1 + points.len() / (MOST_POINTS / 2)).flat_map(ends).flatten().collect();
+    kept.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    kept.dedup();
+    kept
+}
+
+/// Each point comes after its row.
 fn scatter(data: &InputData, mut points: Vec<(usize, [f64; 2])>) -> Vec<Layer> {
     points.sort_by(|a, b| a.1[0].total_cmp(&b.1[0]));
     let layer = |(label, marker): (&str, Marker)| {
         let is_own = |row: usize| data.rows.runouts().is_some_and(|marks| marks[row]) == (marker == Marker::Runout);
-        let own: Vec<[f64; 2]> = points.iter().filter(|(row, _)| is_own(*row)).map(|(_, point)| *point).collect();
-        let ends = |run: &[[f64; 2]]| {
-            let by_height = |a: &&[f64; 2], b: &&[f64; 2]| a[1].total_cmp(&b[1]);
-            [run.iter().min_by(by_height), run.iter().max_by(by_height)].map(Option::<&_>::copied)
-        };
-        let mut points: Vec<_> = own.chunks(1 + own.len() / (MOST_POINTS / 2)).flat_map(ends).flatten().collect();
-        points.dedup();
-        Layer::Points { label: label.into(), points, marker }
+        let own = points.iter().filter(|(row, _)| is_own(*row)).map(|(_, point)| *point);
+        Layer::Points { label: label.into(), points: thinned(own.collect()), marker }
     };
     [("", Marker::Series), ("Run-outs", Marker::Runout)].map(layer).into()
 }

@@ -84,7 +84,8 @@ pub static DESCRIPTION: Description = Description {
         "An output that is itself sampled enters by its estimate, with the same random numbers in every draw. A draw that leaves a requirement inconclusive counts against it.",
         "No draw is further out than the probability 6e-8, so rarer events are not seen.",
     ],
-    references: &[],
+    references: &["Saltelli's first-order and Jansen's total estimator of Sobol' indices, as given in the manual of \
+                   the R package propagate, under `sobol`."],
     warnings: &[WIDE_INTERVALS, RARE_DRAWS],
     starter: include_str!("starter.toml"),
 };
