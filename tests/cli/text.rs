@@ -47,7 +47,7 @@ fn a_user_s_template_is_used_stored_and_used_again() {
     assert_eq!(scratch.read("out/study/report.md"), "Life: 7251.9");
     let written = scratch.contents("out/study");
     scratch.write("own/report.md", "{{ title }}").airlife(&["report", "out/study", "--template", "own"]).exits(0);
-    assert_eq!(scratch.read("out/study/report.md"), "study.toml");
+    assert!(scratch.read("out/study/report.md").starts_with("study.toml\n\nThis report was rendered again"));
     scratch.airlife(&["report", "out/study"]).exits(0);
     scratch.assert_same("out/study", &written);
     scratch.write("own/report.md", "\n{{ titel }}");

@@ -81,7 +81,11 @@ pub const DESCRIPTION: Description = Description {
         "All coupons share one stress ratio, and a run-out was stopped for a reason unrelated to its damage.",
         "Each safe life is a bound at its own stress; they are not one band for the whole line.",
     ],
-    references: &[],
+    references: &[
+        "ASTM E739, Standard Practice for Statistical Analysis of Linear or Linearized Stress-Life (S-N) and \
+         Strain-Life (ε-N) Fatigue Data, for the model. Only its scope and terms were at hand. It advises against \
+         lives below about the fifth percentile, which rest on the lognormal distribution alone.",
+    ],
     warnings: &[
         warnings::UNCLEAR_SLOPE,
         warnings::TIME_STOPPED,

@@ -85,7 +85,7 @@ pub static DESCRIPTION: Description = Description {
         "No draw is further out than the probability 6e-8, so rarer events are not seen.",
     ],
     references: &["Saltelli's first-order and Jansen's total estimator of Sobol' indices, as given in the manual of \
-                   the R package propagate, under `sobol`."],
+         the R package propagate, under `sobol`."],
     warnings: &[WIDE_INTERVALS, RARE_DRAWS],
     starter: include_str!("starter.toml"),
 };
