@@ -58,6 +58,8 @@ fn what_is_outside_a_method_s_range_is_warned_of() {
         (&[r#"geometry = { name = "compact", width = 50 }"#, "load = { max_stress = 8 }"], "outside-geometry"),
         (&[&table("[0, 0, 0.5, 0.5]", "[1, 100, 0.8, 80]"), "load = { max_stress = 100, ratio = 0.7 }"], "last curve"),
         (&[SEQUENCE, WILLENBORG], "law-ignores-ratio"),
+        (&[WALKER, SEQUENCE, &WILLENBORG.replace("450", "65")], "gross-yield"),
+        (&[r#"geometry = { name = "hole", radius = 1, width = inf, cracks = 1, bearing = 1 }"#], "life beyond 15 mm"),
         (&[WALKER, SEQUENCE, WILLENBORG, "initial_size = 23"], "few-blocks"),
         (&[&NASGRO.replace("kc = 60", "kc = 30"), CORNER, DEPTH], "unstable-growth"),
         (&[&NASGRO.replace("2.4", "24"), CORNER, DEPTH], "no-growth"),

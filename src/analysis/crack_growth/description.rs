@@ -134,7 +134,8 @@ pub const DESCRIPTION: Description = Description {
         "Linear elastic fracture mechanics holds.",
         "A part-through crack stays an ellipse, and once it is as deep as the part is thick, it is a through crack of the \
          same size.",
-        "Bending adds half its stress to a through crack, and is not in the net section.",
+        "Bending adds half its stress to a through crack, and is not in the net section. Reversed bending does not \
+         open a through crack from its other face.",
         "A pin's K is this project's own fit to plane finite elements, with no clearance, friction or near end. It was \
          within −1.2% to +2.2% of them, for a width of 4 radii or more and a crack of up to 15 radii and 80% of the ligament.",
         "A load's rates add, with no retardation after high loads and no effect of the order of cycles.",
@@ -157,6 +158,7 @@ pub const DESCRIPTION: Description = Description {
         UNDETECTABLE,
         LATE_INSPECTION,
         FEW_BLOCKS,
+        GROSS_YIELD,
         LAW_IGNORES_RATIO,
     ],
     starter: include_str!("../starters/crack-growth.toml"),
@@ -205,6 +207,8 @@ const NEWMAN_AND_RAJU: &str = "Newman, J. C. and Raju, I. S. NASA TM-85793, for 
 
 pub const FEW_BLOCKS: Warning =
     Warning { name: "few-blocks", about: "a retarded life is under 20 blocks of its sequence" };
+pub const GROSS_YIELD: Warning =
+    Warning { name: "gross-yield", about: "the load's peak stress reaches the yield strength of the retardation" };
 pub const LAW_IGNORES_RATIO: Warning = Warning {
     name: "law-ignores-ratio",
     about: "Willenborg's retardation acts through the stress ratio, of which the law takes no account",

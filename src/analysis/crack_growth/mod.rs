@@ -87,7 +87,11 @@ impl Analysis for CrackGrowth {
         check_fitted_ratio(run, &path.crack, fitted_ratio);
         self.set_assumptions_aside(run, &path.crack);
         central.report(run, has_geometry);
+        central.check_pin(run)?;
         self.at.map(|at| central.report_at(run, at)).transpose()?;
+        if self.at.is_some() && self.sampling.is_some() {
+            run.qualify("size", "the size and depth are those of the median crack");
+        }
         let unretarded = retardation::report(run, path, block_life)?;
         if run.wants_detail() {
             steps::start(run, &self.crack, &median, &central);

@@ -1,11 +1,11 @@
 //! The `retardation` input, and what must be said of a retarded life.
 
-use super::description::{FEW_BLOCKS, LAW_IGNORES_RATIO, Rule};
+use super::description::{FEW_BLOCKS, GROSS_YIELD, LAW_IGNORES_RATIO, Rule};
 use crate::analysis::Run;
 use crate::analysis::crack::{Constants, StatedCrack, Variables, shown};
 use crate::error::Result;
 use crate::fatigue::crack::{Crack, Interaction, Path, Retardation, Uncertain};
-use crate::study::Input;
+use crate::study::{Input, Quantity};
 
 pub fn read(
     analysis: &Input<'_>,
@@ -37,7 +37,7 @@ pub fn read(
 pub fn report(run: &mut Run<'_>, path: &Path, block_life: f64) -> Result<Option<Path>> {
     /// With fewer, the place in the block at which the life starts moves it by over 5%.
     const FEWEST_BLOCKS: f64 = 20.0;
-    let Some(Retardation { rule, .. }) = path.crack.retardation else { return Ok(None) };
+    let Some(Retardation { rule, yield_strength, .. }) = path.crack.retardation else { return Ok(None) };
     let unretarded = Path::new(Crack { retardation: None, ..path.crack.clone() }, path.start())?;
     run.set("unretarded_life", unretarded.life);
     if matches!(rule, Interaction::Willenborg { .. }) && path.crack.law.formula.ignores_ratio() {
@@ -45,6 +45,16 @@ pub fn report(run: &mut Run<'_>, path: &Path, block_life: f64) -> Result<Option<
                        only the cycles that it pushes into compression. Use `walker`, `nasgro`, or a table that allows \
                        for the ratio.";
         run.warn(&LAW_IGNORES_RATIO, message);
+    }
+    let geometry = &path.crack.geometry;
+    let stress = path.crack.load.peak() * (geometry.gross_section().1 + geometry.stresses().bending);
+    if stress >= yield_strength {
+        let (stress, strength, unit) = (shown(stress), shown(yield_strength), run.unit(Quantity::Stress));
+        let message = format!(
+            "The highest peak gives {stress} {unit}, and `retardation.yield_strength` is only {strength} {unit}. The whole \
+             part would yield, and so low a strength lengthens the life. Check its unit."
+        );
+        run.warn(&GROSS_YIELD, message);
     }
     if path.life > 0.0 && path.life < FEWEST_BLOCKS * block_life {
         let message = format!(
