@@ -74,7 +74,7 @@ fn no_file_of_a_run_has_a_name_that_windows_keeps_for_a_device() {
     scratch.run(&counted("aux")).exits(0);
     assert!(scratch.contents("out/study/tables").keys().all(|name| name.starts_with("%61ux.")));
     scratch.airlife(&["verify", "out/study"]).exits(0);
-    // Version 0.1.0 wrote `tables/aux.cycles.csv`, and that table is still compared.
+    // The first release wrote `tables/aux.cycles.csv`, and that table is still compared.
     let released = format!("{}/tests/frozen/format-1-device-name.zip", crate::support::ROOT);
     scratch.airlife(&["run", &released, "--set", "analysis.aux.scale=2"]).exits(0);
     scratch.airlife(&["diff", &released, "out/device-name"]).exits(1).says(&["aux.cycles.range: "]);

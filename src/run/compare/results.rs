@@ -62,7 +62,7 @@ impl Sheet {
     }
 }
 
-/// Version 0.1.0 did not escape the first letter of a device's name, as in `tables/aux.cycles.csv`.
+/// The first release did not escape the first letter of a device's name, as in `tables/aux.cycles.csv`.
 fn released_name(file: &str) -> Option<String> {
     let (code, rest) = file.strip_prefix("tables/%")?.split_at_checked(2)?;
     let letter = u8::from_str_radix(code, 16).ok().filter(u8::is_ascii_alphabetic)?;

@@ -67,7 +67,7 @@ impl Workspace {
         let workspace = Self { target: parent.join(name), work, room, is_rendering: false, lock };
         write_file(&workspace.room.join(OWNED), "")?;
         create_folder(&workspace.copies())?;
-        // Version 0.1.0 had no rooms, and used the work folder as one.
+        // The first release had no rooms, and used the work folder as one.
         let rooms = workspace.other_rooms().chain([workspace.work.clone()]);
         if let Some(previous) = rooms.map(|room| room.join(PREVIOUS)).find(|path| !target.exists() && path.exists()) {
             rename(&previous, target).map_err(|error| failed_move(target, &error))?;
