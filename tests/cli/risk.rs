@@ -180,6 +180,16 @@ fn a_distribution_s_own_list_in_another_unit_is_a_doubt() {
 }
 
 #[test]
+fn a_link_that_disagrees_with_the_risk_is_named() {
+    let study = with(TABLE, "\"@c\"\nlife_per_flight = 2") + LAW;
+    let deny =
+        |study: &str| Scratch::new().write("s.toml", study).airlife(&["run", "s.toml", "--deny", "link-mismatch"]);
+    deny(&study).exits(0);
+    deny(&study.replace("[units]", "[units]\nlife = \"flights\"")).exits(1).says(&["`life_per_flight` is 2"]);
+    deny(&study.replace("max_stress = 100", "max_stress = 200")).exits(1).says(&["reaches 200 MPa"]);
+}
+
+#[test]
 fn a_risk_with_no_geometry_takes_the_link_s_and_its_yield_strength() {
     let law = LAW.replace("final_size = 10", "toughness = 35\nlimit_stress = 150\nyield_strength = 240");
     let [law, own] = [law, with(TABLE, "\"@c\"\nlife_per_flight = 2")]

@@ -11,6 +11,8 @@ pub struct LinkedCrack {
     pub yield_strength: Option<Value>,
     /// σ of the logarithm of the rate, if a lognormal factor on it is all that is random. `growth` is then the median's.
     pub rate_scatter: Option<f64>,
+    /// Whether the initial depth is random. `growth` then follows the median shape.
+    pub has_random_shape: bool,
 }
 
 #[derive(Debug)]

@@ -6,7 +6,13 @@ use crate::fatigue::crack::{Ending, Path, RandomCrack, Role};
 use crate::math::Distribution;
 
 /// `median` is the path with every random input at its median.
-pub fn product(crack: &RandomCrack, variables: &Variables, median: Path, has_geometry: bool) -> Result<LinkedCrack> {
+pub fn product(
+    crack: &RandomCrack,
+    variables: &Variables,
+    median: Path,
+    has_geometry: bool,
+    has_random_shape: bool,
+) -> Result<LinkedCrack> {
     let mut shaping: Vec<_> =
         crack.roles().filter(|(_, role)| !crack.law.is_power || *role != Role::Intensity).collect();
     let spread = |&(index, role): &(usize, Role)| match (role, &variables.list[index].distribution) {
@@ -20,5 +26,11 @@ pub fn product(crack: &RandomCrack, variables: &Variables, median: Path, has_geo
         None => median.growth_by_size().map(|growth| (growth.geometry().clone(), LinkedGrowth::Fixed(growth)))?,
     };
     let yield_strength = if let Ending::Failure { yield_strength, .. } = crack.ending { yield_strength } else { None };
-    Ok(LinkedCrack { growth, geometry: has_geometry.then_some(geometry), yield_strength, rate_scatter })
+    Ok(LinkedCrack {
+        has_random_shape,
+        growth,
+        geometry: has_geometry.then_some(geometry),
+        yield_strength,
+        rate_scatter,
+    })
 }

@@ -126,7 +126,8 @@ impl Analysis for CrackGrowth {
             drawing::draw(run, &central, constant).into_iter().for_each(|figure| run.figure(figure));
             checks::draw(run, &central);
         }
-        run.offer_later(move || link::product(&crack, &self.variables, central.path, has_geometry));
+        let has_random_shape = self.flaw.depth.is_some_and(|depth| depth.index().is_some());
+        run.offer_later(move || link::product(&crack, &self.variables, central.path, has_geometry, has_random_shape));
         Ok(())
     }
 }

@@ -1,8 +1,8 @@
 //! What the `risk` kind takes, gives and assumes.
 
-use crate::analysis::crack::GEOMETRY;
 use crate::analysis::crack::master_curve::{self, FLIGHTS, LIFE_PER_FLIGHT};
 use crate::analysis::crack::pod::POD;
+use crate::analysis::crack::{GEOMETRY, LEAVES_GEOMETRY};
 use crate::analysis::references::HALBERT;
 use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, Warning};
 use crate::fatigue::risk::Measure;
@@ -227,6 +227,10 @@ pub const BELOW_CURVE: Warning = Warning {
 };
 pub const GEOMETRY_ENDS: Warning =
     Warning { name: "geometry-ends-early", about: "the table of β ends before the growth curve does" };
+pub const LINK_MISMATCH: Warning = Warning {
+    name: "link-mismatch",
+    about: "the linked analysis's load, unit of life or random shape does not agree with the risk",
+};
 pub const BELOW_ZERO: Warning = Warning {
     name: "tail-below-zero",
     about: "a distribution of size or toughness reaches below zero often enough to matter",
@@ -263,6 +267,16 @@ pub const DESCRIPTION: Description = Description {
         "A risk under 1e-18 is rounded up to 1e-18. A risk is 0 only where no input can bring failure.",
     ],
     references: &[HALBERT],
-    warnings: &[LIMIT_PASSED, NO_SCHEDULE, CURVE_END, BELOW_CURVE, GEOMETRY_ENDS, BELOW_ZERO, INACCURATE],
+    warnings: &[
+        LIMIT_PASSED,
+        NO_SCHEDULE,
+        CURVE_END,
+        BELOW_CURVE,
+        GEOMETRY_ENDS,
+        LEAVES_GEOMETRY,
+        LINK_MISMATCH,
+        BELOW_ZERO,
+        INACCURATE,
+    ],
     starter: include_str!("../starters/risk.toml"),
 };

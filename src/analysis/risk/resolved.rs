@@ -1,6 +1,6 @@
 //! A risk with its links followed.
 
-use super::description::MOST_SCATTER;
+use super::description::{LINK_MISMATCH, MOST_SCATTER};
 use super::inputs::{Risk, require_width};
 use crate::analysis::Run;
 use crate::analysis::crack::master_curve::{ResolvedGrowth, StatedGrowth};
@@ -27,6 +27,13 @@ impl ResolvedRisk {
         if let (StatedGrowth::Linked { link, .. }, ResolvedGrowth::Law { growth, scatter, .. }) =
             (&risk.growth, &growth)
         {
+            if run.product(link)?.has_random_shape {
+                let message = format!(
+                    "The `initial_depth` of `{}` is random, and the risk follows only its median shape.",
+                    link.analysis
+                );
+                run.warn(&LINK_MISMATCH, message);
+            }
             if geometry.is_some() {
                 doubt_link(&risk, run, link)?;
             } else {

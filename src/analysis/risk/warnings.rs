@@ -1,8 +1,12 @@
 //! What an engineer would object to in an assessment.
 
-use super::description::{BELOW_CURVE, BELOW_ZERO, CURVE_END, GEOMETRY_ENDS, INACCURATE, LIMIT_PASSED, NO_SCHEDULE};
+use super::description::{
+    BELOW_CURVE, BELOW_ZERO, CURVE_END, GEOMETRY_ENDS, INACCURATE, LIMIT_PASSED, LINK_MISMATCH, NO_SCHEDULE,
+};
 use super::resolved::ResolvedRisk;
 use crate::analysis::Run;
+use crate::analysis::crack::LEAVES_GEOMETRY;
+use crate::analysis::crack::master_curve::ResolvedGrowth;
 use crate::error::Result;
 use crate::fatigue::risk::{ACCURACY, Assessment, MOST_INSPECTIONS, Measure, Shortfall, Timeline};
 use crate::math::Random;
@@ -23,6 +27,8 @@ impl ResolvedRisk {
         self.warn_of_limit(run, &assessment.timeline);
         self.warn_of_ends(run, assessment)?;
         self.warn_of_start(run, &assessment.timeline);
+        self.warn_of_link(run);
+        self.warn_of_range(run);
         self.warn_of_tails(run, assessment.max_sfpof.risk);
         if assessment.error > ACCURACY {
             let message = format!(
@@ -124,6 +130,44 @@ impl ResolvedRisk {
                 run.unit(Quantity::Length),
             );
             run.warn(&BELOW_CURVE, message);
+        }
+    }
+
+    fn warn_of_link(&self, run: &mut Run<'_>) {
+        /// A stress that the load applies in every flight must be reached by `max_stress` in at least this share of them.
+        const OFTEN: f64 = 0.25;
+        let ResolvedGrowth::Law { growth, life_per_flight, .. } = &self.growth else { return };
+        if *life_per_flight != 1.0 && run.unit(Quantity::Life) == "flights" {
+            let message = format!(
+                "`life_per_flight` is {}, though `units.life` is `flights`, so cracks grow at that multiple of the link's \
+                 rate. Take it out, or correct the unit.",
+                show_exact(*life_per_flight)
+            );
+            run.warn(&LINK_MISMATCH, message);
+        }
+        let every_flight = growth.load().levels().iter().filter(|level| level.cycles * life_per_flight >= 1.0);
+        let peak = every_flight.map(|level| level.peak).fold(0.0, f64::max);
+        if self.location.chance_of_passing(0.999 * peak) < OFTEN {
+            let message = format!(
+                "The linked load reaches {} {} in every flight, and `max_stress` seldom or never does, which understates \
+                 the risk. Raise `max_stress`, or check the load and its `scale`.",
+                show(peak),
+                run.unit(Quantity::Stress)
+            );
+            run.warn(&LINK_MISMATCH, message);
+        }
+    }
+
+    /// A formula for β that has a least size. A table is level below its own, as the assumptions say.
+    fn warn_of_range(&self, run: &mut Run<'_>) {
+        let (geometry, unit) = (&self.location.geometry, run.unit(Quantity::Length));
+        let least = geometry.range()[0];
+        if geometry.table_end().is_none() && self.location.initial_size.at_score(0.0) < least {
+            let message = format!(
+                "Most initial cracks are under {} {unit}, where the geometry's β is not known. Use another geometry.",
+                show(least)
+            );
+            run.warn(&LEAVES_GEOMETRY, message);
         }
     }
 
