@@ -33,7 +33,7 @@ impl KeyForm {
             return form;
         };
         form.add_uses(scope, name, &path.segments[2..], kinds, &mut vec![name.to_owned()]);
-        if !(form.number.is_some() || form.takes_flag || form.takes_word || form.takes_text) {
+        if !form.is_known() {
             match scope.root.at(path).and_then(|node| scope.resolve(node).ok()).map(|node| &node.value) {
                 Some(Value::Flag(_)) => form.takes_flag = true,
                 Some(Value::Text(text))
@@ -47,6 +47,10 @@ impl KeyForm {
             }
         }
         form
+    }
+
+    pub fn is_known(&self) -> bool {
+        self.number.is_some() || self.takes_flag || self.takes_word || self.takes_text
     }
 
     /// Whether a text that starts with `=` is a formula here.

@@ -78,11 +78,12 @@ impl Trial<'_> {
         if reached.is_empty() && !is_limit {
             return Err(named.error(format!("`{path}` reaches no analysis"), "name a key that an analysis reads"));
         }
-        let Some((quantity, is_whole)) = network.study.form(&path).number else {
-            return Err(
-                named.error(format!("`{path}` takes no number"), "name a numeric key of an analysis, or a parameter")
-            );
-        };
+        let form = network.study.form(&path);
+        if form.number.is_none() && form.is_known() {
+            return Err(named.error(format!("`{path}` takes no number"), "name a numeric key of an analysis, or a parameter"));
+        }
+        // An unknown key is left to the check of its analysis, which suggests the nearest.
+        let (quantity, is_whole) = form.number.unwrap_or((Quantity::Pure, false));
         Ok(TrialInput { path, reached, quantity, is_whole })
     }
 

@@ -33,7 +33,8 @@ pub struct Boundary {
 /// The condition holds where `slack` is at least 0. With `is_whole`, it is asked only at whole numbers.
 pub fn find(mut slack: impl FnMut(f64) -> Result<f64>, [low, high]: [f64; 2], is_whole: bool) -> Result<Boundary> {
     // Lives and risks are near powers of their inputs, and so near straight in logarithms.
-    let (to_place, from_place): (fn(f64) -> f64, fn(f64) -> f64) = if low > 0.0 { (ln, exp) } else { (|x| x, |x| x) };
+    let to_place = |x: f64| if low > 0.0 { ln(x) } else { x };
+    let from_place = |place: f64| if low > 0.0 { exp(place) } else { place };
     let snap = |x: f64| if is_whole { x.round() } else { x }.clamp(low, high);
     let mut scan: Vec<[f64; 2]> = Vec::new();
     for step in 0..SCANNED {

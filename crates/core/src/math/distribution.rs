@@ -192,7 +192,6 @@ impl Distribution {
     }
 
     /// The value whose probability is Φ(z), accurate in both tails.
-    #[expect(clippy::wrong_self_convention, reason = "it converts a score, not a distribution")]
     pub fn from_normal_score(&self, z: f64) -> f64 {
         match *self {
             Self::Normal { mean, sd } => mean + sd * z,

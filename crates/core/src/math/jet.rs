@@ -111,7 +111,7 @@ operators! {
     Sub::sub(self, term: f64) { Self { value: self.value - term, ..self } }
     Mul::mul(self, factor: f64) { self.combine(&self, |part, _| part * factor) }
     Mul::mul(self, other: Self) {
-        let mut product = self.combine(&other, |a, b| a * other.value + b * self.value);
+        let mut product = self.combine(&other, |a, b| (a * other.value).add(b * self.value));
         product.value = self.value * other.value;
         product.add_outer(1.0, &self.gradient, &other.gradient);
         product.add_outer(1.0, &other.gradient, &self.gradient);

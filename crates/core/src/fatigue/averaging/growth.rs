@@ -14,6 +14,7 @@ pub struct MeasuredCrack {
 }
 
 impl MeasuredCrack {
+    #[expect(clippy::len_without_is_empty, reason = "a curve always has points")]
     pub fn len(&self) -> usize {
         self.lives.len()
     }

@@ -7,6 +7,7 @@ use crate::fatigue::crack::solution::{Section, Solution};
 use crate::math::{cos, polynomial};
 
 /// β in a wide plate against z = 1/(1 + c/r), for one crack and for two.
+#[expect(clippy::approx_constant, reason = "the fit is published with these four digits")]
 const ONE_CRACK: [f64; 5] = [0.7071, 0.7548, 0.3415, 0.642, 0.9196];
 pub const TWO_CRACKS: [f64; 5] = [1.0, 0.358, 1.425, -1.578, 2.156];
 
