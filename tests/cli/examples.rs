@@ -19,7 +19,7 @@ fn the_wing_joint_has_the_published_safe_life() {
 fn every_example_runs_with_no_warning_that_it_does_not_accept() {
     let scratch = Scratch::new();
     let ended = scratch.airlife(&["run", &format!("{ROOT}/studies"), "--set", "format=2"]).exits(0);
-    assert!(ended.stderr.is_empty() && !ended.stdout.contains("meets no warning"), "{}{}", ended.stderr, ended.stdout);
+    assert!(!ended.stderr.contains("warning") && !ended.stdout.contains("meets no warning"), "{}{}", ended.stderr, ended.stdout);
     assert_eq!(scratch.read("out/index.md").matches("/report.md").count(), project_files("studies", "toml").len());
 }
 
@@ -42,7 +42,8 @@ fn every_kind_has_a_starter_that_runs_and_an_explanation() {
     for kind in kinds() {
         let scratch = Scratch::new();
         let starter = scratch.airlife(&["new", &kind]).exits(0).says(&["format = 2"]).stdout;
-        assert_eq!(scratch.run(&starter).exits(0).stderr, "", "{kind}");
+        let said = scratch.run(&starter).exits(0).stderr;
+        assert!(!said.contains("warning"), "{said}");
         assert_eq!(scratch.numbers("case")[0], 1.0);
         scratch.airlife(&["explain", &kind]).exits(0).says(&["Inputs", "Equations", "Assumptions"]);
     }

@@ -208,3 +208,15 @@ fn batch_labels_follow_the_filter_and_the_counts_of_the_lives() {
     // With no `batches` to read it, a column of two values could mark run-outs.
     scratch.run(&strict(&[ESTIMATED, file])).exits(2).says(&["`lot`"]);
 }
+
+#[test]
+fn an_interval_does_not_hide_a_failure_that_the_scatter_cannot_explain() {
+    for (first, is_contradicted) in [(500, true), (45000, false)] {
+        let study = format!(
+            "{}[analysis.a]\nkind = \"safe-life\"\ndistribution = \"lognormal\"\nsigma_log10 = 0.17\n\
+             lives = [{first}, 55000, 56000]\nintervals = {{ clear = [57000], found = [60000] }}",
+            crate::support::HEAD
+        );
+        assert_eq!(Scratch::new().run(&study).exits(0).stderr.contains("[scatter-contradicted]"), is_contradicted);
+    }
+}

@@ -18,7 +18,7 @@ pub struct LinkedCrack {
 #[derive(Debug)]
 pub enum LinkedGrowth {
     /// The growth in one life unit at every size, whatever the analysis's own start and end.
-    Fixed(Growth),
+    Fixed(Box<Growth>),
     /// There is no one curve, since this input of the law, geometry or load is random.
     Random { key: String },
 }

@@ -95,7 +95,7 @@ impl StatedGrowth {
         let linked = run.product(link)?;
         match &linked.growth {
             LinkedGrowth::Fixed(growth) => {
-                Ok(ResolvedGrowth::Law { growth: growth.clone().into(), life_per_flight, scatter: linked.rate_scatter })
+                Ok(ResolvedGrowth::Law { growth: Growth::clone(growth).into(), life_per_flight, scatter: linked.rate_scatter })
             }
             LinkedGrowth::Random { key } => Err(link.place.error(
                 format!("`{}` has no one growth curve, since its `{key}` is random", link.analysis),

@@ -60,6 +60,10 @@ impl Analysis for FatigueLimit {
     fn run(self, run: &mut Run<'_>) -> Result<()> {
         let fit = LimitFit::new(&self.coupons).map_err(|error| error.at(self.place.clone()))?;
         let [limit, sigma, limit_sigma] = fit.limit_and_scatters();
+        if sigma.max(limit_sigma) == 0.0 {
+            let remedy = "give each coupon's measured life, not values read from a curve";
+            return Err(crate::error::Error::bad_input("the lives lie on one curve, with no scatter", remedy));
+        }
         run.set("b0", fit.model.b0.value);
         run.set("b1", fit.model.b1.value);
         run.set("sigma_ln", sigma);
@@ -118,7 +122,17 @@ impl FatigueLimit {
             run.warn(&UNCLEAR_LIMIT, message);
         }
         coupons::warn_outside(run, &self.coupons, &self.stresses);
-        let [least, _] = coupons::span(self.coupons.iter().map(|coupon| coupon.stress));
+        let [least, greatest] = coupons::span(self.coupons.iter().map(|coupon| coupon.stress));
+        if let Some([life, strength]) = safe_strengths.iter().find(|[_, strength]| *strength > greatest) {
+            let message = format!(
+                "The safe strength at {} cycles, {}, is extrapolated above the greatest tested stress, {}. The part may \
+                 yield or break before it. Test at that stress.",
+                roughly(*life),
+                show_number(*strength, Rounding::Down),
+                show_exact(greatest)
+            );
+            run.warn(&coupons::OUTSIDE_TESTS, message);
+        }
         if let Some([life, strength]) = safe_strengths.iter().find(|[_, strength]| *strength < least) {
             let message = format!(
                 "The safe strength at {} cycles, {}, lies under the least tested stress, {}. It rests on the assumed \

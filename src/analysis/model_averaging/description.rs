@@ -166,7 +166,7 @@ pub const UNUSUAL_CRACK: Warning = Warning {
 };
 pub const BEYOND_SPECIMENS: Warning = Warning {
     name: "limit-beyond-specimens",
-    about: "the prediction is matched, and `limit_size` lies over 1% beyond every size of the other specimens",
+    about: "the prediction is matched, and `limit_size` lies over 1% beyond the last size of most other specimens",
 };
 pub const EXACT_FIT: Warning =
     Warning { name: "exact-fit", about: "the observed points lie on a model's curve to nine digits" };

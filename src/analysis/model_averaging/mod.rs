@@ -98,13 +98,15 @@ impl ModelAveraging {
                  with intervals too narrow and reliabilities too high. Use predictive = \"matched\" for a safety decision.",
             );
         }
-        let sizes = self.specimens.others(self.observed_specimen).into_iter().flat_map(|other| &other.sizes);
-        let reached = sizes.copied().fold(0.0, f64::max);
+        let others = self.specimens.others(self.observed_specimen).into_iter();
+        let mut ends: Vec<f64> = others.map(|other| other.sizes.iter().copied().fold(0.0, f64::max)).collect();
+        ends.sort_by(f64::total_cmp);
+        let reached = ends.get(ends.len() / 2).copied().unwrap_or(0.0);
         if average.is_matched() && self.limit > (1.0 + ROUNDED_LIMIT) * reached {
             let message = format!(
-                "The specimens grew only to {}, short of `limit_size`. Beyond that each is carried on along its last \
+                "Half the specimens grew only to {}, short of `limit_size`. Beyond that each is carried on along its last \
                  chord, so the reliability rests on the exponents and not on tests. Lower the limit, or test further.",
-                show_exact(reached)
+                show_number(reached, Rounding::Nearest)
             );
             run.warn(&BEYOND_SPECIMENS, message);
         }

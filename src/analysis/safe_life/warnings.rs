@@ -56,6 +56,7 @@ pub fn check(run: &mut Run<'_>, test: &TestedLife, fit: &Fit, ln_safe_life: f64)
     }
     if test.sample.has_intervals() {
         run.note("intervals", "the tests of scatter, fit and outliers need exact lives, and are skipped");
+        check_earliest_failure(run, test, fit);
         if method.known_spread.is_none() {
             let message = "The scatter is estimated from lives that are known only between inspections. With few \
                            specimens or coarse inspections the bound can then fall short of its confidence. Compare \
@@ -96,6 +97,24 @@ pub fn check(run: &mut Run<'_>, test: &TestedLife, fit: &Fit, ln_safe_life: f64)
         run.warn(&OUTLIER, message);
     }
     Ok(())
+}
+
+/// With intervals: a specimen that had cracked sooner than the fitted distribution allows.
+fn check_earliest_failure(run: &mut Run<'_>, test: &TestedLife, fit: &Fit) {
+    let Some(location) = fit.location else { return };
+    let earliest = test.sample.observations().map(|seen| seen.high).fold(f64::INFINITY, f64::min);
+    let specimens = (test.sample.failure_count() + test.sample.runout_count()) as f64;
+    // At least the chance that the first of them fails so early.
+    let probability = specimens * test.choice.method.family.tails((earliest - location) / fit.spread).lower;
+    if probability < SIGNIFICANCE / 2.0 {
+        let message = format!(
+            "A specimen had cracked by {}, sooner than the scatter allows (p = {}). The safe life may be too long: \
+             examine that specimen, or assume more scatter.",
+            show_number(exp(earliest), Rounding::Nearest),
+            roughly(probability)
+        );
+        run.warn(if test.choice.method.known_spread.is_some() { &SCATTER_CONTRADICTED } else { &OUTLIER }, message);
+    }
 }
 
 /// One failure shows no scatter by itself, but it can lie further below the run-outs than the known scatter allows.

@@ -165,16 +165,6 @@ impl Geometry {
         if share * stress < 1.0 { ((width * (1.0 - share * stress) - hole) / tips).max(0.0) } else { 0.0 }
     }
 
-    /// The same for the crack that a size stands for.
-    pub fn size_yielding(&self, share: f64) -> f64 {
-        let shapes = self.shapes.as_deref().unwrap_or_default();
-        let excess = |size: f64| share - self.net_share_at(self.front(size));
-        match shapes.last().map(|shape| shape.size.next_down()) {
-            Some(last) if excess(last) >= 0.0 => root(excess, 0.0, last, 0.0).unwrap_or(0.0),
-            last => self.through_size_yielding(share).max(last.unwrap_or(0.0)),
-        }
-    }
-
     /// The load at which the net section has a stress of 1.
     pub fn net_share_at(&self, front: Front) -> f64 {
         let (Section { width, hole, tips }, stress) = self.gross_section();
