@@ -73,6 +73,18 @@ fn tests_that_give_no_curve_are_refused() {
 }
 
 #[test]
+fn warns_of_detection_that_levels_off() {
+    let scratch = Scratch::new();
+    for (missed_in, warns) in [(1000, false), (6, true)] {
+        let row =
+            |size: u32| format!("{size},{}\n", u8::from((size > 12 || size == 9) && !size.is_multiple_of(missed_in)));
+        scratch.write("t.csv", format!("size,hit\n{}", String::from_iter((1..=100).map(row))));
+        let ended = scratch.run(&study("pod-fit", "tests = { file = 't.csv' }")).exits(0);
+        assert_eq!(ended.stderr.contains("large-misses"), warns, "{}", ended.stderr);
+    }
+}
+
+#[test]
 fn warns_of_cracks_that_were_read_twice() {
     let rows: String = (1..=20).map(|size| format!("{size},{}\n", u8::from(size > 9 || size % 3 == 0))).collect();
     let scratch = Scratch::new();

@@ -19,7 +19,12 @@ fn the_wing_joint_has_the_published_safe_life() {
 fn every_example_runs_with_no_warning_that_it_does_not_accept() {
     let scratch = Scratch::new();
     let ended = scratch.airlife(&["run", &format!("{ROOT}/studies"), "--set", "format=2"]).exits(0);
-    assert!(!ended.stderr.contains("warning") && !ended.stdout.contains("meets no warning"), "{}{}", ended.stderr, ended.stdout);
+    assert!(
+        !ended.stderr.contains("warning") && !ended.stdout.contains("meets no warning"),
+        "{}{}",
+        ended.stderr,
+        ended.stdout
+    );
     assert_eq!(scratch.read("out/index.md").matches("/report.md").count(), project_files("studies", "toml").len());
 }
 

@@ -32,7 +32,9 @@ fn each_scenario_runs_the_whole_sweep_and_the_last_key_changes_fastest() {
         "parameters.sigma" = { from = 0.1, to = 0.2, points = 6 }"#;
     scratch.run(&format!("{HEAD}{study}")).exits(0);
     assert!(
-        scratch.read("out/study/results.csv").starts_with("case,scenario,target.confidence,parameters.sigma,analysis.part.frf,plan.")
+        scratch
+            .read("out/study/results.csv")
+            .starts_with("case,scenario,target.confidence,parameters.sigma,analysis.part.frf,plan.")
     );
     let rows = scratch.rows("out/study/results.csv");
     let keys = |at: usize| ["scenario", "target.confidence", "parameters.sigma"].map(|key| rows[at][key].as_str());

@@ -23,7 +23,9 @@ pub fn product(
         shaping.iter().position(|input| spread(input).is_some()).and_then(|at| spread(&shaping.remove(at)));
     let (geometry, growth) = match shaping.first() {
         Some(&(index, _)) => (median.crack.geometry, LinkedGrowth::Random { key: variables.list[index].key.clone() }),
-        None => median.growth_by_size().map(|growth| (growth.geometry().clone(), LinkedGrowth::Fixed(growth.into())))?,
+        None => {
+            median.growth_by_size().map(|growth| (growth.geometry().clone(), LinkedGrowth::Fixed(growth.into())))?
+        }
     };
     let yield_strength = if let Ending::Failure { yield_strength, .. } = crack.ending { yield_strength } else { None };
     Ok(LinkedCrack {

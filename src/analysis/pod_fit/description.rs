@@ -84,6 +84,8 @@ pub const REPEATED_TARGETS: Warning = Warning {
     name: "repeated-targets",
     about: "every size occurs several times, as if each crack was read again, which makes the bound too narrow",
 };
+pub const LARGE_MISSES: Warning =
+    Warning { name: "large-misses", about: "large cracks are missed more often than the fitted curve allows" };
 pub const SIGNAL_MISFIT: Warning = Warning {
     name: "signal-misfit",
     about: "the signals are curved against ln size, or their scatter changes with it",
@@ -139,6 +141,6 @@ pub const DESCRIPTION: Description = Description {
     ],
     references: &["MIL-HDBK-1823A (2009). Nondestructive Evaluation System Reliability Assessment. Its methods are \
                    those of the program mh1823, by C. Annis."],
-    warnings: &[FEW_TARGETS, OPTIMISTIC_BOUND, NO_BOUND, BEYOND_TARGETS, REPEATED_TARGETS, SIGNAL_MISFIT],
+    warnings: &[FEW_TARGETS, OPTIMISTIC_BOUND, NO_BOUND, BEYOND_TARGETS, REPEATED_TARGETS, LARGE_MISSES, SIGNAL_MISFIT],
     starter: include_str!("../starters/pod-fit.toml"),
 };

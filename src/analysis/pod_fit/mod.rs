@@ -5,8 +5,8 @@ mod figures;
 mod inputs;
 
 use description::{
-    A50, A90, BEYOND_TARGETS, FEW_TARGETS, NO_BOUND, OPTIMISTIC_BOUND, PROFILE, REPEATED_TARGETS, SIGNAL_MISFIT, SIZES,
-    SPREAD, SignalScale, WALD,
+    A50, A90, BEYOND_TARGETS, FEW_TARGETS, LARGE_MISSES, NO_BOUND, OPTIMISTIC_BOUND, PROFILE, REPEATED_TARGETS,
+    SIGNAL_MISFIT, SIZES, SPREAD, SignalScale, WALD,
 };
 use inputs::{Detection, Targets};
 
@@ -128,6 +128,15 @@ fn warn_of_targets(detection: &Detection, sizes: &[f64], a90: f64, a90_95: Optio
 }
 
 fn warn_of_misfit(detection: &Detection, run: &mut Run<'_>) {
+    if let Detection::HitMiss(fit, _) = detection
+        && let Some([ceiling, _]) = fit.ceiling().filter(|[_, p_value]| *p_value < MISFIT_LEVEL)
+    {
+        let message = format!(
+            "Detection seems to level off near {ceiling:.2}, and the fitted curve rises to 1, so it overrates the finding of \
+             large cracks. Find out why those were missed. For a risk, give `pod` as a table, or a `poi` under 1."
+        );
+        run.warn(&LARGE_MISSES, message);
+    }
     let Detection::Signals(fit, instrument) = detection else { return };
     let departures = [
         (Departure::Curvature, "are curved against ln size"),

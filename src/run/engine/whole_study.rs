@@ -80,7 +80,9 @@ impl Trial<'_> {
         }
         let form = network.study.form(&path);
         if form.number.is_none() && form.is_known() {
-            return Err(named.error(format!("`{path}` takes no number"), "name a numeric key of an analysis, or a parameter"));
+            return Err(
+                named.error(format!("`{path}` takes no number"), "name a numeric key of an analysis, or a parameter")
+            );
         }
         // An unknown key is left to the check of its analysis, which suggests the nearest.
         let (quantity, is_whole) = form.number.unwrap_or((Quantity::Pure, false));

@@ -6,7 +6,7 @@
 use super::curve::{CONFIDENCE, PodCurve, PodFault};
 use crate::Result;
 use crate::fatigue::censored::{Observation, Standard};
-use crate::math::gamma::chi_squared_quantile;
+use crate::math::gamma::{chi_squared_quantile, chi_squared_tails};
 use crate::math::jet::Jet;
 use crate::math::maximise::{Search, profile_bound};
 use crate::math::{exp, ln};
@@ -69,6 +69,28 @@ impl HitMissFit {
         let spread = exp(best.point[1]);
         let curve = PodCurve { link, ln_median: middle + best.point[0] * spread, spread };
         Ok(Self { curve, log_likelihood: best.value, observations })
+    }
+
+    /// The level at which detection levels off, in the wider model POD = ceiling × F, and the p-value of a
+    /// likelihood-ratio test against a ceiling of 1. That lies on the boundary, so the χ² tail is halved.
+    pub fn ceiling(&self) -> Option<[f64; 2]> {
+        let PodCurve { link, ln_median, spread } = self.curve;
+        let capped = |[shift, ln_spread, odds]: [Jet<3>; 3]| -> Jet<3> {
+            let (location, ln_whole) = (shift * spread + ln_median, (odds.exp() + 1.0).ln());
+            let term = |seen: &Observation| {
+                let ln_uncapped = link.ln_likelihood(seen, location, ln_spread) + odds;
+                let is_hit = seen.high.is_finite();
+                (if is_hit { ln_uncapped } else { (ln_uncapped.exp() + 1.0).ln() }) - ln_whole
+            };
+            self.observations.iter().map(term).sum()
+        };
+        // The curve under a ceiling may steepen without end, so the search stops once little is left to gain.
+        let search = Search { reach: 1.0, least_gain: 1e-4 };
+        let starts = [[0.0, ln(spread), 4.0], [-0.5, ln(0.4 * spread), 2.0]];
+        let fits = starts.into_iter().filter_map(|start| search.maximise(capped, start).ok());
+        let best = fits.max_by(|a, b| a.value.total_cmp(&b.value))?;
+        let statistic = 2.0 * (best.value - self.log_likelihood).max(0.0);
+        Some([1.0 / (1.0 + exp(-best.point[2])), 0.5 * chi_squared_tails(1.0, statistic).ok()?.upper])
     }
 
     /// How far the profile log-likelihood falls at a bound: half of χ² with one freedom, 1.9207.
