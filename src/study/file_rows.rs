@@ -119,7 +119,22 @@ impl<'a> Input<'a> {
                 wanted.push((*column, self.wanted(column, column.name.into())));
             }
         }
-        self.read_file(columns, &wanted, &constants).map(|rows| self.raise_doubts(rows))
+        let rows = self.read_file(columns, &wanted, &constants).or_else(|error| {
+            // A variant's optional columns are newer than released studies, which passed over whatever they held.
+            let optional = wanted.iter().find(|(_, wanted)| !wanted.required).map(|(column, _)| column.name);
+            let Some(name) = optional.filter(|_| matches!(self.shape, Shape::Tagged(..))) else { return Err(error) };
+            wanted.retain(|(_, wanted)| wanted.required);
+            let rows = self.read_file(columns, &wanted, &constants).map_err(|_| error.clone())?;
+            self.doubt(self.error(
+                format!(
+                    "the file's column `{name}` cannot be read, so it may be faulty or may not be meant: {}",
+                    error.one_line()
+                ),
+                format!("mend it, or beside `file` write `columns = {{ {name} = \"\" }}` to pass it over"),
+            ));
+            Ok(rows)
+        });
+        rows.map(|rows| self.raise_doubts(rows))
     }
 
     /// How to ask a file for `column`, under `header`.

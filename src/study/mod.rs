@@ -28,6 +28,7 @@ mod sources;
 mod tree;
 mod units;
 mod validate;
+mod values;
 mod varying;
 mod words;
 

@@ -68,3 +68,21 @@ fn both_formats_give_every_doubt_in_the_same_words() {
         .collect();
     assert!(said.len() == 4 && said.iter().all(|words| warned.stderr.contains(words)), "{refused}");
 }
+
+#[test]
+fn a_law_s_file_that_the_first_release_read_still_runs_whatever_its_ratio_column_holds() {
+    let scratch = Scratch::new();
+    scratch.write("law.csv", "delta_k,rate,ratio\n1,1e-10,R=0\n10,1e-7,\n100,1e-4,\n");
+    let study = r#"format = 1
+units = { length = "mm", stress = "MPa", intensity = "MPa*sqrt(m)", growth_rate = "m/cycle" }
+[analysis.crack]
+kind = "crack-growth"
+law = { name = "table", file = "law.csv" }
+geometry = { name = "centre-crack" }
+load = { max_stress = 100 }
+initial_size = 1
+final_size = 20"#;
+    // Paris's law in closed form.
+    scratch.run(study).exits(0).says(&["[doubtful-input]", "88183"]);
+    scratch.run(&study.replace("format = 1", "format = 2")).exits(2).says(&["ratio = \"\""]);
+}
