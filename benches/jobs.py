@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterator
 import campaigns
 import crack_fits
 import factors
+import flaws
 import fleet
 import life_fits
 import paris
 import prognosis
 import rainflow
+import retardation
 import risk
 import risk_scatter
 import scaling
@@ -21,6 +23,9 @@ RACES: dict[str, Race] = {
     "lognormal": campaigns.LOGNORMAL,
     "weibull": campaigns.WEIBULL,
     "paris": paris.RACE,
+    "flaws": flaws.RACE,
+    "short-block": retardation.SHORT,
+    "long-block": retardation.LONG,
     "factors": factors.RACE,
     "rough": rainflow.ROUGH,
     "smooth": rainflow.SMOOTH,
@@ -38,6 +43,7 @@ MEASUREMENTS: dict[str, Callable[[Setup], Iterator[Finding]]] = {
     "fatigue-limit": life_fits.measure_fatigue_limit,
     "scaling": scaling.measure,
     "samples": paris.measure_memory,
+    "cycles": retardation.measure_memory,
     "sweeps": sweeps.measure,
     "recording": rainflow.measure_memory,
     "fleet": fleet.measure,

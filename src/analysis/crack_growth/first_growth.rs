@@ -23,8 +23,12 @@ pub fn report(run: &mut Run<'_>, path: &Path) {
     path.growth.each_rate(intensity, start.size, |first, rates| {
         for (cycle, rate) in (first..).zip(rates) {
             let growth = *rate * load.count(cycle);
-            leading.insert(leading.partition_point(|other| other.1 >= growth), (cycle, growth));
-            if let Some((cycle, growth)) = leading.drain(MOST_ROWS.min(leading.len())..).next() {
+            let mut left_out = Some((cycle, growth));
+            if leading.get(MOST_ROWS - 1).is_none_or(|least| least.1 < growth) {
+                leading.insert(leading.partition_point(|other| other.1 >= growth), (cycle, growth));
+                left_out = leading.drain(MOST_ROWS.min(leading.len())..).next();
+            }
+            if let Some((cycle, growth)) = left_out {
                 (other_count, other_growth) = (other_count + load.count(cycle), other_growth + growth);
             }
         }

@@ -3,7 +3,7 @@
 use crate::analysis::crack::{Concern, Variables};
 use crate::error::Result;
 use crate::fatigue::crack::{
-    End, Ending, FlawMap, Front, GrowthCurve, Line, Path, PowerRates, RandomCrack, Role, Stop, Value,
+    Crack, End, Ending, FlawMap, Front, Growth, GrowthCurve, Line, Path, PowerRates, RandomCrack, Role, Stop, Value,
 };
 use crate::math::ln;
 use crate::math::random::{Block, Blocks};
@@ -34,13 +34,13 @@ pub struct Lives<'a> {
 
 enum Method<'a> {
     Closed(Closed),
-    Shared(Shared<'a>),
+    Shared(Box<Shared<'a>>),
     OneByOne,
 }
 
 /// Only the coefficient and the two ends are random, so every structure follows the median's curves at its own pace.
 struct Shared<'a> {
-    median: &'a Path,
+    growth: Growth,
     /// For a part-through crack.
     flaws: Option<FlawMap<'a>>,
     /// Of a through crack, between `sizes`.
@@ -66,11 +66,13 @@ impl<'a> Lives<'a> {
         variables: &Variables,
         sampler: Sampler<'a>,
         median: &'a Path,
+        samples: u64,
     ) -> Result<Self> {
         let closed = if flaw.depth.is_none() { Closed::new(crack, flaw.size, variables.list.len())? } else { None };
         let method = match closed {
             Some(closed) => Method::Closed(closed),
-            None => Shared::new(crack, flaw, variables, median)?.map_or(Method::OneByOne, Method::Shared),
+            None => Shared::new(crack, flaw, variables, median, samples)?
+                .map_or(Method::OneByOne, |shared| Method::Shared(shared.into())),
         };
         Ok(Self { crack, flaw, sampler, method })
     }
@@ -123,9 +125,16 @@ impl<'a> Lives<'a> {
 }
 
 impl<'a> Shared<'a> {
-    fn new(crack: &RandomCrack, flaw: Flaw, variables: &Variables, median: &'a Path) -> Result<Option<Self>> {
-        /// In the logarithm of the size. The error of a life falls as its cube, and is under 1e-8 here.
-        const STEP: f64 = 0.001;
+    fn new(
+        crack: &RandomCrack,
+        flaw: Flaw,
+        variables: &Variables,
+        median: &'a Path,
+        samples: u64,
+    ) -> Result<Option<Self>> {
+        /// In the logarithm of the size, for a through and a part-through crack. The error of a life falls as its cube,
+        /// and is under 1e-8 and 1e-6 here.
+        const STEPS: [f64; 2] = [0.001, 0.004];
         let (Path { growth, .. }, start) = (median, median.start());
         let end = median.crack.ending.end(growth, start.size)?;
         if crack.retardation.is_some()
@@ -142,9 +151,16 @@ impl<'a> Shared<'a> {
         let fixed_end = (ending.is_some() && !growth.geometry().can_fall()).then_some(end);
         let median_coefficient =
             crack.law.coefficient.map_or(1.0, |value| value.given(|index| variables.median(index)));
-        let flaws = growth.geometry().part_through().map(|part| FlawMap::new(growth, part, ending, start.size));
-        let curve = GrowthCurve::new(growth, sizes, STEP, usize::MAX)?;
-        Ok(Some(Self { median, flaws, curve, sizes, fixed_end, median_coefficient }))
+        let flaws = growth.geometry().part_through().map(|part| FlawMap::new(growth, part, ending, samples));
+        if matches!(flaws, Some(None)) {
+            return Ok(None);
+        }
+        let flaws = flaws.flatten();
+        let curve = GrowthCurve::new(growth, sizes, STEPS[usize::from(flaws.is_some())], usize::MAX)?;
+        // A through crack keeps the digits of its search for the critical size.
+        let geometry = if flaws.is_some() { growth.geometry().listing(sizes) } else { growth.geometry().clone() };
+        let growth = Crack { geometry, ..median.crack.clone() }.growth();
+        Ok(Some(Self { growth, flaws, curve, sizes, fixed_end, median_coefficient }))
     }
 
     /// None for a part-through crack that the map of flaws cannot serve.
@@ -155,7 +171,7 @@ impl<'a> Shared<'a> {
         drawn: &impl Fn(usize) -> f64,
         count: impl FnMut(Concern),
     ) -> Result<Option<f64>> {
-        let (growth, ending) = (&self.median.growth, crack.ending.given(drawn));
+        let (growth, ending) = (&self.growth, crack.ending.given(drawn));
         let exit =
             match self.flaws.as_ref().zip(start.depth).map(|(flaws, depth)| flaws.exit(start.size, depth, &ending)) {
                 Some(None) => return Ok(None),

@@ -13,6 +13,8 @@ mod retardation;
 mod sampled;
 mod steps;
 
+use std::cell::{Cell, LazyCell};
+
 use central::Central;
 use description::{DESCRIPTION, LATE_INSPECTION, UNDETECTABLE};
 use lives::{Flaw, Lives};
@@ -24,7 +26,9 @@ use super::crack::{
 };
 use super::{Analysis, Description, Run};
 use crate::error::Result;
-use crate::fatigue::crack::{Crack, Path, RandomCrack, Retardation, Uncertain};
+use crate::fatigue::crack::{Crack, Front, Path, RandomCrack, Retardation, Uncertain};
+use crate::math::ln;
+use crate::progress::Meter;
 use crate::record::{Rounding, show_exact, show_number};
 use crate::study::{Input, Quantity};
 
@@ -79,7 +83,8 @@ impl Analysis for CrackGrowth {
         let fitted_ratio = self.crack.fetch_law(run)?;
         let crack = RandomCrack { retardation: self.retardation.clone(), ..self.crack.resolve(run)? };
         let median = |index| self.variables.median(index);
-        let central = Central::new(Path::new(crack.given(median), self.flaw.given(median))?)?;
+        let meter = self.sampling.is_none().then(|| run.meter());
+        let central = Central::new(follow(crack.given(median), self.flaw.given(median), meter)?)?;
         let (path, has_geometry) = (&central.path, self.crack.geometry.is_some());
         let block_life = self.crack.load.as_ref().and_then(|load| load.block_life()).unwrap_or(1.0);
         check_first_rate(run, &path.crack, path.start(), self.crack.metres);
@@ -103,7 +108,8 @@ impl Analysis for CrackGrowth {
         self.plan_inspections(run, path)?;
         let sampled = self.sampling.as_ref().map(|sampling| {
             let sampler = self.variables.sampler(&sampling.streams, |_| true)?;
-            Lives::new(&crack, self.flaw, &self.variables, sampler, path).map(|lives| (sampling, lives))
+            Lives::new(&crack, self.flaw, &self.variables, sampler, path, sampling.samples)
+                .map(|lives| (sampling, lives))
         });
         let sampled = sampled.transpose()?;
         if run.wants_detail() {
@@ -130,6 +136,16 @@ impl Analysis for CrackGrowth {
         run.offer_later(move || link::product(&crack, &self.variables, central.path, has_geometry, has_random_shape));
         Ok(())
     }
+}
+
+/// Progress is the share of the way to a through crack's critical size, in the logarithm of the size.
+fn follow(crack: Crack, start: Front, meter: Option<&Meter<'_>>) -> Result<Path> {
+    let end = || crack.ending.end(&crack.growth(), start.size).map_or(f64::INFINITY, |end| end.size);
+    let (done, span) = (Cell::new(0.0), LazyCell::new(|| ln(end() / start.size)));
+    Path::watched(crack.clone(), start, &|size| {
+        let share = (ln(size / start.size) / *span).min(1.0).max(done.get());
+        meter.inspect(|meter| meter.advance(share - done.replace(share)));
+    })
 }
 
 fn read_flaw(input: &Input<'_>, crack: &StatedCrack, variables: &mut Variables) -> Result<Flaw> {

@@ -4,7 +4,7 @@ use super::description::{FEW_BLOCKS, GROSS_YIELD, LAW_IGNORES_RATIO, Rule};
 use crate::analysis::Run;
 use crate::analysis::crack::{Constants, StatedCrack, Variables, shown};
 use crate::error::Result;
-use crate::fatigue::crack::{Crack, Interaction, Path, Retardation, Uncertain};
+use crate::fatigue::crack::{Interaction, Path, Retardation, Uncertain};
 use crate::study::{Input, Quantity};
 
 pub fn read(
@@ -38,7 +38,7 @@ pub fn report(run: &mut Run<'_>, path: &Path, block_life: f64) -> Result<Option<
     /// With fewer, the place in the block at which the life starts moves it by over 5%.
     const FEWEST_BLOCKS: f64 = 20.0;
     let Some(Retardation { rule, yield_strength, .. }) = path.crack.retardation else { return Ok(None) };
-    let unretarded = Path::new(Crack { retardation: None, ..path.crack.clone() }, path.start())?;
+    let unretarded = path.unretarded()?;
     run.set("unretarded_life", unretarded.life);
     if matches!(rule, Interaction::Willenborg { .. }) && path.crack.law.formula.ignores_ratio() {
         let message = "Willenborg's rule lowers a cycle's stress ratio, of which this law takes no account, so it slows \

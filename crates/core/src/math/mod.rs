@@ -26,6 +26,7 @@ pub mod roots;
 pub mod sampling;
 pub mod score_table;
 pub mod sensitivity;
+pub mod surface;
 #[cfg(test)]
 mod tests;
 pub mod vector;

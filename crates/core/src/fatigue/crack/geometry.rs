@@ -17,6 +17,8 @@ pub struct Geometry {
     /// The shapes that a part-through crack takes, by rising size, where a size alone must stand for a crack.
     shapes: Option<Arc<[Front]>>,
     turns: Vec<f64>,
+    /// Intensities and their sizes beyond the last turn, where very many sizes will be sought.
+    listed: Arc<[[f64; 2]]>,
     severed_at: Option<f64>,
 }
 
@@ -33,7 +35,15 @@ impl PartialEq for Geometry {
 impl Geometry {
     pub fn new(solution: impl Solution) -> Self {
         let (turns, severed_at, solution) = (solution.turns(), solution.severed_at(), Arc::new(solution));
-        Self { solution, part_through: None, stresses: Stresses::TENSION, shapes: None, turns, severed_at }
+        Self {
+            solution,
+            part_through: None,
+            stresses: Stresses::TENSION,
+            shapes: None,
+            turns,
+            listed: Arc::default(),
+            severed_at,
+        }
     }
 
     /// The part in which a part-through crack becomes this through crack.
@@ -60,6 +70,24 @@ impl Geometry {
         let turns = geometry.find_turns(first, last.next_down()).into_iter().chain([last.next_down(), last]);
         geometry.turns = turns.chain(later).collect();
         geometry
+    }
+
+    /// The geometry that looks up the size with an intensity, between two sizes, in place of a search.
+    pub fn listing(&self, [from, to]: [f64; 2]) -> Self {
+        /// In the logarithm of the size. Straight lines are then good to about 1e-6.
+        const STEP: f64 = 0.002;
+        /// K rises too steeply for that beyond this share of the way to an edge.
+        const NEAR_EDGE: f64 = 0.95;
+        let from = self.turns.last().map_or(from, |turn| turn.max(from));
+        let sizes = std::iter::successors(Some(from), |size| Some(size * (1.0 + STEP)));
+        let sizes = sizes.take_while(|&size| size < to.min(NEAR_EDGE * self.range()[1]));
+        Self { listed: sizes.map(|size| [self.unit_intensity(size), size]).collect(), ..self.clone() }
+    }
+
+    fn listed_size(&self, intensity: f64) -> Option<f64> {
+        let after = self.listed.partition_point(|point| point[0] <= intensity);
+        let ([less, smaller], [more, larger]) = (self.listed[after.checked_sub(1)?], *self.listed.get(after)?);
+        Some(smaller + (larger - smaller) * (intensity - less) / (more - less))
     }
 
     /// Where K turns between two sizes, as far as a search shows.
@@ -211,6 +239,9 @@ impl Geometry {
         let size_at = |beta: f64| (intensity / beta) * (intensity / beta) / PI;
         if let Some(beta) = self.level_beta() {
             return Ok(size_at(beta).clamp(low, high));
+        }
+        if let Some(size) = self.listed_size(intensity).filter(|size| (low..=high).contains(size)) {
+            return Ok(size);
         }
         let is_through = self.front(low).depth.is_none();
         let least_beta = if is_through { self.solution.least_beta(low, high) * self.stresses.uniform() } else { 0.0 };

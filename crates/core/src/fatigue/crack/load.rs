@@ -63,6 +63,23 @@ impl Load {
         Self::new(ends, counts)
     }
 
+    /// Nearly equal cycles become one kind, at their mean stresses. They agree in so many bits of the peak and the range.
+    pub(super) fn condensed(&self, bits: u32) -> Self {
+        let rounded = |stress: f64| stress.to_bits() >> (f64::MANTISSA_DIGITS - 1 - bits);
+        // The map only finds a kind's place, so its order cannot reach a result.
+        let (mut places, mut sums) = (foldhash::HashMap::default(), Vec::new());
+        for ([valley, peak], count) in self.cycles().filter(|(_, count)| *count > 0.0) {
+            let place = *places.entry([rounded(peak), rounded(peak - valley)]).or_insert_with(|| {
+                sums.push([0.0; 3]);
+                sums.len() - 1
+            });
+            sums[place] = [sums[place][0] + count * peak, sums[place][1] + count * valley, sums[place][2] + count];
+        }
+        let kinds = sums.into_iter().map(|[peaks, valleys, count]| [peaks / count, valleys / count, count]);
+        // The extremes decide where a life ends.
+        Self(Arc::new(Cycles { extremes: self.0.extremes, ..Arc::unwrap_or_clone(Self::spectrum(kinds).0) }))
+    }
+
     /// One cycle.
     pub fn cycle(peak: f64, ratio: f64) -> Self {
         let load = Self::spectrum([[peak, ratio * peak, 1.0]]);
@@ -77,6 +94,7 @@ impl Load {
     }
 
     /// How often the cycle at this place occurs in a life unit.
+    #[inline]
     pub fn count(&self, cycle: usize) -> f64 {
         self.0.counts[cycle.min(self.0.counts.len() - 1)]
     }

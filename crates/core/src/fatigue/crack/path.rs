@@ -5,7 +5,7 @@ use super::growth::Growth;
 use super::growth_curve::GrowthCurve;
 use super::problem::Crack;
 use super::solution::Front;
-use super::stage::{Point, Stage, Stop};
+use super::stage::{Point, Stage, Stop, Watch};
 use super::stepping::{self, Coarseness};
 use super::traced::Traced;
 use super::two_tips;
@@ -26,23 +26,27 @@ pub struct Path {
 impl Path {
     /// A crack as deep as the part is thick starts as a through crack.
     pub fn new(crack: Crack, start: Front) -> Result<Self> {
-        Self::follow(crack, start, true)
+        Self::watched(crack, start, &|_| ())
+    }
+
+    pub fn watched(crack: Crack, start: Front, watch: Watch<'_>) -> Result<Self> {
+        Self::follow(crack, start, Some(watch))
     }
 
     /// As [`Self::new`], for the life and the end alone.
     pub fn untraced(crack: Crack, start: Front) -> Result<Self> {
-        Self::follow(crack, start, false)
+        Self::follow(crack, start, None)
     }
 
-    fn follow(crack: Crack, start: Front, is_traced: bool) -> Result<Self> {
+    fn follow(crack: Crack, start: Front, watch: Option<Watch<'_>>) -> Result<Self> {
         let growth = crack.growth();
         let part = crack.geometry.part_through().zip(start.depth).filter(|(part, depth)| *depth < part.thickness());
         let start = Front { size: start.size, depth: part.map(|(_, depth)| depth) };
         let mut stage = match (&crack.retardation, part) {
-            (Some(retardation), _) => stepping::fly(&growth, &crack.ending, retardation, start, Coarseness::USUAL),
-            (None, Some((part, depth))) => {
-                two_tips::grow(&growth, part, &crack.ending, [start.size, depth], is_traced)?
+            (Some(retardation), _) => {
+                stepping::fly(&growth, &crack.ending, retardation, start, Coarseness::USUAL, watch.unwrap_or(&|_| ()))
             }
+            (None, Some((part, depth))) => two_tips::grow(&growth, part, &crack.ending, [start.size, depth], watch)?,
             (None, None) => Stage::starting(start),
         };
         let (end, life) = Self::finish(&mut stage, &crack.ending, &growth)?;
@@ -84,6 +88,29 @@ impl Path {
 
     pub fn start(&self) -> Front {
         self.stage.points[0].front
+    }
+
+    /// The same crack with no retardation, to 0.1%. A long load is condensed, if that keeps the rate at the first and
+    /// the least K, where a threshold tells most.
+    pub fn unretarded(&self) -> Result<Self> {
+        /// Fewer cycles are quick enough as they are.
+        const LONG: usize = 10_000;
+        /// Cycles that agree in so many bits differ by up to 3% and 0.4%.
+        const BITS: [u32; 2] = [5, 8];
+        const RATE_TOLERANCE: f64 = 3e-4;
+        let (crack, start) = (Crack { retardation: None, ..self.crack.clone() }, self.start());
+        let [face, deep] = self.growth.tip_intensities(start);
+        let tips = start.tips().zip([face, deep]).chain([(start.size, self.stage.intensities[0])]);
+        let is_long = self.growth.is_termwise() && crack.load.ends().len() > LONG;
+        let rates: Vec<_> = tips.filter(|_| is_long).map(|(size, k)| (size, k, self.growth.rate_at(k, size))).collect();
+        let keeps_rates = |condensed: &Crack| {
+            let growth = condensed.growth();
+            rates.iter().all(|&(size, k, rate)| (growth.rate_at(k, size) - rate).abs() <= RATE_TOLERANCE * rate)
+        };
+        let condensed = BITS.into_iter().filter(|_| is_long);
+        let condensed =
+            condensed.map(|bits| Crack { load: crack.load.condensed(bits), ..crack.clone() }).find(keeps_rates);
+        Self::new(condensed.unwrap_or(crack), start)
     }
 
     /// When a part-through crack becomes a through crack, if it does.

@@ -3,6 +3,9 @@
 use super::ending::Cause;
 use super::solution::Front;
 
+/// It is told of the sizes that a crack reaches while it is stepped.
+pub type Watch<'a> = &'a dyn Fn(f64);
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Point {
     pub life: f64,

@@ -7,7 +7,7 @@ use super::ending::{Cause, Ending};
 use super::growth::{BATCH, Growth};
 use super::retardation::{Retardation, Tip, Workspace};
 use super::solution::Front;
-use super::stage::{Point, Stage, Stop};
+use super::stage::{Point, Stage, Stop, Watch};
 
 /// How coarse the steps may be.
 #[derive(Debug, Clone, Copy)]
@@ -192,7 +192,14 @@ impl Flight<'_> {
 }
 
 /// Grows a crack until it stops or meets its end. The load must be a sequence.
-pub fn fly(growth: &Growth, ending: &Ending, retardation: &Retardation, start: Front, coarseness: Coarseness) -> Stage {
+pub fn fly(
+    growth: &Growth,
+    ending: &Ending,
+    retardation: &Retardation,
+    start: Front,
+    coarseness: Coarseness,
+    watch: Watch<'_>,
+) -> Stage {
     let thickness = growth.geometry().part_through().map_or(f64::INFINITY, |part| part.thickness());
     let mut flight = Flight { growth, ending, retardation, coarseness, thickness, workspace: [[0.0; BATCH]; 3] };
     let (mut crack, mut stage) =
@@ -207,6 +214,7 @@ pub fn fly(growth: &Growth, ending: &Ending, retardation: &Retardation, start: F
         };
         let is_one_kind = crack.front.depth.is_some() == had_depth;
         blocks += 1.0;
+        watch(crack.front.size);
         let from = crack.front;
         if is_one_kind && let Some((count, rise)) = flight.step_over(&mut crack, last, &mut stride) {
             let parts = (relative(from, last) * count / (2.0 * SPACING)).ceil();

@@ -215,7 +215,8 @@ fn runs_and_steps_over_blocks_keep_the_life_of_single_cycles() {
     ] {
         let mut crack = retarded(crack(&laws()[law], geometry, load), rule);
         (crack.law.factor, crack.law.threshold) = (factor, threshold);
-        let flown = |coarseness| fly(&crack.growth(), &crack.ending, &crack.retardation.unwrap(), start, coarseness);
+        let flown =
+            |coarseness| fly(&crack.growth(), &crack.ending, &crack.retardation.unwrap(), start, coarseness, &|_| ());
         let [quick, exact] = [Coarseness::USUAL, Coarseness { run: 0.0, bend: 0.0 }].map(flown);
         assert_eq!(quick.stop, exact.stop);
         assert_close(quick.last().life, exact.last().life, 5e-4);
@@ -245,7 +246,7 @@ fn a_crack_taken_up_on_its_path_has_the_rest_of_its_life() {
 fn the_map_of_flaws_gives_each_flaw_s_own_stage() {
     let crack = crack(&laws()[0], loaded_corner(), Load::cycle(80.0, 0.1));
     let (growth, mut stream) = (crack.growth(), stream("flaws"));
-    let map = FlawMap::new(&growth, crack.geometry.part_through().unwrap(), None, 1.0);
+    let map = FlawMap::new(&growth, crack.geometry.part_through().unwrap(), None, 30_000).unwrap();
     let mut served = 0;
     for _ in 0..100 {
         let [size, depth] = [(); 2].map(|()| exp(stream.uniform() - 0.5));
@@ -255,6 +256,26 @@ fn the_map_of_flaws_gives_each_flaw_s_own_stage() {
         assert_close(exit.size, last.front.size, 5e-6);
         served += 1;
     }
-    assert!(served > 70, "{served}");
+    assert!(served > 95, "{served}");
     assert!(map.exit(1.0, 1.3, &failure(15.0, None)).is_none());
+}
+
+#[test]
+fn a_listed_size_has_the_intensity_that_was_sought() {
+    let (geometry, mut stream) = (loaded_corner(), stream("listed"));
+    let listing = geometry.listing([0.1, 100.0]);
+    for _ in 0..100 {
+        let [from, intensity] = [3.0 * stream.uniform(), 2.0 + 20.0 * stream.uniform()];
+        let [looked_up, searched] = [&listing, &geometry].map(|geometry| geometry.size_reaching(intensity, from));
+        assert_close(looked_up.unwrap(), searched.unwrap(), 1e-5);
+    }
+}
+
+#[test]
+fn the_unretarded_life_under_a_long_load_is_that_of_all_its_cycles() {
+    let retardation = Some(Retardation { rule: WILLENBORG, yield_strength: 450.0, zone: Zone::PlaneStress });
+    let plain = crack(&laws()[1], loaded_corner(), flights(12_000));
+    let unretarded = Path::new(Crack { retardation, ..plain.clone() }, FLAW).unwrap().unretarded().unwrap();
+    assert!(unretarded.crack.load.ends().len() < 6000);
+    assert_close(unretarded.life, Path::untraced(plain, FLAW).unwrap().life, 3e-4);
 }

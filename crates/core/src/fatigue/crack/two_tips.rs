@@ -7,16 +7,18 @@ use std::cell::Cell;
 use super::ending::Ending;
 use super::growth::Growth;
 use super::solution::{Front, PartThrough};
-use super::stage::{Point, Stage, Stop};
+use super::stage::{Point, Stage, Stop, Watch};
 use crate::Result;
 use crate::math::ode::State;
 use crate::math::roots::root_in_bracket;
 use crate::math::{breakdown, exp, ln};
 
 /// Of one step: in the logarithms of the sizes, and as a share of the life so far.
-const TOLERANCE: f64 = 1e-7;
+const TOLERANCE: f64 = 3e-7;
 /// A step across a jump in the rate is taken at the least length, whatever its error.
-const STEPS: [f64; 2] = [1e-5, 0.3];
+const STEPS: [f64; 2] = [1e-5, 1.0];
+/// A cubic gives the points within a step of this length to 1e-6.
+const TRACED_STEP: f64 = 0.3;
 /// Far more than a tip takes that hovers at a threshold all its life.
 const MOST_STEPS: u32 = 5_000_000;
 /// Between the points of a path. Straight lines are then good to 1e-6.
@@ -87,13 +89,13 @@ impl Tips<'_> {
     }
 }
 
-/// Grows a crack until it passes through, stops or meets its end. Unless `is_traced`, only its first and last points are kept.
+/// Grows a crack until it passes through, stops or meets its end. With no `watch`, only its first and last points are kept.
 pub fn grow(
     growth: &Growth,
     part: &dyn PartThrough,
     ending: &Ending,
     [size, depth]: [f64; 2],
-    is_traced: bool,
+    watch: Option<Watch<'_>>,
 ) -> Result<Stage> {
     let tips = Tips { growth, part, intensities: Cell::default() };
     let mut stage = Stage::starting(Front { size, depth: Some(depth) });
@@ -105,7 +107,8 @@ pub fn grow(
     } else {
         Side::Shallow
     };
-    let (mut length, mut past, mut is_new_side, mut untraced) = (0.3 * STEPS[1], 0.0, true, 0.0);
+    let longest = if watch.is_some() { TRACED_STEP } else { STEPS[1] };
+    let (mut length, mut past, mut is_new_side, mut untraced) = (0.3 * longest, 0.0, true, 0.0);
     let finish = |mut stage: Stage, value: [f64; 3], stop: Stop| {
         match stop {
             Stop::Through => stage.pass_through(value[2], exp(value[0]), part.thickness()),
@@ -130,7 +133,7 @@ pub fn grow(
         let is_growing = next.value.iter().chain(&next.slope).all(|value| value.is_finite());
         let error = if is_growing { errors[0].max(errors[2] / next.value[2].abs()) / TOLERANCE } else { f64::INFINITY };
         // The error goes as the fifth power of the length, for which the fourth is a safe stand-in.
-        let next_length = (length * (0.85 / error.sqrt().sqrt()).clamp(0.2, 3.0)).clamp(STEPS[0], STEPS[1]);
+        let next_length = (length * (0.85 / error.sqrt().sqrt()).clamp(0.2, 3.0)).clamp(STEPS[0], longest);
         if error > 1.0 && length > STEPS[0] {
             length = next_length;
             continue;
@@ -148,7 +151,8 @@ pub fn grow(
         }
         stage.meet(tips.intensities.get());
         untraced += length;
-        if is_traced && untraced > 0.25 * SPACING {
+        if let Some(watch) = watch.filter(|_| untraced > 0.25 * SPACING) {
+            watch(exp(next.value[0]));
             let parts = (length / SPACING).ceil();
             let shares = (u32::from(state.value[2] == 0.0)..parts as u32).map(|part| f64::from(part) / parts);
             stage.points.extend(shares.map(|share| point(state.towards(&next, length, share))));

@@ -1,0 +1,126 @@
+"""The life of a corner crack at a loaded hole, with a random size, depth, rate and toughness."""
+
+import numpy as np
+from scipy import stats
+
+from harness import CRACK_UNITS, Answers, Floats, Peer, Race, Setup, WrongAnswer, sampled
+from hole_corner import GEOMETRY, THICKNESS, corner_intensities, through_intensity
+from sampling import compiled, interval_ranks, median_ranks, numba_sift, proportion, simulate, with_interval
+
+C, C_SIGMA, M, SIZE, SIZE_SIGMA, TOUGHNESS, TOUGHNESS_SD = 1e-10, 0.25, 3.2, 0.3, 0.5, 45.0, 3.5
+STRESS, LIMIT, AT, RELIABILITY, CONFIDENCE = 90.0, 180.0, 40_000, 0.999, 0.9
+LN_THICKNESS = float(np.log(THICKNESS))
+# The longest step in ln a, and the Gauss points of the through crack: the fewest that hold ACCURACY.
+STEP, ACCURACY = 0.17, 1e-5
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(4)
+
+
+def samples(setup: Setup) -> int:
+    return setup.scaled(1e6, 20_000)
+
+
+def study(setup: Setup) -> str:
+    flaw = f'{{ distribution = "lognormal", median = {SIZE}, sigma_ln = {SIZE_SIGMA} }}'
+    return f"""{CRACK_UNITS}
+[target]
+reliability = {RELIABILITY}
+confidence = {CONFIDENCE}
+[monte_carlo]
+seed = 1
+samples = {samples(setup)}
+[analysis.crack]
+kind = "crack-growth"
+law = {{ name = "paris", c = {{ distribution = "lognormal", median = {C}, sigma_ln = {C_SIGMA} }}, m = {M} }}
+geometry = {GEOMETRY}
+initial_size = {flaw}
+initial_depth = {flaw}
+load = {{ max_stress = {STRESS}, ratio = 0 }}
+toughness = {{ distribution = "normal", mean = {TOUGHNESS}, sd = {TOUGHNESS_SD} }}
+limit_stress = {LIMIT}
+at = {AT}
+"""
+
+
+@compiled
+def slopes(ln_size: float, ln_depth: float, is_deep: bool) -> tuple[float, float]:
+    """Of ln c and of the life at a unit rate, against ln a."""
+    size, depth = np.exp(ln_size), np.exp(ln_depth)
+    face, deep = corner_intensities(size, depth, is_deep)
+    slowness = depth * np.exp(-M * np.log(deep))
+    return slowness * np.exp(M * np.log(face)) / size, slowness
+
+
+@compiled
+def runge_kutta(ln_size: float, ln_depth: float, is_deep: bool, step: float) -> tuple[float, float]:
+    first, life_1 = slopes(ln_size, ln_depth, is_deep)
+    second, life_2 = slopes(ln_size + 0.5 * step * first, ln_depth + 0.5 * step, is_deep)
+    third, life_3 = slopes(ln_size + 0.5 * step * second, ln_depth + 0.5 * step, is_deep)
+    fourth, life_4 = slopes(ln_size + step * third, ln_depth + step, is_deep)
+    return step / 6 * (first + 2 * (second + third) + fourth), step / 6 * (life_1 + 2 * (life_2 + life_3) + life_4)
+
+
+@compiled
+def unit_life(ln_size: float, ln_depth: float, toughness: float, longest: float) -> float:
+    """At a rate of K^m for a unit stress. A step shortens where the shape changes fast, and stops at a = c."""
+    life, is_deep, pace = 0.0, ln_depth > ln_size, np.exp(1.5 * max(ln_depth - ln_size, 0.0))
+    while ln_depth < LN_THICKNESS:
+        step = min(longest / max(pace, 1.0), LN_THICKNESS - ln_depth + 1e-14)
+        grown, spent = runge_kutta(ln_size, ln_depth, is_deep, step)
+        if not is_deep and ln_depth + step > ln_size + grown:
+            for _ in range(2):
+                step *= (ln_size - ln_depth) / (step - grown)
+                grown, spent = runge_kutta(ln_size, ln_depth, False, step)
+            is_deep = True
+        ln_size, ln_depth, life, pace = ln_size + grown, ln_depth + step, life + spent, grown / step
+    # Secants for the critical size, in which K is nearly straight.
+    size, critical = np.exp(ln_size), toughness / LIMIT
+    before, end, miss_before = size, 3 * size, through_intensity(size) - critical
+    if miss_before >= 0:
+        return life
+    while abs(end - before) > 1e-3 * end:
+        miss = through_intensity(end) - critical
+        before, end, miss_before = end, min(end - miss * (end - before) / (miss - miss_before), 20.0), miss
+    span = np.log(end / size)
+    for node in range(len(NODES)):
+        at = size * np.exp(0.5 * span * (1 + NODES[node]))
+        life += 0.5 * span * WEIGHTS[node] * at * np.exp(-M * np.log(through_intensity(at)))
+    return life
+
+
+@compiled
+def numba_lives(generator: np.random.Generator, lives: Floats, room: Floats) -> None:
+    for index in range(len(lives)):
+        ln_size = np.log(SIZE) + SIZE_SIGMA * generator.standard_normal()
+        ln_depth = np.log(SIZE) + SIZE_SIGMA * generator.standard_normal()
+        life = unit_life(ln_size, ln_depth, TOUGHNESS + TOUGHNESS_SD * generator.standard_normal(), STEP)
+        lives[index] = life * np.exp(-C_SIGMA * generator.standard_normal()) / (1e3 * C * STRESS**M)
+
+
+def check_steps() -> None:
+    """The peer is as accurate as airlife says that it is, in 19 samples of 20."""
+    ln_flaws = np.log(SIZE) + SIZE_SIGMA * np.random.default_rng(2).standard_normal((200, 2))
+    errors = [unit_life(*flaw, TOUGHNESS, STEP) / unit_life(*flaw, TOUGHNESS, STEP / 8) - 1 for flaw in ln_flaws]
+    if np.quantile(np.abs(errors), 0.95) > ACCURACY:
+        raise WrongAnswer("the peer's steps are too long")
+
+
+def compute(setup: Setup) -> Answers:
+    check_steps()
+    count, share = samples(setup), 1 - RELIABILITY
+    safe_ranks = [int(stats.binom.ppf(1 - CONFIDENCE, count, share)), *interval_ranks(count, share)]
+    ranks = [safe_ranks, median_ranks(count)]
+    failed, [safe, median] = simulate(numba_lives, numba_sift, count, AT, ranks, setup.threads)
+    return {
+        **with_interval("crack.safe_life", safe),
+        **with_interval("crack.median_life", median),
+        **proportion("crack.failure_probability", failed, count),
+    }
+
+
+RACE = Race(
+    "a hole-corner life with random flaw, rate and toughness",
+    samples,
+    study,
+    lambda setup: sampled(setup, "crack.safe_life", "crack.median_life", "crack.failure_probability"),
+    [Peer("Numba", 10, compute)],
+)
