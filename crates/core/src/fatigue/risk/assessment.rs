@@ -180,25 +180,30 @@ pub fn assess(model: &Model, plan: &Plan, wants_picture: bool, progress: Progres
         let estimate_with = |tables| Estimate::new(tables, &timeline.inspections, &checked, of_sfpof.peak.flight);
         let (estimate, check) = rayon::join(|| estimate_with(&tables), || estimate_with(&coarser));
         let mut estimate = estimate?;
-        let error = estimate.compare(&check?);
-        if error > 0.5 * ACCURACY && refinement.refine(error, model.scatter.is_present()) {
+        let (mut error, has_scatter) = (estimate.compare(&check?), model.scatter.is_present());
+        if error > 0.5 * ACCURACY && refinement.refine(error, has_scatter) {
             continue;
         }
-
         let Estimate { mut rows, found, past_end, .. } = estimate;
-        let mut max_hazard = match plan.measure {
-            Measure::Hazard => timeline.peak.risk,
-            Measure::Sfpof => {
-                // The coarser tables are enough to say where it is.
-                let reports = &[other(&coarser, Measure::Hazard, None)?.peak.flight];
-                let history = History { tables: &tables, inspections: &timeline.inspections, reports };
-                let unreported = match checked.contains(&reports[0]) {
-                    true => 0.0,
-                    false => history.survival(None)?.0[0].hazard.unwrap_or(1.0),
-                };
-                rows.iter().map(|row| row.hazard.unwrap_or(1.0)).fold(unreported, f64::max)
+        let mut max_hazard = timeline.peak.risk;
+        if plan.measure == Measure::Sfpof {
+            max_hazard = rows.iter().map(|row| row.hazard.unwrap_or(1.0)).fold(0.0, f64::max);
+            // The coarser tables are enough to say where it is.
+            let peak = other(&coarser, Measure::Hazard, None)?.peak;
+            if !checked.contains(&peak.flight) {
+                let history = History { tables: &tables, inspections: &timeline.inspections, reports: &[peak.flight] };
+                let unreported = history.survival(None)?.0[0].hazard.unwrap_or(1.0);
+                max_hazard = max_hazard.max(unreported);
+                // A rule over the growth factor that serves the reports may still ripple between them.
+                let ripple = SHARED_ERROR + gap(unreported, peak.risk);
+                if has_scatter && ripple > error {
+                    error = ripple;
+                    if error > 0.5 * ACCURACY && refinement.refine(error, has_scatter) {
+                        continue;
+                    }
+                }
             }
-        };
+        }
         rows.retain(|row| reports.binary_search_by(|flight| flight.total_cmp(&row.flight)).is_ok());
         rows.iter_mut().for_each(|row| row.error += model.scatter.error);
         let mut max_sfpof = of_sfpof.peak;

@@ -1,9 +1,9 @@
 //! Eq. 5, 6 and 15: risk with failed structures taken out, which is Freudenthal's form.
 
-use super::accuracy::{FARTHEST_SCORE, HARMLESS_SCORE, SMALLEST_JUDGED};
+use super::accuracy::{FARTHEST_SCORE, SMALLEST_JUDGED};
 use super::fleet::Fleet;
 use super::location::Inspection;
-use super::survivors::{Part, Shares, Survivors};
+use super::survivors::{ALL_SCORES, Part, Shares, Survivors};
 use super::tables::Tables;
 use crate::math::{Random, breakpoints, exp, normal};
 use crate::{Error, Result};
@@ -97,7 +97,9 @@ impl History<'_> {
     fn first_ranges(&self) -> Result<Vec<[f64; 2]>> {
         let Random::Varied(toughness) = &self.tables.model.location.toughness else { return Ok(vec![[0.0; 2]]) };
         let edges = self.narrow_windows().into_iter().map(|value| normal::score(toughness.tails(value)));
-        let scores = breakpoints(-FARTHEST_SCORE, HARMLESS_SCORE, edges.chain([FIRST_SPLIT]));
+        // Growth scatter smooths the integrand, so that one panel is usually enough.
+        let split = (!self.tables.model.scatter.is_present()).then_some(FIRST_SPLIT);
+        let scores = breakpoints(ALL_SCORES[0], ALL_SCORES[1], edges.chain(split));
         if scores.len() > MOST_PANELS {
             let cause = "with so little scatter in stress and crack size, there are too many flights to report on";
             return Err(Error::bad_input(cause, "report on fewer flights, or give the stress its scatter"));

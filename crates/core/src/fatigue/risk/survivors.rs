@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::accuracy::{FARTHEST_SCORE, HARMLESS_SCORE};
 use super::exposure::{Exposure, LANES, Lanes, weighted_sum};
 use super::fate::{Fate, Fates};
 use super::fleet::{Branch, Fleet};
@@ -24,10 +25,16 @@ pub struct Part {
     pub errors: Shares,
 }
 
-/// The Gauss–Kronrod rule over a range of the toughness's normal score. Spare lanes have no weight.
+/// The range of the toughness's normal score.
+pub const ALL_SCORES: [f64; 2] = [-FARTHEST_SCORE, HARMLESS_SCORE];
+/// The first score and the step of the trapezium rule that stands for all of them.
+const EVEN_SCORES: (f64, f64) = (-8.4, 0.6);
+
+/// The Gauss–Kronrod rule over a range of the toughness's normal score, in which spare lanes have no weight; or the
+/// trapezium rule over [`ALL_SCORES`].
 struct Panel {
     weights: Lanes,
-    /// The Kronrod weights less the Gauss weights.
+    /// The weights less those of a lower rule.
     disagreements: Lanes,
     exposure: Arc<Exposure>,
 }
@@ -39,6 +46,13 @@ impl Panel {
             ([toughness.at_score(middle); LANES], [0.0; LANES], [0.0; LANES]);
         if let Random::Fixed(_) = toughness {
             weights[0] = 1.0;
+        } else if [low, high] == ALL_SCORES {
+            for lane in 0..LANES {
+                let score = EVEN_SCORES.0 + EVEN_SCORES.1 * lane as f64;
+                (values[lane], weights[lane]) = (toughness.at_score(score), EVEN_SCORES.1 * normal::pdf(score));
+                // The lower rule has every other point.
+                disagreements[lane] = weights[lane] * [1.0, -1.0][lane % 2];
+            }
         } else {
             for (lane, [node, kronrod, gauss]) in kronrod_points().enumerate() {
                 let score = middle + half * node;
