@@ -1,4 +1,7 @@
-"""The life of a corner crack at a loaded hole, with a random size, depth, rate and toughness."""
+"""The life of a corner crack at a loaded hole, with a random size, depth, rate and toughness.
+
+Some cracks break before they pass through the thickness.
+"""
 
 import numpy as np
 from scipy import stats
@@ -7,12 +10,15 @@ from harness import CRACK_UNITS, Answers, Floats, Peer, Race, Setup, WrongAnswer
 from hole_corner import GEOMETRY, THICKNESS, corner_intensities, through_intensity
 from sampling import compiled, interval_ranks, median_ranks, numba_sift, proportion, simulate, with_interval
 
-C, C_SIGMA, M, SIZE, SIZE_SIGMA, TOUGHNESS, TOUGHNESS_SD = 1e-10, 0.25, 3.2, 0.3, 0.5, 45.0, 3.5
+C, C_SIGMA, M, SIZE, SIZE_SIGMA, TOUGHNESS, TOUGHNESS_SD = 1e-10, 0.25, 3.2, 0.3, 0.5, 34.0, 3.0
 STRESS, LIMIT, AT, RELIABILITY, CONFIDENCE = 90.0, 180.0, 40_000, 0.999, 0.9
 LN_THICKNESS = float(np.log(THICKNESS))
 # The longest step in ln a, and the Gauss points of the through crack: the fewest that hold ACCURACY.
-STEP, ACCURACY = 0.17, 1e-5
+STEP, ACCURACY = 0.19, 1e-5
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(4)
+
+# The slopes of ln c and of the life at a unit rate against ln a, and the K of the worse tip.
+Slopes = tuple[float, float, float]
 
 
 def samples(setup: Setup) -> int:
@@ -42,38 +48,45 @@ at = {AT}
 
 
 @compiled
-def slopes(ln_size: float, ln_depth: float, is_deep: bool) -> tuple[float, float]:
-    """Of ln c and of the life at a unit rate, against ln a."""
+def slopes(ln_size: float, ln_depth: float, is_deep: bool) -> Slopes:
     size, depth = np.exp(ln_size), np.exp(ln_depth)
     face, deep = corner_intensities(size, depth, is_deep)
     slowness = depth * np.exp(-M * np.log(deep))
-    return slowness * np.exp(M * np.log(face)) / size, slowness
+    return slowness * np.exp(M * np.log(face)) / size, slowness, max(face, deep)
 
 
 @compiled
-def runge_kutta(ln_size: float, ln_depth: float, is_deep: bool, step: float) -> tuple[float, float]:
-    first, life_1 = slopes(ln_size, ln_depth, is_deep)
-    second, life_2 = slopes(ln_size + 0.5 * step * first, ln_depth + 0.5 * step, is_deep)
-    third, life_3 = slopes(ln_size + 0.5 * step * second, ln_depth + 0.5 * step, is_deep)
-    fourth, life_4 = slopes(ln_size + step * third, ln_depth + step, is_deep)
-    return step / 6 * (first + 2 * (second + third) + fourth), step / 6 * (life_1 + 2 * (life_2 + life_3) + life_4)
+def runge_kutta(ln_size: float, ln_depth: float, is_deep: bool, first: Slopes, step: float) -> tuple[float, float]:
+    second = slopes(ln_size + 0.5 * step * first[0], ln_depth + 0.5 * step, is_deep)
+    third = slopes(ln_size + 0.5 * step * second[0], ln_depth + 0.5 * step, is_deep)
+    last = slopes(ln_size + step * third[0], ln_depth + step, is_deep)
+    grown, spent = first[0] + 2 * (second[0] + third[0]) + last[0], first[1] + 2 * (second[1] + third[1]) + last[1]
+    return step / 6 * grown, step / 6 * spent
 
 
 @compiled
 def unit_life(ln_size: float, ln_depth: float, toughness: float, longest: float) -> float:
     """At a rate of K^m for a unit stress. A step shortens where the shape changes fast, and stops at a = c."""
-    life, is_deep, pace = 0.0, ln_depth > ln_size, np.exp(1.5 * max(ln_depth - ln_size, 0.0))
+    life, is_deep, critical = 0.0, ln_depth > ln_size, toughness / LIMIT
+    here = slopes(ln_size, ln_depth, is_deep)
     while ln_depth < LN_THICKNESS:
-        step = min(longest / max(pace, 1.0), LN_THICKNESS - ln_depth + 1e-14)
-        grown, spent = runge_kutta(ln_size, ln_depth, is_deep, step)
-        if not is_deep and ln_depth + step > ln_size + grown:
-            for _ in range(2):
-                step *= (ln_size - ln_depth) / (step - grown)
-                grown, spent = runge_kutta(ln_size, ln_depth, False, step)
-            is_deep = True
-        ln_size, ln_depth, life, pace = ln_size + grown, ln_depth + step, life + spent, grown / step
+        step = min(longest / max(here[0], 1.0), LN_THICKNESS - ln_depth + 1e-14)
+        grown, spent = runge_kutta(ln_size, ln_depth, is_deep, here, step)
+        crosses = not is_deep and ln_depth + step > ln_size + grown
+        for _ in range(2 if crosses else 0):
+            step *= (ln_size - ln_depth) / (step - grown)
+            grown, spent = runge_kutta(ln_size, ln_depth, False, here, step)
+        there = slopes(ln_size + grown, ln_depth + step, is_deep or crosses)
+        if there[2] >= critical:
+            for _ in range(3):
+                step *= max(critical - here[2], 1e-12) / (there[2] - here[2])
+                grown, spent = runge_kutta(ln_size, ln_depth, is_deep, here, step)
+                there = slopes(ln_size + grown, ln_depth + step, is_deep)
+            return life + spent
+        ln_size, ln_depth, life = ln_size + grown, ln_depth + step, life + spent
+        here, is_deep = there, is_deep or crosses
     # Secants for the critical size, in which K is nearly straight.
-    size, critical = np.exp(ln_size), toughness / LIMIT
+    size = np.exp(ln_size)
     before, end, miss_before = size, 3 * size, through_intensity(size) - critical
     if miss_before >= 0:
         return life

@@ -136,11 +136,13 @@ fn exceedances(run: &Run<'_>, central: &Central) -> Option<Figure> {
 fn growth_shares(run: &Run<'_>, central: &Central) -> Option<Figure> {
     const BINS: usize = 20;
     /// The path is cut into so many stretches, each with the shares at its middle.
-    const STRETCHES: usize = 6;
+    const STRETCHES: usize = 4;
     let Path { crack, growth, .. } = &central.path;
     let load = Some(&crack.load).filter(|load| load.ends().len() > 1 && !growth.ignores_load())?;
     let width = load.ends().iter().map(|[peak, valley]| peak - valley).fold(0.0, f64::max) / BINS as f64;
-    let bin = |cycle: usize| (((load.ends()[cycle][0] - load.ends()[cycle][1]) / width) as usize).min(BINS - 1);
+    let bins: Vec<u8> =
+        load.ends().iter().map(|[peak, valley]| (((peak - valley) / width) as u8).min(BINS as u8 - 1)).collect();
+    let bin = |cycle: usize| usize::from(bins[cycle]);
     let normalised = |amounts: [f64; BINS]| amounts.map(|amount| amount / amounts.iter().sum::<f64>());
     let shares_at = |front: Front| {
         let mut grown = [0.0; BINS];

@@ -20,13 +20,13 @@ pub mod normal;
 pub mod ode;
 pub mod order;
 pub mod pack;
+pub mod patchwork;
 pub mod quadrature;
 pub mod random;
 pub mod roots;
 pub mod sampling;
 pub mod score_table;
 pub mod sensitivity;
-pub mod surface;
 #[cfg(test)]
 mod tests;
 pub mod vector;

@@ -1,29 +1,32 @@
 //! The part-through stage of any initial flaw, by interpolation, for samples that share a law, geometry and load.
 //!
-//! The plane of depth and shape is cut into cells. The first sample in a cell has its stage integrated at Chebyshev
-//! points. A cell whose series has not died away is cut into four. The far face, and a = c, where the fits jump, are
-//! always between cells.
+//! One map takes a flaw's depth and shape to where it passes through. A crack that breaks before that is on the same
+//! path, so a second map goes back from there to its own critical K.
 
-use std::sync::OnceLock;
-
-use super::ending::Ending;
+use super::ending::{Cause, Ending};
 use super::growth::Growth;
 use super::solution::{Front, PartThrough};
 use super::stage::Stop;
 use super::two_tips;
-use crate::math::surface::{self, Surface};
-use crate::math::vector::{exp, extremes, ln};
+use crate::math::patchwork::{POINTS, Patchwork, Sampled};
+use crate::math::vector::extremes;
+use crate::math::{exp, ln};
 
-/// The first cells along ln(t/a) and along the shape, which have sides of 1. They reach a = 1e-5·t, and a/c from 1/1500 to 1500.
-const CELLS: [usize; 2] = [12, 10];
+/// Along ln(t/a) and the shape. They reach a = 1e-5·t, and a/c from 1/1500 to 1500, with a = c on the middle edge.
+const FLAW_CELLS: [usize; 2] = [12, 10];
 /// The shape is ±ln(1 + |ln(a/c)|/this), since the time that a crack takes to become round changes fastest near a = c.
 const NEARLY_ROUND: f64 = 0.05;
-/// How often a cell may be cut.
+/// Along ln(c/t) at the far face, with c = t on the middle edge, and the logarithm of K there over the critical K.
+const BREAK_CELLS: [usize; 2] = [16, 8];
+const BREAK_SIDE: f64 = 0.25;
+/// How often a cell of flaws may be cut. The others are cheaper, and may be cut twice as often.
 const MOST_CUTS: u32 = 2;
 /// Of the last terms of a series, in the logarithms of the life and the size.
 const TOLERANCE: f64 = 3e-6;
-/// The points do not reach a cell's corners, so a sample's own end must be further than this share from the worst of them.
+/// A cell's points do not reach its corners, so a sample's own end must be further than this share from the worst of them.
 const CLEARANCE: f64 = 0.03;
+/// Going back over more of a life than this would leave its error too large a part of the rest.
+const MOST_REWOUND: f64 = 0.6;
 
 /// The outcome of a part-through stage.
 #[derive(Debug, Clone, Copy)]
@@ -35,17 +38,12 @@ pub struct Exit {
     pub intensities: [f64; 2],
 }
 
-struct Fit {
-    /// The logarithm of the life over ln(t/a), which stays smooth up to the far face; and ln c.
-    surfaces: [Surface; 2],
-    /// With the greatest size.
-    worst: Exit,
-}
-
-#[derive(Default)]
-struct Cell {
-    fit: OnceLock<Option<Box<Fit>>>,
-    quarters: OnceLock<Box<[Cell; 4]>>,
+/// What the stages of a cell's flaws share, or the worst among them.
+struct Stages {
+    stop: Stop,
+    size: f64,
+    intensities: [f64; 2],
+    hump: f64,
 }
 
 pub struct FlawMap<'a> {
@@ -53,71 +51,83 @@ pub struct FlawMap<'a> {
     part: &'a dyn PartThrough,
     /// None if it differs from sample to sample.
     ending: Option<Ending>,
-    /// How often a cell may be cut.
-    cuts: u32,
-    cells: Vec<Cell>,
+    /// Both give ln c, after the logarithm of a life. The life is divided by the coordinate at whose 0 it vanishes.
+    flaws: Patchwork<Stages>,
+    breaks: Patchwork<()>,
 }
 
 impl<'a> FlawMap<'a> {
-    /// None for too few samples to repay the cells.
+    /// None for too few samples to repay the cells, or if a negative K might end a life.
     pub fn new(growth: &'a Growth, part: &'a dyn PartThrough, ending: Option<Ending>, samples: u64) -> Option<Self> {
         /// The cells that a usual scatter of flaws meets.
         const USUAL_CELLS: u64 = 30;
-        let cuts = (samples / (USUAL_CELLS * surface::POINTS as u64)).checked_ilog(8)?.min(MOST_CUTS);
-        let cells = (0..CELLS[0] * CELLS[1]).map(|_| Cell::default()).collect();
-        Some(Self { growth, part, ending, cuts, cells })
+        // Each cut makes about eight times the work of the one before worth while.
+        let cuts = (samples / (USUAL_CELLS * POINTS as u64)).checked_ilog(8)?.min(MOST_CUTS);
+        let is_reversed = growth.geometry().stresses().bending != 0.0 && -growth.load().valley() > growth.load().peak();
+        let (flaws, breaks) =
+            (Patchwork::new(FLAW_CELLS, cuts, TOLERANCE), Patchwork::new(BREAK_CELLS, 2 * cuts, TOLERANCE));
+        (ending.is_some() || !is_reversed).then_some(Self { growth, part, ending, flaws, breaks })
     }
 
     /// None where the stage must be integrated after all.
     pub fn exit(&self, size: f64, depth: f64, ending: &Ending) -> Option<Exit> {
-        let (to_face, ln_shape) = (ln(self.part.thickness() / depth), ln(depth / size));
-        let place = [to_face, ln(1.0 + ln_shape.abs() / NEARLY_ROUND).copysign(ln_shape) + 0.5 * CELLS[1] as f64];
-        if !(0..2).all(|axis| 0.0 < place[axis] && place[axis] < CELLS[axis] as f64) {
-            return None;
+        let (growth, thickness) = (self.growth, self.part.thickness());
+        let (to_face, ln_shape) = (ln(thickness / depth), ln(depth / size));
+        let shape = ln(1.0 + ln_shape.abs() / NEARLY_ROUND).copysign(ln_shape) + 0.5 * FLAW_CELLS[1] as f64;
+        let ([ln_life, ln_size], worst) = self.flaws.at([to_face, shape], |places| self.grow(places))?;
+        let exit =
+            Exit { life: to_face * exp(ln_life), size: exp(ln_size), stop: worst.stop, intensities: worst.intensities };
+
+        let at_face = |size: f64| Front { size, depth: Some(thickness) };
+        let is_clear = |intensity: f64| ending.nearest(growth, at_face(worst.size), [intensity, 0.0]).0 <= -CLEARANCE;
+        if self.ending.is_some() || is_clear(worst.intensities[1]) {
+            return Some(exit);
         }
-        // Rounded down from above, so that a = c is among the shallow cracks.
-        let index = place.map(|at| at.next_down() as usize);
-        let (mut cell, mut corner) = (&self.cells[index[0] * CELLS[1] + index[1]], index.map(|index| index as f64));
-        let mut side = 1.0;
-        for cut in 0..=self.cuts {
-            if cut > 0 {
-                side *= 0.5;
-                let halves = [0, 1].map(|axis| usize::from(place[axis] > corner[axis] + side));
-                corner = [0, 1].map(|axis| corner[axis] + side * halves[axis] as f64);
-                cell = &cell.quarters.get_or_init(Box::default)[2 * halves[0] + halves[1]];
+        // Clear of its humps, a crack that has broken on the way is still past its toughness at the far face.
+        let front = Some(at_face(exit.size)).filter(|_| is_clear(worst.hump))?;
+        match ending.nearest(growth, front, growth.tip_intensities(front)) {
+            (..0.0, _) => Some(exit),
+            (past, Cause::Fracture) => {
+                let place =
+                    [ln(exit.size / thickness) / BREAK_SIDE + 0.5 * BREAK_CELLS[0] as f64, ln(1.0 + past) / BREAK_SIDE];
+                let ([ln_life, ln_size], ()) = self.breaks.at(place, |places| self.rewind(places))?;
+                let (rewound, stop) = (place[1] * exp(ln_life), Stop::Ended(Cause::Fracture));
+                (rewound < MOST_REWOUND * exit.life).then(|| Exit {
+                    life: exit.life - rewound,
+                    size: exp(ln_size),
+                    stop,
+                    ..exit
+                })
             }
-            let Some(Fit { surfaces, worst }) = cell.fit.get_or_init(|| self.fit(corner, side)).as_deref() else {
-                continue;
-            };
-            let front = Front { size: worst.size, depth: Some(self.part.thickness()) };
-            if self.ending.is_some() || ending.nearest(self.growth, front, worst.intensities).0 <= -CLEARANCE {
-                let within = [0, 1].map(|axis| (place[axis] - corner[axis]) / side);
-                let [life, size] = surface::values(surfaces, within).map(exp);
-                return Some(Exit { life: to_face * life, size, ..*worst });
-            }
+            _ => None,
         }
-        None
     }
 
-    fn fit(&self, corner: [f64; 2], side: f64) -> Option<Box<Fit>> {
+    fn grow(&self, places: &[[f64; 2]]) -> Sampled<Stages> {
         let ending = self.ending.unwrap_or(Ending::Size(f64::INFINITY));
-        let (mut lives, mut sizes, mut intensities, mut stop) = (Vec::new(), Vec::new(), Vec::new(), None);
-        for point in surface::points() {
-            let [to_face, place] = [0, 1].map(|axis| corner[axis] + side * point[axis]);
-            let (depth, shape) = (self.part.thickness() * exp(-to_face), place - 0.5 * CELLS[1] as f64);
+        let (mut values, mut intensities, mut stop) = (Vec::new(), Vec::new(), None);
+        let (mut largest, mut hump) = (0.0_f64, 0.0_f64);
+        for &[to_face, place] in places {
+            let (depth, shape) = (self.part.thickness() * exp(-to_face), place - 0.5 * FLAW_CELLS[1] as f64);
             let size = depth * exp(-(NEARLY_ROUND * (exp(shape.abs()) - 1.0)).copysign(shape));
             let stage = two_tips::grow(self.growth, self.part, &ending, [size, depth], None).ok()?;
             let is_usable = stage.stop == Stop::Through || stage.stop != Stop::Arrested && self.ending.is_some();
             if !is_usable || stage.stop != *stop.get_or_insert(stage.stop) || stage.last().life == 0.0 {
                 return None;
             }
-            lives.push(ln(stage.last().life / to_face));
-            sizes.push(ln(stage.last().front.size));
+            values.push([stage.last().life / to_face, stage.last().front.size].map(ln));
             intensities.extend(stage.intensities);
+            (largest, hump) = (largest.max(stage.last().front.size), hump.max(stage.hump));
         }
-        let worst =
-            Exit { life: 0.0, size: exp(extremes(&sizes)[1]), stop: stop?, intensities: extremes(&intensities) };
-        let surfaces = [Surface::through(&lives, TOLERANCE)?, Surface::through(&sizes, TOLERANCE)?];
-        Some(Box::new(Fit { surfaces, worst }))
+        Some((values, Stages { stop: stop?, size: largest, intensities: extremes(&intensities), hump }))
+    }
+
+    fn rewind(&self, places: &[[f64; 2]]) -> Sampled<()> {
+        let value = |&[across, fall]: &[f64; 2]| {
+            let size = self.part.thickness() * exp(BREAK_SIDE * (across - 0.5 * BREAK_CELLS[0] as f64));
+            let point = two_tips::rewind(self.growth, self.part, size, exp(-BREAK_SIDE * fall))?;
+            Some([-point.life / fall, point.front.size].map(ln))
+        };
+        Some((places.iter().map(value).collect::<Option<_>>()?, ()))
     }
 }

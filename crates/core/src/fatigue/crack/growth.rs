@@ -71,6 +71,11 @@ impl Growth {
         self.shortcut.is_none()
     }
 
+    /// Whether the rate may bend sharply against the intensity.
+    pub(super) fn may_kink(&self) -> bool {
+        self.is_termwise() || self.law.threshold > 0.0 || self.law.formula.tabulated(0.0).is_some()
+    }
+
     /// Whether the rate depends on the size alone.
     pub fn ignores_load(&self) -> bool {
         matches!(self.shortcut, Some(Shortcut::Power(_)))

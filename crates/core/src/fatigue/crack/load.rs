@@ -89,6 +89,7 @@ impl Load {
     }
 
     /// Each cycle's greatest and least stress.
+    #[inline]
     pub fn ends(&self) -> &[[f64; 2]] {
         self.0.ends.as_chunks().0
     }

@@ -10,7 +10,7 @@ use super::stepping::{self, Coarseness};
 use super::traced::Traced;
 use super::two_tips;
 use crate::Result;
-use crate::math::roots::root;
+use crate::math::roots::{root, root_in_bracket};
 use crate::math::{exp, ln};
 
 #[derive(Debug, Clone)]
@@ -69,9 +69,10 @@ impl Path {
                 let earlier = stage.points.iter().rev().nth(1).filter(|_| last.life > 0.0);
                 let before = earlier.map_or(last.front.resized(1e-9 * last.front.size), |point| point.front);
                 let mut front = last.front;
-                if before.depth.is_some() == front.depth.is_some() && past(before) < 0.0 && past(front) > 0.0 {
-                    front =
-                        before.towards(front, root(|share| past(before.towards(last.front, share)), 0.0, 1.0, 0.0)?);
+                let ends = [[0.0, past(before)], [1.0, past(front)]];
+                if before.depth.is_some() == front.depth.is_some() && ends[0][1] < 0.0 && ends[1][1] > 0.0 {
+                    let share = root_in_bracket(|share| past(before.towards(front, share)), ends[0], ends[1], 0.0)?;
+                    front = before.towards(front, share);
                 }
                 let cause = if front == last.front {
                     cause

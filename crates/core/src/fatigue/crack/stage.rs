@@ -28,11 +28,13 @@ pub struct Stage {
     pub stop: Stop,
     /// The least and greatest intensity of a unit stress that a tip has had; NaN before any.
     pub intensities: [f64; 2],
+    /// The greatest from which that of the worse tip has since fallen; 0 if it has only risen.
+    pub hump: f64,
 }
 
 impl Stage {
     pub fn starting(front: Front) -> Self {
-        Self { points: vec![Point { life: 0.0, front }], stop: Stop::Through, intensities: [f64::NAN; 2] }
+        Self { points: vec![Point { life: 0.0, front }], stop: Stop::Through, intensities: [f64::NAN; 2], hump: 0.0 }
     }
 
     pub fn last(&self) -> Point {
@@ -40,6 +42,9 @@ impl Stage {
     }
 
     pub(super) fn meet(&mut self, intensities: [f64; 2]) {
+        if intensities[0].max(intensities[1]) < self.intensities[1] {
+            self.hump = self.intensities[1];
+        }
         for intensity in intensities.into_iter().filter(|&intensity| intensity > 0.0) {
             self.intensities = [self.intensities[0].min(intensity), self.intensities[1].max(intensity)];
         }

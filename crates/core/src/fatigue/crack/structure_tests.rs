@@ -243,21 +243,38 @@ fn a_crack_taken_up_on_its_path_has_the_rest_of_its_life() {
 }
 
 #[test]
-fn the_map_of_flaws_gives_each_flaw_s_own_stage() {
-    let crack = crack(&laws()[0], loaded_corner(), Load::cycle(80.0, 0.1));
-    let (growth, mut stream) = (crack.growth(), stream("flaws"));
-    let map = FlawMap::new(&growth, crack.geometry.part_through().unwrap(), None, 30_000).unwrap();
-    let mut served = 0;
-    for _ in 0..100 {
-        let [size, depth] = [(); 2].map(|()| exp(stream.uniform() - 0.5));
-        let Some(exit) = map.exit(size, depth, &crack.ending) else { continue };
-        let last = Path::new(crack.clone(), Front { size, depth: Some(depth) }).unwrap().stage.last();
-        assert_close(exit.life, last.life, 5e-6);
-        assert_close(exit.size, last.front.size, 5e-6);
-        served += 1;
+fn the_map_of_flaws_gives_each_flaw_s_own_stage_whether_it_breaks_or_passes_through() {
+    let mut stream = stream("flaws");
+    for geometry in [loaded_corner(), surface_crack(6.0, 100.0)] {
+        let crack = crack(&laws()[0], geometry, Load::cycle(80.0, 0.1));
+        let (growth, mut stops) = (crack.growth(), Vec::new());
+        let map = FlawMap::new(&growth, crack.geometry.part_through().unwrap(), None, 30_000).unwrap();
+        for _ in 0..100 {
+            let [size, depth, toughness] = [0.5, 0.5, 24.0].map(|median| median * exp(stream.uniform() - 0.5));
+            let ending = failure(toughness, Some(400.0));
+            let Some(exit) = map.exit(size, depth, &ending) else { continue };
+            let stage = Path::new(Crack { ending, ..crack.clone() }, Front { size, depth: Some(depth) }).unwrap().stage;
+            assert_close(exit.life, stage.last().life, 5e-6);
+            assert_close(exit.size, stage.last().front.size, 5e-6);
+            assert_eq!(exit.stop, stage.stop);
+            stops.push(exit.stop);
+        }
+        assert!(stops.len() > 70 && stops.contains(&Stop::Through) && stops.contains(&Stop::Ended(Cause::Fracture)));
+        assert!(map.exit(1.0, 1.3, &failure(3.0, None)).is_none());
     }
-    assert!(served > 95, "{served}");
-    assert!(map.exit(1.0, 1.3, &failure(15.0, None)).is_none());
+}
+
+#[test]
+fn a_part_through_crack_breaks_at_its_toughness_whatever_the_rounding() {
+    let mut stream = stream("brittle");
+    for _ in 0..2000 {
+        let [size, depth, toughness] = [0.3, 0.3, 16.0].map(|median| median * exp(0.3 * stream.uniform()));
+        let crack =
+            Crack { ending: failure(toughness, None), ..crack(&laws()[0], loaded_corner(), Load::cycle(80.0, 0.1)) };
+        let path = Path::untraced(crack, Front { size, depth: Some(depth) }).unwrap();
+        let [face, deep] = path.growth.tip_intensities(path.stage.last().front);
+        assert_close(150.0 * face.max(deep), toughness, 1e-8);
+    }
 }
 
 #[test]

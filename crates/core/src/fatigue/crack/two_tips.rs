@@ -15,6 +15,9 @@ use crate::math::{breakdown, exp, ln};
 
 /// Of one step: in the logarithms of the sizes, and as a share of the life so far.
 const TOLERANCE: f64 = 3e-7;
+/// A step's own estimate misses most of its error across a kink, such as where a cycle starts to grow a tip. So after a
+/// step that failed, this share of the tolerance holds for so many steps.
+const CAUTION: (f64, u32) = (0.01, 3);
 /// A step across a jump in the rate is taken at the least length, whatever its error.
 const STEPS: [f64; 2] = [1e-5, 1.0];
 /// A cubic gives the points within a step of this length to 1e-6.
@@ -109,6 +112,7 @@ pub fn grow(
     };
     let longest = if watch.is_some() { TRACED_STEP } else { STEPS[1] };
     let (mut length, mut past, mut is_new_side, mut untraced) = (0.3 * longest, 0.0, true, 0.0);
+    let (may_kink, mut cautious_steps) = (growth.may_kink(), 0_u32);
     let finish = |mut stage: Stage, value: [f64; 3], stop: Stop| {
         match stop {
             Stop::Through => stage.pass_through(value[2], exp(value[0]), part.thickness()),
@@ -131,13 +135,16 @@ pub fn grow(
         let step = |length: f64| state.step(|value| tips.slope(value, side), length);
         let (mut next, errors) = step(length);
         let is_growing = next.value.iter().chain(&next.slope).all(|value| value.is_finite());
-        let error = if is_growing { errors[0].max(errors[2] / next.value[2].abs()) / TOLERANCE } else { f64::INFINITY };
+        let wakes = (0..2).any(|tip| (state.slope[tip] == 0.0) != (next.slope[tip] == 0.0));
+        let tolerance = TOLERANCE * if may_kink && (cautious_steps > 0 || wakes) { CAUTION.0 } else { 1.0 };
+        let error = if is_growing { errors[0].max(errors[2] / next.value[2].abs()) / tolerance } else { f64::INFINITY };
         // The error goes as the fifth power of the length, for which the fourth is a safe stand-in.
         let next_length = (length * (0.85 / error.sqrt().sqrt()).clamp(0.2, 3.0)).clamp(STEPS[0], longest);
         if error > 1.0 && length > STEPS[0] {
-            length = next_length;
+            (length, cautious_steps) = (next_length, CAUTION.1);
             continue;
         }
+        cautious_steps = cautious_steps.saturating_sub(1);
         if !is_growing {
             return finish(stage, state.value, Stop::Arrested);
         }
@@ -166,4 +173,35 @@ pub fn grow(
         }
     }
     Err(breakdown("the shape of a part-through crack could not be followed"))
+}
+
+/// Follows a crack backwards from where it reaches the far face at this size, until the K of its worse tip is `share` of
+/// what it is there. The point's life is negative. None unless K falls smoothly all the way.
+pub fn rewind(growth: &Growth, part: &dyn PartThrough, size: f64, share: f64) -> Option<Point> {
+    const STEP: f64 = -0.1;
+    /// K falls by a factor of ten in fewer.
+    const MOST_STEPS: u32 = 100;
+    let (tips, is_deep) = (Tips { growth, part, intensities: Cell::default() }, part.thickness() > size);
+    let slope = |value| tips.slope(value, if is_deep { Side::Deep } else { Side::Shallow });
+    let worse = || tips.intensities.get().into_iter().fold(0.0, f64::max);
+    let value = [ln(size), ln(part.thickness()), 0.0];
+    let mut state = State { value, slope: slope(value) };
+    let (mut intensity, sought) = (worse(), share * worse());
+    for _ in 0..MOST_STEPS {
+        let (next, errors) = state.step(slope, STEP);
+        let is_smooth = errors[0].max(errors[2] / next.value[2].abs()) <= TOLERANCE;
+        if !(is_smooth && worse() < intensity && (next.value[1] > next.value[0]) == is_deep) {
+            return None;
+        }
+        if worse() <= sought {
+            let excess = |length: f64| {
+                state.step(slope, length);
+                worse() - sought
+            };
+            let length = root_in_bracket(excess, [0.0, intensity - sought], [STEP, worse() - sought], 1e-11).ok()?;
+            return Some(point(state.step(slope, length).0.value));
+        }
+        (state, intensity) = (next, worse());
+    }
+    None
 }
