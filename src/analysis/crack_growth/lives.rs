@@ -132,9 +132,10 @@ impl<'a> Shared<'a> {
         median: &'a Path,
         samples: u64,
     ) -> Result<Option<Self>> {
-        /// In the logarithm of the size, for a through and a part-through crack. The error of a life falls as its cube,
-        /// and is under 1e-8 and 1e-6 here.
-        const STEPS: [f64; 2] = [0.001, 0.004];
+        /// In the logarithm of the size. The error of a life falls as its cube, and is under 1e-8 here.
+        const STEP: f64 = 0.001;
+        /// After a part-through stage 1e-6 is enough. The second is for a rate with no kink.
+        const COARSE_STEPS: [f64; 2] = [0.004, 0.02];
         let (Path { growth, .. }, start) = (median, median.start());
         let end = median.crack.ending.end(growth, start.size)?;
         if crack.retardation.is_some()
@@ -155,10 +156,12 @@ impl<'a> Shared<'a> {
         if matches!(flaws, Some(None)) {
             return Ok(None);
         }
-        let flaws = flaws.flatten();
-        let curve = GrowthCurve::new(growth, sizes, STEPS[usize::from(flaws.is_some())], usize::MAX)?;
-        // A through crack keeps the digits of its search for the critical size.
-        let geometry = if flaws.is_some() { growth.geometry().listing(sizes) } else { growth.geometry().clone() };
+        let (flaws, geometry) = (flaws.flatten(), growth.geometry());
+        let (step, geometry) = match flaws {
+            Some(_) => (COARSE_STEPS[usize::from(!growth.may_kink())], geometry.listing([0.1 * end.size, sizes[1]])),
+            None => (STEP, geometry.clone()),
+        };
+        let curve = GrowthCurve::new(growth, sizes, step, usize::MAX)?;
         let growth = Crack { geometry, ..median.crack.clone() }.growth();
         Ok(Some(Self { growth, flaws, curve, sizes, fixed_end, median_coefficient }))
     }

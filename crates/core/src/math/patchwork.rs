@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use super::cos;
 
 /// The terms in each direction.
-const ORDER: usize = 10;
+const ORDER: usize = 8;
 /// What a cell costs.
 pub const POINTS: usize = ORDER * ORDER;
 
@@ -119,7 +119,7 @@ mod tests {
         let at = |place| patchwork.at(place, |places| Some((places.iter().map(functions).collect(), ())));
         for place in [[0.3, 0.9], [1.0, 0.5], [1.2, 0.1], [1.9, 0.7]] {
             let (found, exact) = (at(place).unwrap().0, functions(&place));
-            assert!((found[0] - exact[0]).abs() + (found[1] - exact[1]).abs() < 1e-7);
+            assert!((found[0] - exact[0]).abs() + (found[1] - exact[1]).abs() < 1e-6);
         }
         assert!(at([1.3, 0.5]).is_none() && at([2.1, 0.5]).is_none());
     }

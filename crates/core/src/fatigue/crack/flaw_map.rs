@@ -60,7 +60,7 @@ impl<'a> FlawMap<'a> {
     /// None for too few samples to repay the cells, or if a negative K might end a life.
     pub fn new(growth: &'a Growth, part: &'a dyn PartThrough, ending: Option<Ending>, samples: u64) -> Option<Self> {
         /// The cells that a usual scatter of flaws meets.
-        const USUAL_CELLS: u64 = 30;
+        const USUAL_CELLS: u64 = 40;
         // Each cut makes about eight times the work of the one before worth while.
         let cuts = (samples / (USUAL_CELLS * POINTS as u64)).checked_ilog(8)?.min(MOST_CUTS);
         let is_reversed = growth.geometry().stresses().bending != 0.0 && -growth.load().valley() > growth.load().peak();

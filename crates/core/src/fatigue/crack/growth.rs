@@ -72,7 +72,7 @@ impl Growth {
     }
 
     /// Whether the rate may bend sharply against the intensity.
-    pub(super) fn may_kink(&self) -> bool {
+    pub fn may_kink(&self) -> bool {
         self.is_termwise() || self.law.threshold > 0.0 || self.law.formula.tabulated(0.0).is_some()
     }
 
