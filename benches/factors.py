@@ -1,4 +1,7 @@
-"""A sweep of distinct scatter factors with estimated scatter, each a non-central t quantile, written to CSV."""
+"""A sweep of distinct scatter factors with estimated scatter, each a non-central t quantile, written to CSV.
+
+Every case raises a warning or two, as those of a real sweep do.
+"""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -7,15 +10,15 @@ from scipy import special, stats
 
 from harness import Answers, Floats, Peer, Race, Setup, within
 
-SIGMA_LOG10 = 0.17
+SIGMA_LOG10 = 0.14
 OUTPUTS = ["test.factor", "test.reliability_factor", "test.confidence_factor", "test.k"]
 
 
 def axes(setup: Setup) -> dict[str, Floats]:
     return {
-        "target.reliability": np.linspace(0.999, 0.9999, setup.scaled(40)),
-        "target.confidence": np.linspace(0.9, 0.99, 50),
-        "analysis.test.specimens": np.arange(2.0, 52.0),
+        "target.reliability": np.linspace(0.9, 0.9999, setup.scaled(40)),
+        "target.confidence": np.linspace(0.5, 0.99, 25),
+        "analysis.test.specimens": np.arange(2.0, 102.0),
     }
 
 

@@ -16,7 +16,7 @@ pub struct Outcome {
     pub values: Vec<Cell>,
     /// In the order of [`Description::tables`], each row after row.
     pub tables: Vec<Vec<Cell>>,
-    /// Each with its name, which occurs once.
+    /// Each with its name, which occurs once. The message is empty if an earlier case has worded it.
     pub warnings: Vec<(&'static str, String)>,
     /// Each with what it is about, which occurs once.
     pub notes: Vec<(&'static str, Cow<'static, str>)>,
@@ -48,6 +48,36 @@ pub trait Products {
     fn product(&self, analysis: &str) -> Result<Arc<dyn Any + Send + Sync>>;
 }
 
+/// A warning's message, or a closure that words it. A report shows only the first case's, so a sweep runs the closure
+/// once, which counts where a case takes microseconds.
+pub trait Wording {
+    fn words(self) -> String;
+}
+
+impl Wording for String {
+    fn words(self) -> String {
+        self
+    }
+}
+
+impl Wording for &str {
+    fn words(self) -> String {
+        self.into()
+    }
+}
+
+impl Wording for &String {
+    fn words(self) -> String {
+        self.clone()
+    }
+}
+
+impl<F: FnOnce() -> String> Wording for F {
+    fn words(self) -> String {
+        self()
+    }
+}
+
 /// An analysis's run in one case.
 pub struct Run<'a> {
     description: &'static Description,
@@ -55,6 +85,8 @@ pub struct Run<'a> {
     products: &'a dyn Products,
     meter: &'a Meter<'a>,
     wants_detail: bool,
+    /// The warnings that earlier cases have raised.
+    worded: &'a [&'static str],
     outcome: Outcome,
     /// The first NaN. It fails the case, so that no wrong number gets out.
     fault: Option<String>,
@@ -67,13 +99,14 @@ impl<'a> Run<'a> {
         products: &'a dyn Products,
         meter: &'a Meter<'a>,
         wants_detail: bool,
+        worded: &'a [&'static str],
     ) -> Self {
         let outcome = Outcome {
             values: vec![Cell::Empty; description.outputs.len()],
             tables: vec![Vec::new(); description.tables.len()],
             ..Outcome::default()
         };
-        Self { description, scope, products, meter, wants_detail, outcome, fault: None }
+        Self { description, scope, products, meter, wants_detail, worded, outcome, fault: None }
     }
 
     pub fn finish(self) -> Result<Outcome> {
@@ -170,11 +203,13 @@ impl<'a> Run<'a> {
     }
 
     /// Raises a warning; the message gives the numbers and the remedy. A second of one name is appended.
-    pub fn warn(&mut self, warning: &Warning, message: impl Into<String>) {
+    pub fn warn(&mut self, warning: &Warning, message: impl Wording) {
         debug_assert!(self.description.warnings.iter().any(|known| known.name == warning.name), "{}", warning.name);
+        let is_worded = self.worded.contains(&warning.name);
         match self.outcome.warnings.iter_mut().find(|(known, _)| *known == warning.name) {
-            Some((_, earlier)) => *earlier = format!("{earlier} {}", message.into()),
-            None => self.outcome.warnings.push((warning.name, message.into())),
+            Some(_) if is_worded => {}
+            Some((_, earlier)) => *earlier = format!("{earlier} {}", message.words()),
+            None => self.outcome.warnings.push((warning.name, if is_worded { String::new() } else { message.words() })),
         }
     }
 

@@ -179,3 +179,19 @@ fn a_large_sweep_has_every_row_in_the_csv_and_a_small_report() {
     let page = scratch.read("out/study/report.html");
     assert!(page.len() < 2_000_000 && page.contains("The contour is Ceiling"), "{}", page.len());
 }
+
+#[test]
+fn a_warning_has_the_words_of_its_first_case_and_counts_every_case_on_any_number_of_threads() {
+    let scratch = Scratch::new();
+    let sweep =
+        "[sweep]\ntarget.confidence = [0.95, 0.8, 0.7]\nanalysis.f.specimens = { from = 1, to = 500, points = 500 }";
+    scratch.write("study.toml", format!("{HEAD}{FACTOR}{sweep}"));
+    for threads in ["1", "8"] {
+        scratch.airlife(&["run", "study.toml", "--threads", threads, "--out", threads]).exits(0);
+        let record: serde_json::Value =
+            serde_json::from_str(&scratch.read(&format!("{threads}/study/results.json"))).unwrap();
+        let warning = &record["warnings"][0];
+        assert!(warning["message"].as_str().unwrap().starts_with("A confidence of 0.8 is under"), "{warning}");
+        assert_eq!([&warning["first_case"], &warning["case_count"]], [501, 1000]);
+    }
+}

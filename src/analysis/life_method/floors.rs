@@ -79,11 +79,13 @@ pub fn check_target(run: &mut Run<'_>, family: Family, reliability: f64, confide
     };
     for (what, given, floor) in [("reliability", Some(reliability), floors[0]), ("confidence", confidence, floors[1])] {
         if let Some(given) = given.filter(|given| *given < floor) {
-            let message = format!(
-                "A {what} of {} is under the {floor} that Yan and Liu (2011) use for a {name} life. Raise it, or \
+            let message = || {
+                format!(
+                    "A {what} of {} is under the {floor} that Yan and Liu (2011) use for a {name} life. Raise it, or \
                  confirm that your requirements allow it.",
-                show_exact(given)
-            );
+                    show_exact(given)
+                )
+            };
             run.warn(&LOW_TARGET, message);
         }
     }
@@ -99,11 +101,13 @@ fn check_sigma(run: &mut Run<'_>, choice: &Choice, stage: FatigueStage, sigma_lo
             }
             (_, FatigueStage::Propagation) => "Raise it, or confirm that tests support it.",
         };
-        let message = format!(
-            "A sigma_log10 of {} is under the {low} to {high:.2} that Yan and Liu (2011) give for crack {name} in metal \
+        let message = || {
+            format!(
+                "A sigma_log10 of {} is under the {low} to {high:.2} that Yan and Liu (2011) give for crack {name} in metal \
              structures. {remedy}",
-            show_number(sigma_log10, Rounding::Nearest)
-        );
+                show_number(sigma_log10, Rounding::Nearest)
+            )
+        };
         run.warn(&LOW_SCATTER, message);
     }
     let (key, other, sigma) = match choice.stated_scatter {
@@ -113,11 +117,13 @@ fn check_sigma(run: &mut Run<'_>, choice: &Choice, stage: FatigueStage, sigma_lo
         Some(("sigma_log10", sigma)) if (0.35..=0.70).contains(&sigma) => ("sigma_log10", "sigma_ln", sigma),
         _ => return,
     };
-    let message = format!(
-        "{key} = {} has the usual size of a `{other}`, and the two differ by a factor of 2.303. Check which logarithm \
+    let message = || {
+        format!(
+            "{key} = {} has the usual size of a `{other}`, and the two differ by a factor of 2.303. Check which logarithm \
          its source uses.",
-        show_exact(sigma)
-    );
+            show_exact(sigma)
+        )
+    };
     run.warn(&WRONG_LOGARITHM, message);
 }
 
@@ -143,10 +149,8 @@ impl DesignFactors {
 
 pub fn check_factor(run: &mut Run<'_>, key: &str, factor: f64, usual: &str) {
     if factor < 1.0 {
-        let factor = show_exact(factor);
-        run.warn(
-            &LOW_FACTOR,
-            format!("{key} = {factor} adds life, because life is divided by it. Use 1 or more.{usual}"),
-        );
+        run.warn(&LOW_FACTOR, || {
+            format!("{key} = {} adds life, because life is divided by it. Use 1 or more.{usual}", show_exact(factor))
+        });
     }
 }

@@ -90,14 +90,16 @@ fn warn_of_targets(detection: &Detection, sizes: &[f64], a90: f64, a90_95: Optio
     let count = sizes.len();
     let least = if let Detection::HitMiss(..) = detection { LEAST_FOR_HITS } else { LEAST_FOR_SIGNALS };
     if count < least {
-        let message = format!("There are {count} targets, and MIL-HDBK-1823A asks for {least}. Test more cracks.");
+        let message = || format!("There are {count} targets, and MIL-HDBK-1823A asks for {least}. Test more cracks.");
         run.warn(&FEW_TARGETS, message);
     }
     if matches!(detection, Detection::Signals(..)) && count < MANY_SIGNALS {
-        let message = format!(
-            "a90/95 is the handbook's bound, which falls short of its 95%. In simulated tests it held 83% of the time \
+        let message = || {
+            format!(
+                "a90/95 is the handbook's bound, which falls short of its 95%. In simulated tests it held 83% of the time \
              with 15 signals, 90% with 40 and 93% with 120; here there are {count}. Keep a margin above it."
-        );
+            )
+        };
         run.warn(&OPTIMISTIC_BOUND, message);
     }
     if a90_95.is_none() {
@@ -108,21 +110,25 @@ fn warn_of_targets(detection: &Detection, sizes: &[f64], a90: f64, a90_95: Optio
     let (smallest, largest) = (sizes[0], sizes[count - 1]);
     let mut outside = [("a90", a90)].into_iter().chain(a90_95.map(|bound| ("a90/95", bound)));
     if let Some((name, size)) = outside.find(|(_, size)| !(smallest..=largest).contains(size)) {
-        let [size, smallest, largest] = [size, smallest, largest].map(|size| show_number(size, Rounding::Nearest));
-        let message = format!(
-            "{name} is {size} {}, and the targets run only from {smallest} to {largest}: it rests on the curve's form. \
-             Test cracks of that size.",
-            run.unit(Quantity::Length)
-        );
+        let unit = run.unit(Quantity::Length);
+        let message = || {
+            let [size, smallest, largest] = [size, smallest, largest].map(|size| show_number(size, Rounding::Nearest));
+            format!(
+                "{name} is {size} {unit}, and the targets run only from {smallest} to {largest}: it rests on the curve's \
+                 form. Test cracks of that size."
+            )
+        };
         run.warn(&BEYOND_TARGETS, message);
     }
     let repeats: Vec<usize> = sizes.chunk_by(|a, b| a == b).map(<[f64]>::len).collect();
     let fewest = repeats.iter().copied().min().unwrap_or(1);
     if fewest > 1 && repeats.len() > MOST_NOMINAL_SIZES && repeats.iter().all(|count| count % fewest == 0) {
-        let message = format!(
-            "Every size occurs {fewest} times, or a multiple of that. If each crack was read {fewest} times, the \
+        let message = || {
+            format!(
+                "Every size occurs {fewest} times, or a multiple of that. If each crack was read {fewest} times, the \
              readings are not independent and a90/95 is too small. Select one reading of each with `where`."
-        );
+            )
+        };
         run.warn(&REPEATED_TARGETS, message);
     }
 }
@@ -131,10 +137,12 @@ fn warn_of_misfit(detection: &Detection, run: &mut Run<'_>) {
     if let Detection::HitMiss(fit, _) = detection
         && let Some([ceiling, _]) = fit.ceiling().filter(|[_, p_value]| *p_value < MISFIT_LEVEL)
     {
-        let message = format!(
-            "Detection seems to level off near {ceiling:.2}, and the fitted curve rises to 1, so it overrates the finding of \
+        let message = || {
+            format!(
+                "Detection seems to level off near {ceiling:.2}, and the fitted curve rises to 1, so it overrates the finding of \
              large cracks. Find out why those were missed. For a risk, give `pod` as a table, or a `poi` under 1."
-        );
+            )
+        };
         run.warn(&LARGE_MISSES, message);
     }
     let Detection::Signals(fit, instrument) = detection else { return };
@@ -146,11 +154,13 @@ fn warn_of_misfit(detection: &Detection, run: &mut Run<'_>) {
     let found: Vec<&str> = found.map(|(_, words)| words).collect();
     if !found.is_empty() {
         let other = if instrument.scale == SignalScale::Log { "linear" } else { "log" };
-        let message = format!(
-            "The signals {}, which the fit does not allow for. Look at the residuals, and try signal_scale = \
+        let message = || {
+            format!(
+                "The signals {}, which the fit does not allow for. Look at the residuals, and try signal_scale = \
              \"{other}\", or a `floor` and `saturation` that leave only the straight part.",
-            found.join(" and ")
-        );
+                found.join(" and ")
+            )
+        };
         run.warn(&SIGNAL_MISFIT, message);
     }
 }

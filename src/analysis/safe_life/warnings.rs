@@ -43,12 +43,14 @@ pub fn check(run: &mut Run<'_>, test: &TestedLife, fit: &Fit, ln_safe_life: f64)
     let (method, tested) = (&test.choice.method, test.sample.failure_count());
     if test.specimens() > tested {
         let shown = method.fit(&test.sample, None)?.model.safe_life(test.choice.failure)?;
-        let message = format!(
-            "These lives are projected for {} specimens. The {tested} tested so far support a safe life of {}. Take \
+        let message = || {
+            format!(
+                "These lives are projected for {} specimens. The {tested} tested so far support a safe life of {}. Take \
              `planned_specimens` out before a life is certified.",
-            test.specimens(),
-            show_number(shown, Rounding::Down)
-        );
+                test.specimens(),
+                show_number(shown, Rounding::Down)
+            )
+        };
         run.warn(&PROJECTION, message);
         for output in ["safe_life", "basic_life", "design_life", "governing_life", "factor"] {
             run.qualify(output, "a projection for specimens that are planned, not tested");
@@ -79,21 +81,25 @@ pub fn check(run: &mut Run<'_>, test: &TestedLife, fit: &Fit, ln_safe_life: f64)
     {
         let (this, other) =
             if method.family == Family::Weibull { ("Weibull", "lognormal") } else { ("lognormal", "Weibull") };
-        let message = format!(
-            "The lives do not look {this}: the Anderson–Darling statistic is {}, and its 5% point is {critical}. Look \
+        let message = || {
+            format!(
+                "The lives do not look {this}: the Anderson–Darling statistic is {}, and its 5% point is {critical}. Look \
              for two modes of failure in the probability plot, and compare a {other} fit.",
-            roughly(statistic)
-        );
+                roughly(statistic)
+            )
+        };
         run.warn(&POOR_FIT, message);
     }
     if let Some(extreme) = free.most_extreme()?.filter(|extreme| extreme.probability < SIGNIFICANCE) {
-        let message = format!(
-            "The life {} is far {} than the rest (Grubbs's test, p = {}). It is kept. Examine that specimen, and leave \
+        let message = || {
+            format!(
+                "The life {} is far {} than the rest (Grubbs's test, p = {}). It is kept. Examine that specimen, and leave \
              it out only for a physical cause.",
-            show_number(extreme.life, Rounding::Nearest),
-            if extreme.is_short { "shorter" } else { "longer" },
-            roughly(extreme.probability)
-        );
+                show_number(extreme.life, Rounding::Nearest),
+                if extreme.is_short { "shorter" } else { "longer" },
+                roughly(extreme.probability)
+            )
+        };
         run.warn(&OUTLIER, message);
     }
     Ok(())
@@ -107,12 +113,14 @@ fn check_earliest_failure(run: &mut Run<'_>, test: &TestedLife, fit: &Fit) {
     // At least the chance that the first of them fails so early.
     let probability = specimens * test.choice.method.family.tails((earliest - location) / fit.spread).lower;
     if probability < SIGNIFICANCE / 2.0 {
-        let message = format!(
-            "A specimen had cracked by {}, sooner than the scatter allows (p = {}). The safe life may be too long: \
+        let message = || {
+            format!(
+                "A specimen had cracked by {}, sooner than the scatter allows (p = {}). The safe life may be too long: \
              examine that specimen, or assume more scatter.",
-            show_number(exp(earliest), Rounding::Nearest),
-            roughly(probability)
-        );
+                show_number(exp(earliest), Rounding::Nearest),
+                roughly(probability)
+            )
+        };
         run.warn(if test.choice.method.known_spread.is_some() { &SCATTER_CONTRADICTED } else { &OUTLIER }, message);
     }
 }
@@ -125,12 +133,14 @@ fn check_lone_failure(run: &mut Run<'_>, test: &TestedLife, fit: &Fit) {
     // At least the chance that the first of them fails so early.
     let probability = specimens * share;
     if probability < SIGNIFICANCE {
-        let message = format!(
-            "The failure at {} lies further below the run-outs than the assumed scatter allows (p = {}). The safe \
+        let message = || {
+            format!(
+                "The failure at {} lies further below the run-outs than the assumed scatter allows (p = {}). The safe \
              life may be too long: examine that specimen, or assume more scatter.",
-            show_number(exp(failure.at), Rounding::Nearest),
-            roughly(probability)
-        );
+                show_number(exp(failure.at), Rounding::Nearest),
+                roughly(probability)
+            )
+        };
         run.warn(&SCATTER_CONTRADICTED, message);
     }
 }
@@ -147,13 +157,15 @@ fn check_known_scatter(run: &mut Run<'_>, test: &TestedLife, free: &FreeFit<'_>,
     } else {
         ("less", "That errs on the safe side; check that the specimens stand for the whole population.")
     };
-    let message = format!(
-        "The lives scatter {comparison} than assumed: they show a {} of {}, against {} (χ² test, p = {}). {advice}",
-        choice.scatter_key(),
-        roughly(choice.scatter_of(free.spread)),
-        roughly(choice.scatter_of(assumed)),
-        roughly(two_sided(tails))
-    );
+    let message = || {
+        format!(
+            "The lives scatter {comparison} than assumed: they show a {} of {}, against {} (χ² test, p = {}). {advice}",
+            choice.scatter_key(),
+            roughly(choice.scatter_of(free.spread)),
+            roughly(choice.scatter_of(assumed)),
+            roughly(two_sided(tails))
+        )
+    };
     run.warn(&SCATTER_CONTRADICTED, message);
     // Only the mistake that lengthens the life is pointed out: tests often scatter less than a handbook's value.
     if let Some(("sigma_ln", sigma)) = choice.stated_scatter
@@ -173,20 +185,24 @@ fn check_estimated_scatter(run: &mut Run<'_>, test: &TestedLife, fit: &Fit, ln_s
     let fitted = location + fit.spread * test.choice.method.family.score(test.choice.failure);
     if let Some(stop) = test.sample.first_time_stop().filter(|stop| fitted > *stop) {
         let [stop, fitted] = [stop, fitted].map(|ln_life| show_number(exp(ln_life), Rounding::Nearest));
-        let message = format!(
-            "The test was stopped at {stop}, before the fitted life at this reliability, {fitted}. With estimated \
+        let message = || {
+            format!(
+                "The test was stopped at {stop}, before the fitted life at this reliability, {fitted}. With estimated \
              scatter its bound can then fall short of the stated confidence. Measure by how much with a `coverage` \
              analysis, test for longer, or use a known scatter."
-        );
+            )
+        };
         run.warn(&TIME_STOPPED, message);
     }
     let (failures, share) = (test.sample.failure_count(), exp(ln_safe_life - fitted));
     if failures < 5 || share < 0.1 {
-        let message = format!(
-            "The scatter is estimated from only {failures} failures, and the safe life is {} of the fitted life at this \
+        let message = || {
+            format!(
+                "The scatter is estimated from only {failures} failures, and the safe life is {} of the fitted life at this \
              reliability. A known scatter, or more failures, would give a steadier bound.",
-            roughly(share)
-        );
+                roughly(share)
+            )
+        };
         run.warn(&FEW_FAILURES, message);
     }
 }

@@ -30,6 +30,9 @@ pub struct Evaluator<'p> {
     pub tree: CaseTree,
     pub states: Vec<State>,
     sources: Sources,
+    /// For each task, the warnings that the cases up to `summarised` have raised. Later cases need not word them.
+    worded: Vec<Vec<&'static str>>,
+    summarised: u64,
 }
 
 /// What `@` reaches in a case.
@@ -54,7 +57,8 @@ impl Part {
 impl<'p> Evaluator<'p> {
     pub fn new(network: &'p Network<'p>) -> Self {
         let tree = CaseTree::new(&network.study.root, &network.study.cases);
-        Self { network, tree, states: vec![State::Stale; network.tasks.len()], sources: network.study.sources.clone() }
+        let (states, worded) = (vec![State::Stale; network.tasks.len()], vec![Vec::new(); network.tasks.len()]);
+        Self { network, tree, states, sources: network.study.sources.clone(), worded, summarised: 0 }
     }
 
     /// Moves to the case of this index, and returns the axes that moved, as bits.
@@ -62,7 +66,31 @@ impl<'p> Evaluator<'p> {
         let study = self.network.study;
         let moved = self.tree.move_to(index, &study.root, &study.cases, &study.sources)?;
         self.forget(moved);
+        // Chunks can reach a worker out of order, and then this case may be the first to raise a warning.
+        if index < self.summarised {
+            self.worded.iter_mut().for_each(Vec::clear);
+            self.summarised = 0;
+            for state in &mut self.states {
+                if matches!(state, State::Done { outcome, .. } if outcome.warnings.iter().any(|said| said.1.is_empty()))
+                {
+                    *state = State::Stale;
+                }
+            }
+        }
         Ok(moved)
+    }
+
+    /// Says that a summary holds the warnings of the current case, which has this index.
+    pub fn mark_summarised(&mut self, index: u64) {
+        self.summarised = index;
+        for (state, worded) in self.states.iter().zip(&mut self.worded) {
+            let State::Done { outcome, .. } = state else { continue };
+            for (name, _) in &outcome.warnings {
+                if !worded.contains(name) {
+                    worded.push(name);
+                }
+            }
+        }
     }
 
     /// Drops the outcomes that these axes reach.
@@ -141,7 +169,8 @@ impl<'p> Evaluator<'p> {
         let links = self.links();
         let scope = self.scope(&links);
         let input = self.network.input(task, &scope)?;
-        let mut run = Run::new(self.network.tasks[task].description, &scope, &links, meter, wants_detail);
+        let mut run =
+            Run::new(self.network.tasks[task].description, &scope, &links, meter, wants_detail, &self.worded[task]);
         let done = work(&input, &mut run);
         let doubts = links.take_doubts().map(|doubts| doubts.at(input.place()));
         if let Some(doubts) = doubts.as_ref().filter(|_| self.network.study.refuses_doubts) {

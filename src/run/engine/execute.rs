@@ -145,6 +145,7 @@ fn run_chunk<'p>(
             .and_then(|()| summary.add_case(plan, evaluator, index, &mut row));
         let verdict = done.map_err(|error| plan.in_case(error, index, &evaluator.tree.positions))?;
         lines.push_case(evaluator, &row, verdict);
+        evaluator.mark_summarised(index);
     }
     progress.finish_cases(cases.end - cases.start);
     Ok(Chunk { end: cases.end, texts: lines.texts, summary })
