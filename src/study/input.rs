@@ -282,10 +282,14 @@ impl<'a> Input<'a> {
     }
 
     /// How this table declares `key`.
-    #[inline]
+    #[inline(always)]
     pub fn declared(&self, key: &str) -> Result<&'static Field> {
-        let found = self.layout()?.0.iter().find(|field| is_same_key(field.name, key));
-        found.ok_or_else(|| Error::failure(format!("`{}` declares no input `{key}`", self.key), "report this as a bug"))
+        for field in self.layout()?.0 {
+            if is_same_key(field.name, key) {
+                return Ok(field);
+            }
+        }
+        Err(Error::failure(format!("`{}` declares no input `{key}`", self.key), "report this as a bug"))
     }
 
     #[inline(always)]

@@ -58,6 +58,7 @@ pub(super) fn is_same_key(one: &str, other: &str) -> bool {
         && match one.len() {
             4..8 => ends::<4>(one) == ends::<4>(other),
             8..=16 => ends::<8>(one) == ends::<8>(other),
+            17..=32 => ends::<16>(one) == ends::<16>(other),
             _ => one == other,
         }
 }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::fs::File;
+use std::io::{self, BufRead, BufReader};
 use std::ops::Range;
 use std::path::Path;
 
@@ -111,15 +112,17 @@ impl Lines {
 
 /// The numeric outputs of the cases of these indices, read back from `results.csv`. They have the bits that were written.
 pub fn read_outputs(plan: &Plan<'_>, path: &Path, wanted: &BTreeSet<u64>) -> Result<BTreeMap<u64, Vec<Cell>>> {
-    let mut reader = csv::Reader::from_reader(File::open(path).map_err(|error| Error::io("read", path, error))?);
-    let (mut line, mut read, mut rows) = (csv::ByteRecord::new(), 0, BTreeMap::new());
+    let unread = |error| Error::io("read", path, error);
+    let mut file = BufReader::with_capacity(1 << 16, File::open(path).map_err(unread)?);
+    let (mut text, mut read, mut rows) = (Vec::new(), 0, BTreeMap::new());
     let inputs = 1 + plan.study.cases.axes.len() + plan.study.cases.settings().len();
     for &index in wanted {
-        while read <= index {
-            reader.read_byte_record(&mut line).map_err(|error| Error::io("read", path, error))?;
+        // The header is one more. Only the wanted rows are split into fields.
+        while read <= index + 1 {
+            read_row(&mut file, &mut text).map_err(unread)?;
             read += 1;
         }
-        let mut fields = line.iter().skip(inputs);
+        let mut fields = split_row(&text).skip(inputs);
         let mut number = || str::from_utf8(fields.next()?).ok()?.parse::<f64>().ok();
         let cells = plan.outputs().map(|(_, output)| match output.form {
             Form::Sampled => match [number(), number(), number()] {
@@ -131,6 +134,22 @@ pub fn read_outputs(plan: &Plan<'_>, path: &Path, wanted: &BTreeSet<u64>) -> Res
         rows.insert(index, cells.collect());
     }
     Ok(rows)
+}
+
+/// Replaces `text` by the next row, which goes on past a line break inside quotes.
+fn read_row(file: &mut impl BufRead, text: &mut Vec<u8>) -> io::Result<()> {
+    text.clear();
+    while file.read_until(b'\n', text)? > 0 && memchr::memchr_iter(b'"', text).count() % 2 == 1 {}
+    Ok(())
+}
+
+/// A row's fields, with any quotes left on.
+fn split_row(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let mut is_quoted = false;
+    text.split(move |byte| {
+        is_quoted ^= *byte == b'"';
+        *byte == b',' && !is_quoted
+    })
 }
 
 fn push_cell(line: &mut String, cell: &Cell, form: Form) {
