@@ -130,6 +130,44 @@ pub fn sum_in_lanes(terms: &[f64]) -> f64 {
     lanes.iter().chain(rest).sum()
 }
 
+/// The rows in a block of [`sums`].
+pub const BLOCK: usize = 16;
+
+/// The sums of each of `K` terms over the rows of `C` columns, which come in `count` blocks. Each row of a block has its
+/// own running sums, so the bits are the same on every CPU. Mark both closures `#[inline(always)]`; `terms` has no branch.
+#[inline]
+pub fn sums<const C: usize, const K: usize>(
+    count: usize,
+    block: impl Fn(usize) -> [[f64; BLOCK]; C],
+    terms: impl Fn([f64; C]) -> [f64; K],
+) -> [f64; K] {
+    widened(
+        #[inline(always)]
+        || {
+            let mut lanes = [[0.0; BLOCK]; K];
+            for index in 0..count {
+                let columns = block(index);
+                for row in 0..BLOCK {
+                    let mut values = [0.0; C];
+                    for column in 0..C {
+                        values[column] = columns[column][row];
+                    }
+                    let terms = terms(values);
+                    for term in 0..K {
+                        lanes[term][row] += terms[term];
+                    }
+                }
+            }
+            let mut sums = [0.0; K];
+            for (sum, lanes) in sums.iter_mut().zip(&lanes) {
+                let quarter = |at: usize| (lanes[at] + lanes[at + 8]) + (lanes[at + 4] + lanes[at + 12]);
+                *sum = (quarter(0) + quarter(2)) + (quarter(1) + quarter(3));
+            }
+            sums
+        },
+    )
+}
+
 /// Replaces `values` by `f` of each of `sources`. Mark a long closure `#[inline(always)]`.
 #[inline(always)]
 pub fn map_from<T>(sources: &[T], values: &mut Vec<f64>, f: impl Fn(&T) -> f64) {

@@ -4,13 +4,16 @@
 //! Those with one life lie on a curve in that plane, which is explicit in q = ln(G/(S − G)). Integrals run along it,
 //! over just the stretch that lies near the origin. They stay accurate however small either scatter is.
 
+use std::array::from_fn;
 use std::sync::LazyLock;
 
 use crate::Result;
 use crate::math::jet::Jet;
+use crate::math::pack::Real;
 use crate::math::quadrature::Rule;
 use crate::math::roots::{minimum, root_near};
-use crate::math::{Tails, exp, hypot, ln, ln_1p, ln_complement, normal, softplus};
+use crate::math::vector::{self, BLOCK};
+use crate::math::{Tails, exp, ln, ln_1p, ln_complement, normal, softplus};
 
 /// An integral ends where the normal density has fallen by e to this power.
 const DEPTH: f64 = 28.0;
@@ -19,7 +22,15 @@ const STEP: f64 = 0.8;
 const PANEL: f64 = 6.0;
 /// Only a curve that misses a test by hundreds of deviations asks for a longer stretch, and it needs no accuracy.
 const LONGEST_STRETCH: f64 = 300.0;
-static RULE: LazyLock<Rule> = LazyLock::new(|| Rule::legendre(16));
+
+/// The nodes and weights of a panel from −1 to 1.
+type Panel = [[f64; BLOCK]; 2];
+static EVEN: LazyLock<Panel> =
+    LazyLock::new(|| [from_fn(|node| (2 * node + 1) as f64 / BLOCK as f64 - 1.0), [2.0 / BLOCK as f64; BLOCK]]);
+static GAUSS: LazyLock<Panel> = LazyLock::new(|| {
+    let rule = Rule::legendre(BLOCK);
+    [from_fn(|node| rule.nodes[node]), from_fn(|node| rule.weights[node])]
+});
 
 /// ln N = b0 − b1·ln(S − G) + σε, with G lognormal.
 #[derive(Debug, Clone, Copy)]
@@ -50,41 +61,76 @@ struct Stretch {
     nearest: f64,
 }
 
+/// ln(S/G) and ln(S/(S − G)).
+fn depths(q: f64) -> [f64; 2] {
+    let bend = ln_1p(exp(-q.abs()));
+    [bend + (-q).max(0.0), bend + q.max(0.0)]
+}
+
 impl<const N: usize> Contour<N> {
-    /// t and e.
-    fn at(&self, q: f64) -> [Jet<N>; 2] {
-        [self.t_top - self.t_rate * softplus(-q), self.e_top - self.e_rate * softplus(q)]
+    /// t and e, at these [`depths`].
+    fn at(&self, depths: [f64; 2]) -> [Jet<N>; 2] {
+        [self.t_top - self.t_rate * depths[0], self.e_top - self.e_rate * depths[1]]
     }
 
-    /// ∫ f(t, e) d(ln G), by a rule's nodes in q and their weights. `f` gives its value and its derivatives by t, e,
-    /// tt, te and ee. The scores are taken from their values at `middle`, where derivatives do not cancel.
+    /// ∫ f(t, e) d(ln G), by equal panels in q. `f` gives its value and its derivatives by t, e, tt, te and ee, with no
+    /// branch. The scores are taken from their values at the middle, where derivatives do not cancel.
     fn integral(
         &self,
-        middle: f64,
-        rule: impl Iterator<Item = (f64, f64)>,
+        [left, right]: [f64; 2],
+        [nodes, weights]: &Panel,
+        panels: f64,
         f: impl Fn(f64, f64) -> [f64; 6],
     ) -> Jet<N> {
-        let ([t, e], from) = (self.at(middle), [softplus(-middle), softplus(middle)]);
-        // By t at the middle, its rate, e at the middle and its rate. Jets at each node would take five times as long.
-        let mut sum = Jet::<4>::constant(0.0);
-        for (q, weight) in rule {
-            let small = exp(-q.abs());
-            let (bend, weight) = (ln_1p(small), weight * if q > 0.0 { small } else { 1.0 } / (1.0 + small));
-            let (a, b) = (from[0] - bend - (-q).max(0.0), from[1] - bend - q.max(0.0));
-            let [value, by_t, by_e, tt, te, ee] = f(t.value + self.t_rate.value * a, e.value + self.e_rate.value * b);
-            sum.value += weight * value;
-            if N == 0 {
-                continue;
-            }
-            let (levers, first, second) = ([1.0, a, 1.0, b], [by_t, by_e], [tt, te, ee]);
-            for row in 0..4 {
-                sum.gradient[row] += weight * levers[row] * first[row / 2];
-                for column in 0..4 {
-                    sum.hessian[row][column] += weight * levers[row] * levers[column] * second[row / 2 + column / 2];
+        let (from, half) = (depths(0.5 * (left + right)), 0.5 * (right - left) / panels);
+        let [t, e] = self.at(from);
+        let [t_middle, t_rate, e_middle, e_rate] = [t.value, self.t_rate.value, e.value, self.e_rate.value];
+        // Sums with a and b, the levers of the two rates. Jets at each node would take five times as long.
+        let [value, t1, ta, e1, eb, tt, tta, ttaa, te, tea, teb, teab, ee, eeb, eebb] = vector::sums(
+            panels as usize,
+            #[inline(always)]
+            move |panel| {
+                // Each function has a loop to itself, so that the vectors overlap in the CPU.
+                let [mut places, mut smalls, mut bends, mut shares] = [[0.0; BLOCK]; 4];
+                for node in 0..BLOCK {
+                    places[node] = left + half * ((2 * panel + 1) as f64 + nodes[node]);
+                    smalls[node] = vector::exp(-places[node].abs());
                 }
-            }
-        }
-        sum.of(&[t, self.t_rate, e, self.e_rate])
+                for node in 0..BLOCK {
+                    let (small, whole) = (smalls[node], 1.0 + smalls[node]);
+                    // The second term puts back what the sum rounded away, since a rate can be huge.
+                    bends[node] = vector::ln(whole) + (small - (whole - 1.0)) * (1.0 / whole);
+                    shares[node] = half * weights[node] * (1.0 / whole) * if places[node] > 0.0 { small } else { 1.0 };
+                }
+                [places, bends, shares]
+            },
+            #[inline(always)]
+            move |[q, bend, weight]| {
+                let (a, b) = (from[0] - bend + q.at_most(0.0), from[1] - bend - q.at_least(0.0));
+                let [value, t, e, tt, te, ee] = f(t_middle + t_rate * a, e_middle + e_rate * b);
+                let [value, t, e, tt, te, ee] =
+                    [weight * value, weight * t, weight * e, weight * tt, weight * te, weight * ee];
+                [
+                    value,
+                    t,
+                    t * a,
+                    e,
+                    e * b,
+                    tt,
+                    tt * a,
+                    tt * a * a,
+                    te,
+                    te * a,
+                    te * b,
+                    te * a * b,
+                    ee,
+                    ee * b,
+                    ee * b * b,
+                ]
+            },
+        );
+        let hessian = [[tt, tta, te, teb], [tta, ttaa, tea, teab], [te, tea, ee, eeb], [teb, teab, eeb, eebb]];
+        Jet { value, gradient: [t1, ta, e1, eb], hessian }.of(&[t, self.t_rate, e, self.e_rate])
     }
 
     fn stretch(&self) -> Stretch {
@@ -93,21 +139,25 @@ impl<const N: usize> Contour<N> {
         let inverse_softplus = |y: f64| if y > 0.0 { y + ln_complement(-y) } else { f64::NEG_INFINITY };
         let where_t = |t: f64| -inverse_softplus((t_top - t) / t_rate);
         let where_e = |e: f64| inverse_softplus((e_top - e) / e_rate);
-        let distance = |q: f64| {
-            let (t, e) = (t_top - t_rate * softplus(-q), e_top - e_rate * softplus(q));
+        let distance = |[to_limit, to_rest]: [f64; 2]| {
+            let (t, e) = (t_top - t_rate * to_limit, e_top - e_rate * to_rest);
             t * t + e * e
         };
         // The points at which each score is 0, or as near to it as it comes, are close enough unless both are far.
-        let (one, other) = (where_t((t_top - 0.5).min(0.0)), where_e((e_top - 0.5).min(0.0)));
+        let (to_limit, to_rest) = (t_top.max(0.5) / t_rate, e_top.max(0.5) / e_rate);
+        let (one, other) = ([to_limit, -ln_complement(-to_limit)], [-ln_complement(-to_rest), to_rest]);
         let mut nearest = distance(one).min(distance(other));
         if nearest > DEPTH {
+            let (one, other) = (one[1] - one[0], other[1] - other[0]);
             let (low, high) = (one.min(other), one.max(other));
-            nearest = minimum(distance, low, high, 1e-4 * (high - low)).map_or(nearest, |best| best.value.min(nearest));
+            let best = minimum(|q| distance(depths(q)), low, high, 1e-4 * (high - low));
+            nearest = best.map_or(nearest, |best| best.value.min(nearest));
         }
         let reach = (nearest + 2.0 * DEPTH).sqrt();
         let [left, right] = [where_t(-reach).max(where_e(reach)), where_t(reach).min(where_e(-reach))];
         // t moves fastest at the left end, and e at the right. The bend between them is a unit of q wide.
-        let speed = hypot(t_rate / (1.0 + exp(left)), e_rate / (1.0 + exp(-right))) + 2.0;
+        let (t_speed, e_speed) = (t_rate / (1.0 + exp(left)), e_rate / (1.0 + exp(-right)));
+        let speed = (t_speed * t_speed + e_speed * e_speed).sqrt() + 2.0;
         Stretch { ends: [left, right], length: ((right - left) * speed).min(LONGEST_STRETCH), nearest }
     }
 }
@@ -143,15 +193,17 @@ impl<const N: usize> Contours<N> {
     /// The logarithm of the density of ln N.
     pub fn ln_density(&self, ln_stress: f64, ln_life: f64) -> Jet<N> {
         let contour = self.contour(ln_stress, ln_life);
-        let Stretch { ends: [left, right], length, nearest } = contour.stretch();
-        let nodes = (length / STEP).ceil();
-        let step = (right - left) / nodes;
-        let rule = (0..nodes as usize).map(|node| (left + step * (node as f64 + 0.5), step));
-        let density = |t: f64, e: f64| {
-            let height = exp(0.5 * (nearest - t * t - e * e));
-            [height, -t * height, -e * height, (t * t - 1.0) * height, t * e * height, (e * e - 1.0) * height]
-        };
-        let scaled = contour.integral(0.5 * (left + right), rule, density);
+        let Stretch { ends, length, nearest } = contour.stretch();
+        let scaled = contour.integral(
+            ends,
+            &EVEN,
+            (length / (STEP * BLOCK as f64)).ceil(),
+            #[inline(always)]
+            |t, e| {
+                let height = vector::exp(0.5 * (nearest - t * t - e * e));
+                [height, -t * height, -e * height, (t * t - 1.0) * height, t * e * height, (e * e - 1.0) * height]
+            },
+        );
         scaled.ln() + self.ln_rates - (0.5 * nearest + 2.0 * normal::LN_SQRT_TAU)
     }
 
@@ -164,19 +216,23 @@ impl<const N: usize> Contours<N> {
         let is_failure_rarer = to_median_limit <= 0.0
             || contour.e_top.value + contour.e_rate.value * ln_complement(-to_median_limit) < 0.0;
         let sign = if is_failure_rarer { 1.0 } else { -1.0 };
-        let panels = (length / PANEL).ceil();
-        let edge = |panel: usize| left + (right - left) * panel as f64 / panels;
-        let rule = (0..panels as usize).flat_map(|panel| RULE.between(edge(panel), edge(panel + 1)));
-        let share = |t: f64, e: f64| {
-            let density = normal::pdf(t);
-            let (value, by_e) =
-                (density * normal::cdf(sign * e), if N == 0 { 0.0 } else { sign * density * normal::pdf(e) });
-            [value, -t * value, by_e, (t * t - 1.0) * value, -t * by_e, -e * by_e]
-        };
+        let within = contour.integral(
+            [left, right],
+            &GAUSS,
+            (length / PANEL).ceil(),
+            #[inline(always)]
+            |t, e| {
+                let density = normal::PEAK_DENSITY * vector::exp(-0.5 * t * t);
+                let both = density * normal::PEAK_DENSITY * vector::exp(-0.5 * e * e);
+                let tail = both * vector::mills_ratio(e.abs());
+                let (value, by_e) = (if sign * e < 0.0 { tail } else { density - tail }, sign * both);
+                [value, -t * value, by_e, (t * t - 1.0) * value, -t * by_e, -e * by_e]
+            },
+        );
         // Past one end of the stretch, the limit alone settles the outcome.
-        let t = contour.at(if is_failure_rarer { left } else { right })[0] * sign;
+        let t = contour.at(depths(if is_failure_rarer { left } else { right }))[0] * sign;
         let beyond = t.chain(normal::cdf(t.value), normal::pdf(t.value), -t.value * normal::pdf(t.value));
-        let rarer = contour.integral(0.5 * (left + right), rule, share) * contour.t_rate + beyond;
+        let rarer = within * contour.t_rate + beyond;
         if has_failed == is_failure_rarer { rarer.ln() } else { (-rarer + 1.0).ln() }
     }
 

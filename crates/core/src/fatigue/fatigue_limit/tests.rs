@@ -87,3 +87,14 @@ fn refuses_tests_that_cannot_show_a_limit() {
         assert!(LimitFit::new(coupons).unwrap_err().is_bad_input());
     }
 }
+
+#[test]
+fn every_level_gives_the_same_bits() {
+    let likelihood = CouponLikelihood::new(&coupons());
+    let parts = || {
+        let Jet { value, gradient, hessian } = likelihood.at(Jet::variables(likelihood.starts()[0]));
+        (value, gradient, hessian)
+    };
+    let widest = parts();
+    crate::math::vector::at_every_level(|| assert_eq!(parts(), widest));
+}

@@ -1,11 +1,9 @@
 //! Binary regression of hits and misses on ln size.
-//!
-//! Each attempt has a least size that it would find, distributed as the curve. A hit says that this lies below the
-//! crack's size, and a miss that it lies above, so the likelihood is that of censored values.
 
 use super::curve::{CONFIDENCE, PodCurve, PodFault};
+use super::likelihood::{Attempt, HitLikelihood};
 use crate::Result;
-use crate::fatigue::censored::{Observation, Standard};
+use crate::fatigue::censored::Standard;
 use crate::math::gamma::{chi_squared_quantile, chi_squared_tails};
 use crate::math::jet::Jet;
 use crate::math::maximise::{Search, profile_bound};
@@ -14,18 +12,11 @@ use crate::math::{exp, ln};
 /// A bound is sought up to this far above its estimate in ln size, a factor of 5e8.
 const FARTHEST_BOUND: f64 = 20.0;
 
-/// One look at one crack.
-#[derive(Debug, Clone, Copy)]
-pub struct Attempt {
-    pub ln_size: f64,
-    pub is_hit: bool,
-}
-
 #[derive(Debug)]
 pub struct HitMissFit {
     pub curve: PodCurve,
     pub log_likelihood: f64,
-    observations: Vec<Observation>,
+    likelihood: HitLikelihood,
 }
 
 /// The ln sizes of the largest miss and of the smallest hit.
@@ -56,33 +47,25 @@ impl HitMissFit {
 
     /// The attempts must have passed [`Self::check`].
     pub fn new(attempts: &[Attempt], link: Standard) -> Result<Self> {
-        let observe =
-            |one: &Attempt| if one.is_hit { Observation::below(one.ln_size) } else { Observation::above(one.ln_size) };
-        let observations: Vec<Observation> = attempts.iter().map(observe).collect();
         // The score at the middle of the overlap is small, however sharp or flat the curve.
         let [high, low] = overlap(attempts);
         let middle = 0.5 * (high + low);
+        let likelihood = HitLikelihood::new(attempts, link, middle);
         let best = Search::EXACT.maximise(
-            |[score, ln_spread]| total(link, &observations, score * ln_spread.exp() + middle, ln_spread),
+            |[score, ln_spread]| likelihood.at([Jet::constant(middle), -score, ln_spread, Jet::constant(0.0)]),
             [0.0, ln(high - low)],
         )?;
         let spread = exp(best.point[1]);
         let curve = PodCurve { link, ln_median: middle + best.point[0] * spread, spread };
-        Ok(Self { curve, log_likelihood: best.value, observations })
+        Ok(Self { curve, log_likelihood: best.value, likelihood })
     }
 
     /// The level at which detection levels off, in the wider model POD = ceiling × F, and the p-value of a
     /// likelihood-ratio test against a ceiling of 1. That lies on the boundary, so the χ² tail is halved.
     pub fn ceiling(&self) -> Option<[f64; 2]> {
-        let PodCurve { link, ln_median, spread } = self.curve;
-        let capped = |[shift, ln_spread, odds]: [Jet<3>; 3]| -> Jet<3> {
-            let (location, ln_whole) = (shift * spread + ln_median, (odds.exp() + 1.0).ln());
-            let term = |seen: &Observation| {
-                let ln_uncapped = link.ln_likelihood(seen, location, ln_spread) + odds;
-                let is_hit = seen.high.is_finite();
-                (if is_hit { ln_uncapped } else { (ln_uncapped.exp() + 1.0).ln() }) - ln_whole
-            };
-            self.observations.iter().map(term).sum()
+        let PodCurve { ln_median, spread, .. } = self.curve;
+        let capped = |[shift, ln_spread, odds]: [Jet<3>; 3]| {
+            self.likelihood.at([shift * spread + ln_median, Jet::constant(0.0), ln_spread, (-odds).exp()])
         };
         // The curve under a ceiling may steepen without end, so the search stops once little is left to gain.
         let search = Search { reach: 1.0, least_gain: 1e-4 };
@@ -101,18 +84,44 @@ impl HitMissFit {
     /// The largest ln size at this probability whose profile is within [`Self::drop`] of the maximum. None if the
     /// profile never falls so far.
     pub fn bound(&self, probability: f64) -> Result<Option<f64>> {
-        let PodCurve { link, spread, .. } = self.curve;
         let (score, estimate) = (self.curve.score(probability), self.curve.ln_size(probability));
+        let (spread, drop) = (self.curve.spread, Self::drop()?);
+        if let Some(bound) = self.near_bound(score, estimate, drop) {
+            return Ok(Some(bound));
+        }
         let profile = |ln_size: f64| {
-            let through_point = |[ln_spread]: [Jet<1>; 1]| {
-                total(link, &self.observations, -ln_spread.exp() * score + ln_size, ln_spread)
-            };
+            let through_point = |[ln_spread]: [Jet<1>; 1]| self.through(Jet::constant(ln_size), score, ln_spread);
             Ok(Search::EXACT.maximise(through_point, [ln(spread + (ln_size - estimate).abs())])?.value)
         };
-        profile_bound(profile, [estimate, self.log_likelihood], Self::drop()?, 0.5 * spread, estimate + FARTHEST_BOUND)
+        profile_bound(profile, [estimate, self.log_likelihood], drop, 0.5 * spread, estimate + FARTHEST_BOUND)
     }
-}
 
-fn total<const N: usize>(link: Standard, seen: &[Observation], location: Jet<N>, ln_spread: Jet<N>) -> Jet<N> {
-    seen.iter().map(|seen| link.ln_likelihood(seen, location, ln_spread)).sum()
+    /// The bound by Newton's method on the size and the spread together, for a tenth of the profile's work. None if it
+    /// does not settle. The likelihood is concave in the curve's level and slope, so there is only one such point.
+    fn near_bound(&self, score: f64, estimate: f64, drop: f64) -> Option<f64> {
+        const MOST_STEPS: usize = 10;
+        /// In ln L. A step from this close leaves about its square.
+        const CLOSE: f64 = 1e-5;
+        let (mut ln_size, mut ln_spread) = (estimate, ln(self.curve.spread));
+        for round in 0..MOST_STEPS {
+            let [size, spread] = Jet::variables([ln_size, ln_spread]);
+            let Jet { value, gradient, hessian } = self.through(size, score, spread);
+            // The profile as a parabola in the size, with the step in the spread that leads to it and then along it.
+            let (across, along) = (-gradient[1] / hessian[1][1], -hessian[0][1] / hessian[1][1]);
+            let (miss, gain) = (value - (self.log_likelihood - drop), 0.5 * gradient[1] * across);
+            let (slope, bend) = (gradient[0] + hessian[0][1] * across, hessian[0][0] + hessian[0][1] * along);
+            let step = if round == 0 { (-2.0 * drop / bend).sqrt() } else { -(miss + gain) / slope };
+            (ln_size, ln_spread) = (ln_size + step, ln_spread + across + along * step);
+            (hessian[1][1] < 0.0 && (estimate..estimate + FARTHEST_BOUND).contains(&ln_size)).then_some(())?;
+            if miss.abs() < CLOSE && gain < CLOSE * CLOSE && slope < 0.0 {
+                return Some(ln_size);
+            }
+        }
+        None
+    }
+
+    /// ln L of the curve that has this score at this size.
+    fn through<const N: usize>(&self, ln_size: Jet<N>, score: f64, ln_spread: Jet<N>) -> Jet<N> {
+        self.likelihood.at([ln_size, Jet::constant(score), ln_spread, Jet::constant(0.0)])
+    }
 }

@@ -4,10 +4,12 @@
 
 mod curve;
 mod hit_miss;
+mod likelihood;
 mod signal;
 #[cfg(test)]
 mod tests;
 
 pub use curve::{CONFIDENCE, PodCurve, PodFault};
-pub use hit_miss::{Attempt, HitMissFit};
+pub use hit_miss::HitMissFit;
+pub use likelihood::Attempt;
 pub use signal::{Departure, Response, SignalFit};

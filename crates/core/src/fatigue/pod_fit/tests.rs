@@ -1,7 +1,8 @@
 use super::*;
 use crate::fatigue::censored::{Observation, Standard};
+use crate::math::jet::Jet;
 use crate::math::random::Streams;
-use crate::math::{assert_close, ln, normal};
+use crate::math::{assert_close, ln, normal, vector};
 
 /// Each group is a ln size, its hits and its misses.
 fn attempts(groups: &[(f64, usize, usize)]) -> Vec<Attempt> {
@@ -104,5 +105,23 @@ fn the_wrong_scale_of_signal_shows_as_curvature() {
     assert!(linear.p_value(Departure::Curvature).unwrap() < 1e-6);
     for departure in [Departure::Curvature, Departure::UnequalScatter] {
         assert!(logarithmic.p_value(departure).unwrap() > 0.01);
+    }
+}
+
+/// The censored likelihood takes one attempt at a time, through `libm`. The last miss is 60 deviations out.
+#[test]
+fn the_likelihood_on_vectors_is_that_of_censored_values_with_the_same_bits_at_every_level() {
+    let attempts = attempts(&[(-1.0, 1, 9), (0.2, 6, 5), (1.0, 12, 2), (30.0, 1, 1)]);
+    let [location, ln_spread] = Jet::variables([0.1, ln(0.5)]);
+    for link in [Standard::Normal, Standard::Logistic] {
+        let seen =
+            |one: &Attempt| if one.is_hit { Observation::below(one.ln_size) } else { Observation::above(one.ln_size) };
+        let expected: Jet<2> = attempts.iter().map(|one| link.ln_likelihood(&seen(one), location, ln_spread)).sum();
+        let parts = |jet: Jet<2>| [&[jet.value][..], &jet.gradient, jet.hessian.as_flattened()].concat();
+        let likelihood = likelihood::HitLikelihood::new(&attempts, link, 0.3);
+        let actual = || parts(likelihood.at([location, Jet::constant(0.0), ln_spread, Jet::constant(0.0)]));
+        let widest = actual();
+        widest.iter().zip(parts(expected)).for_each(|(actual, expected)| assert_close(*actual, expected, 1e-7));
+        vector::at_every_level(|| assert_eq!(actual(), widest));
     }
 }
