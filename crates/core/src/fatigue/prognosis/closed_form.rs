@@ -89,6 +89,22 @@ pub struct ErrorBars<'a> {
     unit: f64,
     /// The logarithms of each bar's two ends, if the bias is known.
     ln_ends: Option<Vec<f64>>,
+    /// The rows whose low end, and those whose high end, can bound the first size.
+    binding: [Vec<usize>; 2],
+}
+
+/// The rows whose size is above all before it. A crack never shrinks, so the low end of any other bar is cleared by
+/// each curve that clears the earlier ones; and likewise backwards for the high ends. That leaves about √n of n bars.
+fn records(rows: impl Iterator<Item = (usize, f64)>, unit: f64) -> Vec<usize> {
+    /// A bar that falls short by less than this share of `unit` is kept, since rounding could make it the one that binds.
+    const CLEAR: f64 = 1e-6;
+    let mut highest = f64::NEG_INFINITY;
+    let record = |(row, size): (usize, f64)| {
+        let counts = size != highest && size > highest - CLEAR * unit;
+        highest = highest.max(size);
+        counts.then_some(row)
+    };
+    rows.filter_map(record).collect()
 }
 
 impl<'a> ErrorBars<'a> {
@@ -101,7 +117,9 @@ impl<'a> ErrorBars<'a> {
             vector::ln_in_place(&mut ends);
             ends
         });
-        Self { model, form, data, half_width, unit, ln_ends }
+        let rows = || data.sizes.iter().copied().enumerate();
+        let binding = [records(rows(), unit), records(rows().rev().map(|(row, size)| (row, -size)), unit)];
+        Self { model, form, data, half_width, unit, ln_ends, binding }
     }
 
     /// Eq. 3: for each of up to [`WIDEST`] trials, the least and the greatest first size that keep the curve within every bar.
@@ -123,10 +141,11 @@ impl<'a> ErrorBars<'a> {
             for (side, sign) in [-1.0, 1.0].into_iter().enumerate() {
                 // The values are negated on the low side, so that the least is wanted on both.
                 let (mut least, scale, pace) = (rows.splat(f64::INFINITY), inverse * sign, pace * sign);
-                for (row, (measured, life)) in data.sizes.iter().zip(data.lives).enumerate() {
+                for &row in &self.binding[side] {
+                    let (measured, life) = (data.sizes[row], data.lives[row]);
                     let ln_size = match &self.ln_ends {
                         Some(known) => rows.splat(known[2 * row + side]),
-                        None => ln(((*measured - rows.read(&offsets) + sign * half_width) / unit).at_least(0.0)),
+                        None => ln(((measured - rows.read(&offsets) + sign * half_width) / unit).at_least(0.0)),
                     };
                     least = least.at_most(exp(power * ln_size) * scale - pace * (life - data.lives[0]));
                 }

@@ -161,6 +161,20 @@ fn the_closed_form_agrees_with_pieces_where_its_power_is_zero_and_a_bar_reaches_
     }
 }
 
+/// The closed form passes over the bars that cannot bind, and the pieces take every one.
+#[test]
+fn dense_and_tied_measurements_lose_no_binding_bar() {
+    let (model, mut stream) = (fuselage(UNIFORM_NOISE), Streams::new(5, "dense").stream("all", 0));
+    let panel = Panel::steady(&model, &model.crack.given(|_| 3.8), 20.0, Schedule { every: 10.0, count: 200 }).unwrap();
+    let sizes: Vec<f64> =
+        panel.true_sizes.iter().map(|size| (10.0 * (size + 1.9 * stream.uniform() - 0.95)).round() / 10.0).collect();
+    let data = Measurements { lives: &panel.lives, sizes: &sizes };
+    let level = Uncertain::Known(beta_table(&[[0.0, 1.0], [500.0, 1.0]]));
+    let tabulated = Model { crack: RandomCrack { geometry: level, ..model.crack.clone() }, ..model.clone() };
+    let [closed, pieces] = [model, tabulated].map(|model| remaining(&model, Likelihood::Trajectory, data, 2000.0));
+    assert_close(closed.bound, pieces.bound, 1e-5);
+}
+
 #[test]
 fn every_level_gives_the_same_bits() {
     let forecasts = || {
