@@ -54,6 +54,12 @@ impl<'a> Meter<'a> {
         self.ticks.fetch_add(ticks, Relaxed);
         self.progress.ticks.fetch_add(ticks, Relaxed);
     }
+
+    /// One more step is done, of a number that is not known. The meter is half full after `halfway`, and never fills.
+    pub(crate) fn step(&self, halfway: f64) {
+        let left = 1.0 - self.ticks.load(Relaxed) as f64 / (self.weight * TICKS_IN_CASE as f64);
+        self.advance(left * left / (halfway + left));
+    }
 }
 
 impl Drop for Meter<'_> {

@@ -20,6 +20,8 @@ const MOST_COUPONS: usize = 2_000;
 const MOST_LISTED: usize = 100;
 /// In log-likelihood: about the 5% point of the gain from the limit's two parameters.
 const CLEAR_GAIN: f64 = 3.0;
+/// In the figure. Bounds are slow, and their curve is smooth.
+const BOUND_STEPS: u32 = 4;
 const MEDIAN: Tails = Tails { lower: 0.5, upper: 0.5 };
 
 pub struct FatigueLimit {
@@ -76,11 +78,12 @@ impl Analysis for FatigueLimit {
             run.note(if sigma == 0.0 { "sigma_ln" } else { "limit_sigma_ln" }, message);
         }
 
-        let safe_lives = self.bounds(&self.stresses, |stress| fit.safe_life(stress, self.failure, self.confidence))?;
+        let safe_lives =
+            self.bounds(&self.stresses, run, |stress| fit.safe_life(stress, self.failure, self.confidence))?;
         for (&stress, safe_life) in self.stresses.iter().zip(safe_lives) {
             run.row(&PSN, [stress, exp(fit.model.ln_life(ln(stress), MEDIAN)?), safe_life].map(Into::into));
         }
-        let safe_strengths = self.safe_strengths(&fit, &self.lives)?;
+        let safe_strengths = self.safe_strengths(&fit, &self.lives, run)?;
         for &[life, safe_strength] in &safe_strengths {
             run.row(&STRENGTH, [life, exp(fit.model.ln_strength(ln(life), MEDIAN)?), safe_strength].map(Into::into));
         }
@@ -99,15 +102,17 @@ impl Analysis for FatigueLimit {
 }
 
 impl FatigueLimit {
-    fn bounds(&self, listed: &[f64], bound: impl Fn(f64) -> Result<f64> + Sync) -> Result<Vec<f64>> {
+    fn bounds(&self, listed: &[f64], run: &Run<'_>, bound: impl Fn(f64) -> Result<f64> + Sync) -> Result<Vec<f64>> {
+        let drawn = if run.wants_detail() { BOUND_STEPS as usize + 1 } else { 0 };
+        let (meter, share) = (run.meter(), 1.0 / (self.stresses.len() + self.lives.len() + drawn) as f64);
         // Collected first, so that the error given is the first one's on any number of threads.
-        let bounds: Vec<_> = listed.par_iter().map(|at| bound(*at)).collect();
+        let bounds: Vec<_> = listed.par_iter().map(|at| bound(*at).inspect(|_| meter.advance(share))).collect();
         bounds.into_iter().collect::<Result<_>>().map_err(|error| error.at(self.place.clone()))
     }
 
     /// Each life with its safe strength.
-    fn safe_strengths(&self, fit: &LimitFit, lives: &[f64]) -> Result<Vec<[f64; 2]>> {
-        let strengths = self.bounds(lives, |life| fit.safe_strength(life, self.failure, self.confidence))?;
+    fn safe_strengths(&self, fit: &LimitFit, lives: &[f64], run: &Run<'_>) -> Result<Vec<[f64; 2]>> {
+        let strengths = self.bounds(lives, run, |life| fit.safe_strength(life, self.failure, self.confidence))?;
         Ok(lives.iter().zip(strengths).map(|(life, strength)| [*life, strength]).collect())
     }
 
@@ -161,8 +166,6 @@ impl FatigueLimit {
     /// `bound` holds the safe strengths that are known already.
     fn figure(&self, fit: &LimitFit, mut bound: Vec<[f64; 2]>, run: &Run<'_>) -> Result<Figure> {
         const CURVE_STEPS: u32 = 30;
-        /// Bounds are slow, and their curve is smooth.
-        const BOUND_STEPS: u32 = 4;
         let [shortest, longest] =
             coupons::span(self.coupons.iter().map(|coupon| coupon.life).chain(self.lives.clone()));
         let lives = |steps: u32| {
@@ -173,7 +176,7 @@ impl FatigueLimit {
             lives(CURVE_STEPS).map(|life| Ok([life, exp(fit.model.ln_strength(ln(life), failure)?)])).collect()
         };
         // No result rests on the figure, so a bound that cannot be found is only left undrawn.
-        bound.extend(self.safe_strengths(fit, &Vec::from_iter(lives(BOUND_STEPS))).unwrap_or_default());
+        bound.extend(self.safe_strengths(fit, &Vec::from_iter(lives(BOUND_STEPS)), run).unwrap_or_default());
         bound.retain(|[_, strength]| *strength > 0.0);
         bound.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let mut layers = vec![

@@ -75,7 +75,9 @@ impl InspectionCounts {
         // Detection is level beyond its last knot, so no crack need be followed further.
         let greatest = 1.01 * pod.knots().into_iter().fold(prior.median(), f64::max);
         let curve = growth.curve([VANISHED * prior.median(), greatest], groups[groups.len() - 1].life.max(1.0))?;
-        let survey = FlawSurvey { prior, prior_sigma_ln: *prior_sigma_ln, curve: &curve, pod: &pod, groups };
+        let meter = run.meter();
+        let progress = &|| meter.step(60.0);
+        let survey = FlawSurvey { prior, prior_sigma_ln: *prior_sigma_ln, curve: &curve, pod: &pod, groups, progress };
         let posterior = survey.update()?.ok_or_else(|| {
             self.place.error(
                 "no factor on the prior's sizes explains these counts",

@@ -44,8 +44,10 @@ impl FittedSizes {
         exp(self.location + self.spread * self.family.score(Tails::from_lower(share)))
     }
 
-    fn upper_size(&self, share: f64) -> Result<f64> {
-        self.bound.safe_life(Tails::from_lower(share))
+    fn upper_size(&self, share: f64, run: &Run<'_>) -> Result<f64> {
+        /// The table and the figure take some thousands of steps.
+        const HALFWAY: f64 = 2000.0;
+        self.bound.ln_safe_life_watched(Tails::from_lower(share), &|| run.meter().step(HALFWAY)).map(exp)
     }
 }
 
@@ -79,12 +81,12 @@ impl Teardown {
         let cracks: Vec<f64> = initial.iter().zip(&self.cracked).filter(|pair| *pair.1).map(|pair| *pair.0).collect();
         let fitted = self.fit_sizes(&initial, &cracks)?;
         let FittedSizes { location, spread, .. } = fitted;
-        let upper_size = fitted.upper_size(reliability)?;
+        let upper_size = fitted.upper_size(reliability, run)?;
         run.set("upper_size", upper_size);
         run.set("median", fitted.size(0.5));
         run.set("crack_count", cracks.len());
         for share in LISTED {
-            run.row(&SIZES, [share.into(), fitted.size(share).into(), fitted.upper_size(share)?.into()]);
+            run.row(&SIZES, [share.into(), fitted.size(share).into(), fitted.upper_size(share, run)?.into()]);
         }
         for (row, initial) in initial.iter().enumerate() {
             let cracked = if self.cracked[row] { "yes" } else { "no" };
@@ -213,7 +215,8 @@ fn draw(fitted: &FittedSizes, positions: &[[f64; 2]], reliability: f64, run: &mu
     let score = |share: f64| fitted.family.score(Tails::from_lower(share));
     let ends = [positions[positions.len() - 1][1].min(0.5), positions[0][1].max(reliability)].map(score);
     let shares = evenly_spaced([ends[0] - 0.1, ends[1] + 0.1], 12).map(|at| fitted.family.tails(at).lower);
-    let bound = shares.clone().map(|share| Ok([fitted.upper_size(share)?, score(share)])).collect::<Result<_>>()?;
+    let bound =
+        shares.clone().map(|share| Ok([fitted.upper_size(share, run)?, score(share)])).collect::<Result<_>>()?;
     let size = Axis::log(run.label("Initial size", Quantity::Length));
     let ticks = TICKS.iter().map(|share| (score(*share), format!("{}%", shown(100.0 * share)))).collect();
     run.figure(Figure {

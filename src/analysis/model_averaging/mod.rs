@@ -74,7 +74,10 @@ impl ModelAveraging {
     /// Fills the table over the lives in which the reliability falls, and gives those lives.
     fn reliability_curve(&self, average: &Average<'_>, run: &mut Run<'_>) -> Result<Vec<f64>> {
         const STEPS: u32 = 40;
-        let (from, to) = (average.life_at_risk(self.limit, 1e-5)?, average.life_at_risk(self.limit, 0.999)?);
+        // The two ends, the rows and the figures take about as long as each other, and leaving one out far longer.
+        let (meter, quarter) = (run.meter(), if self.leaves_one_out { 0.0 } else { 0.25 });
+        let end = |risk| average.life_at_risk(self.limit, risk).inspect(|_| meter.advance(quarter));
+        let (from, to) = (end(1e-5)?, end(0.999)?);
         // A wide scatter gives a long tail, which equal ratios cover better than equal steps.
         let first = average.origin();
         let (early, late) = ((from - first).max(1e-3 * (to - first)), to - first);
@@ -86,6 +89,7 @@ impl ModelAveraging {
         for life in &lives {
             let tails = average.under(self.limit, *life)?;
             run.row(&RELIABILITY_CURVE, [*life, tails.lower, tails.upper].map(Into::into));
+            meter.advance(quarter / lives.len() as f64);
         }
         Ok(lives)
     }

@@ -35,9 +35,9 @@ pub fn probability_plot(
         .iter()
         .map(|runout| [exp(runout.at), level(runout.at).map_or(score(least), |at| score(at.1))]);
     let scores = || (0..=CURVE_POINTS).map(|step| bottom + (top - bottom) * f64::from(step) / f64::from(CURVE_POINTS));
-    let bound = scores().filter_map(|score| {
-        Some([fit.model.safe_life(family.tails(score)).ok().filter(|life| life.is_normal())?, score])
-    });
+    let model = fit.model.for_drawing();
+    let bound = scores()
+        .filter_map(|score| Some([model.safe_life(family.tails(score)).ok().filter(|life| life.is_normal())?, score]));
     let bound_name = match test.choice.confidence() {
         Some(confidence) => format!("Bound at confidence {}", show_exact(confidence)),
         None => "Prediction bound".into(),

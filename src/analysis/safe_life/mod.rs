@@ -48,7 +48,7 @@ impl Analysis for TestedLife {
             Some((anova, confidence)) => Fit { spread: anova.spread(), model: anova.model(confidence), ..pooled },
             None => pooled.clone(),
         };
-        let ln_safe = fit.model.ln_safe_life(choice.failure)?;
+        let ln_safe = fit.model.ln_safe_life_watched(choice.failure, &|| run.meter().step(200.0))?;
         let safe = exp(ln_safe);
         let basic = safe / factors.specimen_factor;
         let lives = LifeChain {

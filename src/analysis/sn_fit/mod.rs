@@ -63,15 +63,18 @@ impl Analysis for SnFit {
     }
 
     fn run(self, run: &mut Run<'_>) -> Result<()> {
-        let fit =
-            SnLine::new(&self.coupons, self.reliability, self.confidence).map_err(|e| e.at(self.place.clone()))?;
+        // A step is a part of the lattice, or a bound that is read from it.
+        let (meter, halfway) = (run.meter(), 0.3 * (100 + self.listed.len()) as f64);
+        let progress = || meter.step(halfway);
+        let fit = SnLine::new(&self.coupons, self.reliability, self.confidence, &progress)
+            .map_err(|e| e.at(self.place.clone()))?;
         let [lower, upper] = fit.slope_interval;
         run.set("slope", fit.slope);
         run.set("slope_lower", lower);
         run.set("slope_upper", upper);
         run.set("log10_constant", fit.log10_constant);
         run.set("sigma_log10", fit.sigma_log10);
-        let safe_lives = safe_lives(&fit, &self.listed)?;
+        let safe_lives = safe_lives(&fit, &self.listed, progress)?;
         for (&stress, &safe_life) in self.listed.iter().zip(&safe_lives) {
             run.row(&PSN, [stress.into(), fit.median_life(stress).into(), safe_life.into()]);
         }
@@ -93,8 +96,13 @@ impl Analysis for SnFit {
     }
 }
 
-fn safe_lives(fit: &SnLine, stresses: &[f64]) -> Result<Vec<f64>> {
-    stresses.par_iter().map(|stress| fit.safe_life(*stress)).collect::<Vec<_>>().into_iter().collect()
+fn safe_lives(fit: &SnLine, stresses: &[f64], progress: impl Fn() + Sync) -> Result<Vec<f64>> {
+    stresses
+        .par_iter()
+        .map(|stress| fit.safe_life(*stress).inspect(|_| progress()))
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect()
 }
 
 impl SnFit {
@@ -122,8 +130,11 @@ impl SnFit {
     fn figure(&self, fit: &SnLine, run: &Run<'_>) -> Result<Figure> {
         let [lowest, highest] = coupons::span(self.stresses.iter().chain(&self.listed).copied());
         let stresses: Vec<f64> = (0..=8).map(|step| lowest * pow(highest / lowest, f64::from(step) / 8.0)).collect();
-        let safe =
-            safe_lives(fit, &stresses)?.into_iter().zip(&stresses).map(|(life, stress)| [life, *stress]).collect();
+        let safe = safe_lives(fit, &stresses, || {})?
+            .into_iter()
+            .zip(&stresses)
+            .map(|(life, stress)| [life, *stress])
+            .collect();
         let mut layers = vec![
             Layer::line("Safe life", safe),
             Layer::line("Median", [lowest, highest].map(|stress| [fit.median_life(stress), stress]).into()),

@@ -62,6 +62,8 @@ pub struct FlawSurvey<'a> {
     pub curve: &'a MasterCurve,
     pub pod: &'a Pod,
     pub groups: &'a [InspectedGroup],
+    /// Called for each factor that is weighed, of about two hundred.
+    pub progress: &'a (dyn Fn() + Sync),
 }
 
 impl FlawSurvey<'_> {
@@ -94,6 +96,7 @@ impl FlawSurvey<'_> {
             ln_weight += terms.filter(|(count, _)| *count > 0.0).map(|(count, chance)| count * ln(chance)).sum::<f64>();
             finds.push(lower);
         }
+        (self.progress)();
         Ok((ln_weight, finds))
     }
 
@@ -221,7 +224,7 @@ mod tests {
 
     fn update(prior: &Distribution, pod: &Pod, [life, count, found]: [f64; 3]) -> Option<FactorPosterior> {
         let groups = &[InspectedGroup { life, count, found }];
-        FlawSurvey { prior, prior_sigma_ln: 1.0, curve: &curve(), pod, groups }.update().unwrap()
+        FlawSurvey { prior, prior_sigma_ln: 1.0, curve: &curve(), pod, groups, progress: &|| {} }.update().unwrap()
     }
 
     #[test]

@@ -71,6 +71,8 @@ impl Sums {
 
 impl Conditional {
     pub fn new(likelihood: Likelihood, peak: Peak, confidence: f64) -> Result<Self> {
+        // Exact lives and run-outs alone have released digits, which pooling would move.
+        let likelihood = if likelihood.sample.has_intervals() { likelihood.pooled(peak) } else { likelihood };
         let (information, pivot) = likelihood.information_and_pivot(peak);
         let (side, confidence_score) = (Side::new(confidence), normal::quantile(confidence));
         let intervals = || likelihood.sample.intervals.iter();
@@ -89,21 +91,29 @@ impl Conditional {
             grids: [const { OnceLock::new() }; LEVELS],
         };
         if bounded < 2.0 {
-            conditional.grid(0)?;
+            conditional.grid(0, &|| {})?;
         }
         Ok(conditional)
     }
 
-    pub fn ln_safe_life(&self, failure: Tails) -> Result<f64> {
+    /// The same bound to about 1e-7, at a cost that does not grow with the run-outs. None if that would save nothing.
+    pub fn pooled(&self) -> Option<Self> {
+        let likelihood = self.likelihood.pooled(self.peak);
+        let is_shorter = likelihood.sample.runouts.len() < self.likelihood.sample.runouts.len();
+        is_shorter.then(|| Self { likelihood, grids: [const { OnceLock::new() }; LEVELS], ..*self })
+    }
+
+    /// `progress` is called whenever a node is integrated by panels, some hundreds of times in all.
+    pub fn ln_safe_life(&self, failure: Tails, progress: &dyn Fn()) -> Result<f64> {
         let score = self.likelihood.family.score(failure);
         // With few failures the bound's tails fall as a power, so it is solved for in θ: estimate + error·sinh θ.
         let (estimate, error) = ((self.peak.offset + score) / self.peak.rate, self.error(score) / self.peak.rate);
         let mut angle = asinh(-self.confidence_score);
         for level in self.level_for(score)..LEVELS {
-            let (grid, mut is_resolved) = (self.grid(level)?, false);
+            let (grid, mut is_resolved) = (self.grid(level, progress)?, false);
             let correction = |angle: f64| {
                 let sinh = sinh(angle.clamp(-600.0, 600.0));
-                let sums = self.sums(grid, estimate + error * sinh, score)?;
+                let sums = self.sums(grid, estimate + error * sinh, score, progress)?;
                 is_resolved = sums.is_resolved();
                 Ok(self.side.correction(sums.tail(), sums.per_life * error * hypot(1.0, sinh)))
             };
@@ -124,9 +134,9 @@ impl Conditional {
         let mut score = (fitted + self.confidence_score * self.error(fitted)).clamp(least, greatest);
         let mut level = self.level_for(score);
         while level < LEVELS {
-            let (grid, mut is_resolved) = (self.grid(level)?, false);
+            let (grid, mut is_resolved) = (self.grid(level, &|| {})?, false);
             let correction = |negated: f64| {
-                let sums = self.sums(grid, x, -negated)?;
+                let sums = self.sums(grid, x, -negated, &|| {})?;
                 let correction = self.side.correction(sums.tail(), sums.per_score);
                 let is_beyond = if correction.miss < 0.0 { -negated <= least } else { -negated >= greatest };
                 is_resolved = is_beyond || sums.is_resolved();
@@ -157,12 +167,12 @@ impl Conditional {
         ((ln(ratio) / ln(LEVEL_RATIO)).ceil() as usize).min(LEVELS - 1)
     }
 
-    fn grid(&self, level: usize) -> Result<&[Node]> {
+    fn grid(&self, level: usize, progress: &dyn Fn()) -> Result<&[Node]> {
         let step = || 1.0 / (self.node_density(0.0) * pow(LEVEL_RATIO, level as f64));
-        self.grids[level].get_or_init(|| self.build_grid(step())).as_deref().map_err(Clone::clone)
+        self.grids[level].get_or_init(|| self.build_grid(step(), progress)).as_deref().map_err(Clone::clone)
     }
 
-    fn build_grid(&self, step: f64) -> Result<Vec<Node>> {
+    fn build_grid(&self, step: f64, progress: &dyn Fn()) -> Result<Vec<Node>> {
         let (likelihood, depth) = (&self.likelihood, self.side.depth());
         let (mut nodes, mut heaviest) = (Vec::new(), f64::NEG_INFINITY);
         // With few failures the weight falls slowly towards a rate of 0. Well past the bound, the steps lengthen.
@@ -177,6 +187,7 @@ impl Conditional {
                 peak = likelihood.peak_at(self.peak.rate * exp(ln_ratio), peak.offset)?;
                 let needs_panels = likelihood.family == Family::Lognormal || likelihood.sample.has_intervals();
                 let offsets = needs_panels.then(|| Offsets::new(likelihood, peak, depth)).transpose()?;
+                offsets.iter().for_each(|_| progress());
                 let ln_area = offsets.as_ref().map_or(0.0, |offsets| ln(offsets.area));
                 let ln_weight =
                     (likelihood.failures - 1.0) * ln_ratio + likelihood.ln_height(peak) + ln_area + ln_1p(stretch);
@@ -200,7 +211,7 @@ impl Conditional {
         Ok(nodes)
     }
 
-    fn sums(&self, grid: &[Node], x: f64, score: f64) -> Result<Sums> {
+    fn sums(&self, grid: &[Node], x: f64, score: f64, progress: &dyn Fn()) -> Result<Sums> {
         let gamma = LnGammaRatio::new(self.failures);
         // By Chernoff's bound, the gamma variable's tails do not matter outside these.
         let excess = self.side.depth() / self.failures;
@@ -210,7 +221,10 @@ impl Conditional {
         for (index, Node { peak, weight, offsets }) in grid.iter().enumerate() {
             let offset = peak.rate * x - score;
             let (tails, density) = match (offsets, peak.offset - offset) {
-                (Some(offsets), _) => offsets.at(&self.likelihood, offset),
+                (Some(offsets), _) => {
+                    progress();
+                    offsets.at(&self.likelihood, offset)
+                }
                 (None, below_peak) if below_peak < least => (Tails::from_lower(1.0), 0.0),
                 (None, below_peak) if below_peak > greatest => (Tails::from_lower(0.0), 0.0),
                 (None, below_peak) => gamma.at(below_peak).map(|(tails, density)| (tails.swapped(), density))?,

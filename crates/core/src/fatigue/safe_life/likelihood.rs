@@ -56,6 +56,13 @@ impl Likelihood {
         Self { family, sample, failures, squares, centre, scale }
     }
 
+    /// Nearly the same near this peak, from fewer terms if there are many. An observation's term is off by about 1e-9.
+    pub fn pooled(&self, peak: Peak) -> Self {
+        /// In spreads. The error goes as its fourth power.
+        const WIDTH: f64 = 0.1;
+        Self { sample: self.sample.pooled(WIDTH / peak.rate), ..*self }
+    }
+
     pub fn location_and_spread(&self, peak: &Peak) -> (f64, f64) {
         (self.centre + self.scale * peak.offset / peak.rate, self.scale / peak.rate)
     }

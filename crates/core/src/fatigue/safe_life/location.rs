@@ -167,7 +167,10 @@ impl Offsets {
         for index in 0..N {
             values[index] = -0.5 * likelihood.failures * offsets[index] * offsets[index] - self.top;
         }
-        for runout in &likelihood.sample.runouts {
+        /// Under this score a survival rounds to 1, and its term is exactly 0.
+        const CERTAIN: f64 = -8.5;
+        let (runouts, least) = (&likelihood.sample.runouts, vector::extremes(&offsets)[0]);
+        for runout in &runouts[runouts.partition_point(|runout| self.peak.rate * runout.at - least < CERTAIN)..] {
             for index in 0..N {
                 let score = self.peak.rate * runout.at - offsets[index];
                 let (exponent, ratio) = (-0.5 * score * score, PEAK_DENSITY * vector::mills_ratio(score.abs()));

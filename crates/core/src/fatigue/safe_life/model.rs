@@ -139,7 +139,18 @@ impl LifeModel {
         self.ln_safe_life(failure).map(exp)
     }
 
+    /// One that is as good for a figure, and quick however many run-outs there are.
+    pub fn for_drawing(&self) -> Self {
+        let BoundForm::Conditional(conditional) = &self.0 else { return self.clone() };
+        conditional.pooled().map_or_else(|| self.clone(), |pooled| Self(BoundForm::Conditional(pooled.into())))
+    }
+
     pub fn ln_safe_life(&self, failure: Tails) -> Result<f64> {
+        self.ln_safe_life_watched(failure, &|| {})
+    }
+
+    /// A bound that can take long calls `progress` some hundreds of times.
+    pub fn ln_safe_life_watched(&self, failure: Tails, progress: &dyn Fn()) -> Result<f64> {
         if failure.lower <= 0.0 || failure.upper <= 0.0 {
             return Ok(f64::INFINITY.copysign(failure.lower - 0.5));
         }
@@ -155,7 +166,7 @@ impl LifeModel {
             BoundForm::Blended { location, spread, tests, confidence } => {
                 location - spread * blended_factor(tests, -normal::score(failure), confidence)?
             }
-            BoundForm::Conditional(ref conditional) => conditional.ln_safe_life(failure)?,
+            BoundForm::Conditional(ref conditional) => conditional.ln_safe_life(failure, progress)?,
         })
     }
 

@@ -113,6 +113,16 @@ impl Sample {
         Self::from_observations(all)
     }
 
+    /// The same for sums of smooth functions, with neighbours within `width` of each other pooled. Lives that are
+    /// bounded on both sides stay as they are. The counts are no longer whole.
+    pub(super) fn pooled(&self, width: f64) -> Self {
+        let (open, closed) = self.intervals.split_at(self.intervals.partition_point(|seen| seen.low.is_infinite()));
+        let open = pooled(&Vec::from_iter(open.iter().map(|seen| Group { at: seen.high, count: seen.count })), width);
+        let open = open.into_iter().map(|Group { at, count }| Observation { count, ..Observation::below(at) });
+        let intervals = open.chain(closed.iter().copied()).collect();
+        Self { failures: pooled(&self.failures, width), runouts: pooled(&self.runouts, width), intervals }
+    }
+
     /// The mean log life of the failures.
     pub fn mean(&self) -> f64 {
         mean(&self.failures)
@@ -151,6 +161,28 @@ impl Sample {
 /// Σ term(log life) over the specimens.
 pub(super) fn total(groups: &[Group], term: impl Fn(f64) -> f64) -> f64 {
     groups.iter().fold(0.0, |sum, group| sum + group.count * term(group.at))
+}
+
+/// Replaces the groups in each stretch of this width by Gauss's rule for them: two groups with the same first four
+/// moments. A short list is left exact.
+fn pooled(groups: &[Group], width: f64) -> Vec<Group> {
+    const FEWEST: usize = 200;
+    if groups.len() < FEWEST {
+        return groups.to_vec();
+    }
+    let rule = |near: &[Group]| {
+        let (count, mean) = (total(near, |_| 1.0), mean(near));
+        let variance = total(near, |at| (at - mean) * (at - mean)) / count;
+        if near.len() <= 2 || variance == 0.0 {
+            return near.to_vec();
+        }
+        let lean = 0.5 * total(near, |at| (at - mean) * (at - mean) * (at - mean)) / (count * variance);
+        let reach = (lean * lean + variance).sqrt();
+        let group =
+            |side: f64| Group { at: mean + lean + side * reach, count: 0.5 * count * (1.0 - side * lean / reach) };
+        vec![group(-1.0), group(1.0)]
+    };
+    groups.chunk_by(|a, b| (a.at / width).floor() == (b.at / width).floor()).flat_map(rule).collect()
 }
 
 fn mean(groups: &[Group]) -> f64 {

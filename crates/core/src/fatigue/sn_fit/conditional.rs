@@ -102,13 +102,18 @@ struct Walk<'a> {
     offset: f64,
     top: f64,
     nodes: usize,
+    progress: &'a dyn Fn(),
 }
 
 impl Walk<'_> {
     /// The logarithm of the weight, over that at the best point. The lattice is centred on the best line.
     fn ln_weight(&mut self, level: i64, tilt: i64, ratio: f64) -> Result<f64> {
         self.nodes += 1;
-        if self.nodes > MOST_NODES.min(MOST_TERMS / self.censored.runouts.len()) {
+        let most = MOST_NODES.min(MOST_TERMS / self.censored.runouts.len());
+        if self.nodes.is_multiple_of(most / 100) {
+            (self.progress)();
+        }
+        if self.nodes > most {
             let cause = "the run-outs are too many, for so few failures, to bound the S-N line";
             return Err(Error::bad_input(
                 cause,
@@ -179,10 +184,12 @@ fn transposed(lines: &[Strand]) -> Vec<Strand> {
 }
 
 impl Weight {
-    /// `score` is that of the reliability: the higher it is, the sharper a bound's edge in τ.
-    pub fn new(censored: Censored, best: Point, score: f64) -> Result<Self> {
+    /// `score` is that of the reliability: the higher it is, the sharper a bound's edge in τ. `progress` is
+    /// called for each hundredth of the most work that is allowed.
+    pub fn new(censored: Censored, best: Point, score: f64, progress: &dyn Fn()) -> Result<Self> {
         let spacing = 1.0 / (censored.design.count * (2.0 + (score * score).max(16.0))).sqrt();
-        let mut walk = Walk { censored: &censored, best, offset: 0.0, top: censored.ln_kernel(&best), nodes: 0 };
+        let mut walk =
+            Walk { censored: &censored, best, offset: 0.0, top: censored.ln_kernel(&best), nodes: 0, progress };
         let mut slices = Vec::new();
         for (mut index, step) in [(0, 1), (-1, -1)] {
             let mut start = [0, 0];

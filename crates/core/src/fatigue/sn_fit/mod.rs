@@ -44,7 +44,8 @@ pub fn check(coupons: &[Coupon]) -> Result<Regression> {
 }
 
 impl SnLine {
-    pub fn new(coupons: &[Coupon], reliability: f64, confidence: f64) -> Result<Self> {
+    /// With run-outs, `progress` is called up to a hundred times.
+    pub fn new(coupons: &[Coupon], reliability: f64, confidence: f64, progress: &dyn Fn()) -> Result<Self> {
         let (regression, score) = (check(coupons)?, normal::quantile(reliability));
         let (slope, sigma_log10, tail) = (-regression.slope(), regression.deviation(), 0.5 * (1.0 - confidence));
         let reach = beta::student_quantile(regression.count - 2.0, Tails::from_upper(tail))? * sigma_log10
@@ -58,7 +59,7 @@ impl SnLine {
         let censored = Censored::new(coupons, regression);
         let best = censored.maximum()?;
         let (slope, log10_constant) = censored.line(best);
-        let weight = Weight::new(censored, best, score)?;
+        let weight = Weight::new(censored, best, score, progress)?;
         let slope_interval = [weight.slope_quantile(tail)?, weight.slope_quantile(1.0 - tail)?];
         Ok(Self { slope, slope_interval, log10_constant, sigma_log10: 1.0 / best[2], weight: Some(weight), ..complete })
     }
@@ -111,8 +112,8 @@ mod tests {
         for (failures, reliability, confidence) in
             [(&FAILURES[..], 0.99, 0.9), (&FAILURES[..3], 0.999, 0.8), (&FAILURES[1..], 0.999_999, 0.99)]
         {
-            let complete = SnLine::new(&coupons(failures, &[]), reliability, confidence).unwrap();
-            let idle = SnLine::new(&coupons(failures, &[(290.0, 1e-300)]), reliability, confidence).unwrap();
+            let complete = SnLine::new(&coupons(failures, &[]), reliability, confidence, &|| {}).unwrap();
+            let idle = SnLine::new(&coupons(failures, &[(290.0, 1e-300)]), reliability, confidence, &|| {}).unwrap();
             assert_close(idle.slope, complete.slope, 1e-10);
             // With one degree of freedom, no run-out is quite out of the tails' reach.
             let tolerance = if failures.len() == 3 { 1e-2 } else { 1e-5 };
@@ -128,7 +129,7 @@ mod tests {
 
     #[test]
     fn a_long_runout_at_low_stress_steepens_the_line() {
-        let fit = |life| SnLine::new(&coupons(&FAILURES, &[(170.0, life)]), 0.99, 0.9).unwrap();
+        let fit = |life| SnLine::new(&coupons(&FAILURES, &[(170.0, life)]), 0.99, 0.9, &|| {}).unwrap();
         let fits = [2e5, 5e5, 1e6, 3e6].map(fit);
         for pair in fits.windows(2) {
             assert!(pair[0].slope < pair[1].slope && pair[0].slope_interval[1] < pair[1].slope_interval[1]);
@@ -139,7 +140,10 @@ mod tests {
     fn higher_targets_shorten_the_safe_life() {
         for runouts in [&[][..], &[(210.0, 3e5), (210.0, 3e5)]] {
             let life = |reliability, confidence| {
-                SnLine::new(&coupons(&FAILURES, runouts), reliability, confidence).unwrap().safe_life(260.0).unwrap()
+                SnLine::new(&coupons(&FAILURES, runouts), reliability, confidence, &|| {})
+                    .unwrap()
+                    .safe_life(260.0)
+                    .unwrap()
             };
             assert!(life(0.999, 0.9) < life(0.99, 0.9) && life(0.99, 0.95) < life(0.99, 0.9));
         }
@@ -151,7 +155,7 @@ mod tests {
         let lives = [31e3, 44e3, 52e3, 96e3, 118e3, 160e3, 290e3, 410e3];
         let failures: Vec<_> = (0..8).map(|index| ([420.0, 320.0, 240.0][index / 3], lives[index])).collect();
         let residuals =
-            |coupons: &[Coupon]| diagnostics::Residuals::new(coupons, &SnLine::new(coupons, 0.9, 0.9).unwrap());
+            |coupons: &[Coupon]| diagnostics::Residuals::new(coupons, &SnLine::new(coupons, 0.9, 0.9, &|| {}).unwrap());
         let stopped = residuals(&coupons(&failures, &[(240.0, 5e5), (200.0, 3e6), (200.0, 3e6)]));
         let (curvature, scatter_slope) = (stopped.curvature().unwrap(), stopped.scatter_slope().unwrap());
         assert_close(curvature.p_value, 0.055231936, 1e-6);
