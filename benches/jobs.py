@@ -5,10 +5,13 @@ from collections.abc import Callable, Iterator
 import campaigns
 import crack_fits
 import factors
+import fit_sizes
 import flaws
 import fleet
 import life_fits
+import limit_bounds
 import paris
+import pod_bounds
 import prognosis
 import rainflow
 import retardation
@@ -27,6 +30,11 @@ RACES: dict[str, Race] = {
     "short-block": retardation.SHORT,
     "long-block": retardation.LONG,
     "factors": factors.RACE,
+    "limit": limit_bounds.ONE_TEST,
+    "limit-sweep": limit_bounds.SWEEP,
+    "pod": pod_bounds.ONE_TEST,
+    "pod-large": pod_bounds.LARGE_TEST,
+    "pod-sweep": pod_bounds.SWEEP,
     "rough": rainflow.ROUGH,
     "smooth": rainflow.SMOOTH,
     "risk": risk.ONE_CASE,
@@ -41,6 +49,7 @@ MEASUREMENTS: dict[str, Callable[[Setup], Iterator[Finding]]] = {
     "interval-lives": life_fits.measure_intervals,
     "batches": life_fits.measure_batches,
     "fatigue-limit": life_fits.measure_fatigue_limit,
+    "fit-sizes": fit_sizes.measure,
     "scaling": scaling.measure,
     "samples": paris.measure_memory,
     "cycles": retardation.measure_memory,
