@@ -112,7 +112,7 @@ def numba_lives(generator: np.random.Generator, lives: Floats, room: Floats) -> 
 def check_steps() -> None:
     """The peer is as accurate as airlife says that it is, in 19 samples of 20."""
     ln_flaws = np.log(SIZE) + SIZE_SIGMA * np.random.default_rng(2).standard_normal((200, 2))
-    errors = [unit_life(*flaw, TOUGHNESS, STEP) / unit_life(*flaw, TOUGHNESS, STEP / 8) - 1 for flaw in ln_flaws]
+    errors = [unit_life(c, a, TOUGHNESS, STEP) / unit_life(c, a, TOUGHNESS, STEP / 8) - 1 for c, a in ln_flaws]
     if np.quantile(np.abs(errors), 0.95) > ACCURACY:
         raise WrongAnswer("the peer's steps are too long")
 
