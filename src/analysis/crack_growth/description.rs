@@ -98,6 +98,7 @@ pub const DESCRIPTION: Description = Description {
             "`fracture`, `net-section`, `final-size`, `unstable`, `geometry-range`, `already-critical` or `no-growth`",
         ),
         Output::life("first_inspection", "First inspection", "the life over `threshold_factor`")
+            .key()
             .absent_because("it needs `threshold_factor`"),
         Output::life(
             "repeat_interval",

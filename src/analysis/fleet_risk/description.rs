@@ -2,7 +2,7 @@
 
 use crate::analysis::crack::master_curve::FLIGHTS;
 use crate::analysis::references::HALBERT;
-use crate::analysis::{Description, Equation, Output, TableOutput, Warning};
+use crate::analysis::{BasisPart, Description, Equation, Output, TableOutput, Warning};
 use crate::study::{Column, Content, Field, Quantity, Range, Shape};
 
 const FLOWN: Range = Range::closed(0.0, 1e9);
@@ -19,6 +19,8 @@ const FLEET: &[Column] = &[
     Column::required("flights", Content::Number(FLOWN), "its flights so far").unit(FLIGHTS),
     Column::required("flights_per_year", Content::Number(FLOWN), "its flights in each year to come"),
 ];
+
+const AHEAD: &[BasisPart] = &[BasisPart::Named("years", "in the next")];
 
 const fn chance(name: &'static str, label: &'static str, about: &'static str) -> Output {
     Output::number(name, label, about).rounded_up()
@@ -99,8 +101,11 @@ pub const DESCRIPTION: Description = Description {
     ],
     outputs: &[
         chance("expected_losses", "Expected losses", "the number of aircraft expected to be lost by the last year")
+            .at(AHEAD)
             .key(),
-        chance("loss_probability", "Probability of any loss", "the probability of losing one aircraft or more").key(),
+        chance("loss_probability", "Probability of any loss", "the probability of losing one aircraft or more")
+            .at(AHEAD)
+            .key(),
         Output::text("worst_aircraft", "Aircraft at most risk", "the aircraft with the highest probability of loss")
             .key()
             .absent_because("no aircraft has a flight to make"),
