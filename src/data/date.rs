@@ -223,7 +223,12 @@ impl DateColumn {
                 *doubt = Some(row.error(format!("{} could be {one} or {other}", quoted(text)), FORMAT_REMEDY));
             }
         }
-        self.waiting.push((self.dates.len() - 1, readings));
+        let mut possible = (0..3).filter(|&order| self.ruled_out[order].is_none());
+        match (possible.next(), possible.next(), self.dates.last_mut()) {
+            // One row waits in any case, so that the order is reported.
+            (Some(order), None, Some(date)) if !self.waiting.is_empty() => *date = readings[order],
+            _ => self.waiting.push((self.dates.len() - 1, readings)),
+        }
         Ok(())
     }
 

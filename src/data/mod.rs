@@ -36,6 +36,7 @@ mod summary;
 mod table;
 #[cfg(test)]
 mod tests;
+mod texts;
 mod units;
 mod unread;
 mod words;
@@ -51,6 +52,7 @@ pub use read::read_table;
 pub use request::{Content, DataFile, Filter, Purpose, ReadOptions, Wanted};
 pub use stream::{Streamed, sample_place, stream_numbers};
 pub use table::{Table, Values};
+pub use texts::Texts;
 pub use units::{conversion_factor, differs_from_all, without_scale};
 
 /// Each correction of the reader that moved a released number, oldest first, so that `verify` can name the cause.

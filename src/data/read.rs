@@ -1,5 +1,7 @@
 //! Reads a whole table into memory.
 
+use std::borrow::Cow;
+
 use super::body::{Body, Found};
 use super::columns::Column;
 use super::date::{DateColumn, DateFormat};
@@ -10,6 +12,7 @@ use super::marks::Marks;
 use super::number::spelled;
 use super::request::{Content, DataFile, ReadOptions, Wanted};
 use super::summary::{Label, Statistics};
+use super::texts::{Texts, repeated};
 use super::unread::{Subject, Unread};
 use super::words::{composed, quoted};
 use super::{Table, Values, encoding, limits};
@@ -44,7 +47,7 @@ pub fn read_table(file: &DataFile, wanted: &[Wanted], options: &ReadOptions) -> 
 
 enum Growing {
     Numbers(Vec<f64>),
-    Texts(Vec<String>),
+    Texts(Texts),
     Dates(Box<DateColumn>),
 }
 
@@ -62,7 +65,7 @@ struct TableReader<'a> {
 /// What is kept of the rows so far, beside their values.
 #[derive(Default)]
 struct Taken {
-    lines: Vec<u64>,
+    lines: Vec<u32>,
     runouts: Vec<bool>,
     counts: Vec<usize>,
     specimens: usize,
@@ -76,7 +79,7 @@ impl<'a> TableReader<'a> {
     fn new(body: Body<'a>, wanted: &[Wanted], date_format: Option<DateFormat>) -> Result<Self> {
         let growing = |column: &Column| match column.wanted.content {
             Content::Number | Content::Life => Growing::Numbers(Vec::new()),
-            Content::Text => Growing::Texts(Vec::new()),
+            Content::Text => Growing::Texts(Texts::default()),
             Content::Date => Growing::Dates(Box::new(DateColumn::new(date_format))),
         };
         let columns = body.columns.iter().map(|column| (column.clone(), growing(column))).collect();
@@ -168,11 +171,11 @@ impl<'a> TableReader<'a> {
         for (column, values) in &mut self.columns {
             match values {
                 Growing::Numbers(numbers) => numbers.push(body.number(column)?),
-                Growing::Texts(texts) => texts.push(text(body, column)?),
+                Growing::Texts(texts) => texts.push(&text(body, column)?),
                 Growing::Dates(dates) => body.cell(column).and_then(|_| dates.push(&body.row, column.index))?,
             }
         }
-        self.taken.lines.push(body.row.line);
+        self.taken.lines.push(body.row.line as u32);
         self.taken.last_rows.push(&mut body.row, body.gap.is_some());
         Ok(())
     }
@@ -252,7 +255,7 @@ impl<'a> TableReader<'a> {
                 Growing::Numbers(numbers) => {
                     Values::Numbers(repeated(numbers.into_iter().map(|n| n * column.factor).collect(), counts))
                 }
-                Growing::Texts(texts) => Values::Texts(repeated(texts, counts)),
+                Growing::Texts(texts) => Values::Texts(texts.repeated(counts)),
                 Growing::Dates(dates) => {
                     let (dates, order) = dates.finish()?;
                     remarks.extend(order.map(|order| format!("dates {order}")));
@@ -272,7 +275,7 @@ impl<'a> TableReader<'a> {
     }
 }
 
-fn text(body: &Body, column: &Column) -> Result<String> {
+fn text<'b>(body: &'b Body, column: &Column) -> Result<Cow<'b, str>> {
     let cell = body.cell(column)?;
     if cell.contains('\0') {
         return Err(body.row.error(format!("{} is not text", quoted(cell)), "mend the cell, or save the file again"));
@@ -284,11 +287,4 @@ fn text(body: &Body, column: &Column) -> Result<String> {
         ));
     }
     Ok(composed(cell))
-}
-
-fn repeated<T: Clone>(values: Vec<T>, counts: &[usize]) -> Vec<T> {
-    if counts.iter().all(|&count| count == 1) {
-        return values;
-    }
-    values.into_iter().zip(counts).flat_map(|(value, &count)| std::iter::repeat_n(value, count)).collect()
 }

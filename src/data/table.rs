@@ -2,6 +2,7 @@
 
 use jiff::civil::Date;
 
+use super::texts::Texts;
 use crate::error::Error;
 use crate::record::Reading;
 
@@ -9,7 +10,7 @@ use crate::record::Reading;
 #[derive(Debug, Clone, PartialEq)]
 pub enum Values {
     Numbers(Vec<f64>),
-    Texts(Vec<String>),
+    Texts(Texts),
     Dates(Vec<Option<Date>>),
 }
 
@@ -19,8 +20,8 @@ pub struct Table {
     pub columns: Vec<Option<Values>>,
     /// In the same order, the unit that the file states for each.
     pub units: Vec<Option<String>>,
-    /// Each row's line in the file, or its row in the sheet, counted from 1.
-    pub lines: Vec<u64>,
+    /// Each row's line in the file, or its row in the sheet, counted from 1. The limit on a table's bytes keeps it small.
+    pub lines: Vec<u32>,
     /// Whether each row is a run-out, if a life column was asked for and the file marks them in any way.
     pub runouts: Option<Vec<bool>>,
     /// The headers of the columns that nothing read.

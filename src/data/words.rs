@@ -1,5 +1,7 @@
 //! Text as people type it: trimmed, compared and quoted.
 
+use std::borrow::Cow;
+
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
@@ -24,8 +26,8 @@ pub fn folded(text: &str) -> String {
 }
 
 /// With each accent joined to its letter, so that names which look the same are the same.
-pub fn composed(text: &str) -> String {
-    if text.is_ascii() { text.to_owned() } else { text.nfc().collect() }
+pub fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { text.into() } else { text.nfc().collect() }
 }
 
 /// Whether `word` is one of the space-separated `list`.

@@ -49,8 +49,8 @@ impl CaseTable {
         // A column of a key that takes numbers is read as numbers, in the study's unit, unless it holds what cannot be.
         let as_text = data::read_table(&file, &wanted, &options).map(|table| table.columns).unwrap_or_default();
         for (at, form) in forms.iter().enumerate().filter(|(_, form)| form.evaluates()) {
-            let cells = if let Some(Some(Values::Texts(cells))) = as_text.get(at + 1) { &cells[..] } else { &[] };
-            if !cells.iter().any(|cell| is_no_number(cell, form)) {
+            let cells = if let Some(Some(Values::Texts(cells))) = as_text.get(at + 1) { Some(cells) } else { None };
+            if !cells.is_some_and(|cells| cells.distinct().any(|cell| is_no_number(cell, form))) {
                 let unit = scope.stated_unit(form.quantity()).map(String::from);
                 let name = keys[at].segments.last().map(|name| name.to_string()).unwrap_or_default();
                 wanted[at + 1] = Wanted { name, unit, ..Wanted::number(&wanted[at + 1].header) };
@@ -95,13 +95,13 @@ impl CaseTable {
         }
         scope.files.note_reading(table.reading);
         let source = scope.sources.count();
-        let row = |(row, line): (usize, &u64)| {
-            let origin = Origin { source, start: *line as u32, end: *line as u32 };
+        let row = |(row, line): (usize, &u32)| {
+            let origin = Origin { source, start: *line, end: *line };
             let cell = |at: usize| match &table.columns[at + 1] {
                 Some(Values::Numbers(numbers)) => Ok(Value::Number(numbers[row])),
                 Some(Values::Texts(texts)) => value_of(&texts[row], &forms[at]).map_err(|remedy| {
                     let cause = format!("`{}` cannot be \"{}\" here", wanted[at + 1].header, texts[row]);
-                    Place::Line { file: file.shown.clone(), line: *line, text: None }.error(cause, remedy)
+                    Place::Line { file: file.shown.clone(), line: u64::from(*line), text: None }.error(cause, remedy)
                 }),
                 _ => Err(section.mismatch()),
             };

@@ -225,7 +225,7 @@ impl<'a> Input<'a> {
 fn repeat(single: &Values, length: usize) -> Values {
     match single {
         Values::Numbers(number) => Values::Numbers(number.repeat(length)),
-        Values::Texts(text) => Values::Texts(text.iter().cycle().take(length).cloned().collect()),
+        Values::Texts(text) => Values::Texts(text.clone().repeated(&[length])),
         Values::Dates(date) => Values::Dates(date.repeat(length)),
     }
 }

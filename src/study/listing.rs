@@ -38,7 +38,7 @@ impl InputData {
     }
 
     /// The file that it came from, and each row's line there.
-    pub fn source(&self) -> Option<(&str, &[u64])> {
+    pub fn source(&self) -> Option<(&str, &[u32])> {
         if let RowPlaces::File { name, lines, .. } = &self.rows.places { Some((name, lines)) } else { None }
     }
 }

@@ -1,12 +1,12 @@
 //! Checked rows of input, whether they were inline or in a file.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use jiff::civil::Date;
 
 use super::shape::Column;
 use super::sources::beside;
-use crate::data::{Values, flag};
+use crate::data::{Texts, Values, flag};
 use crate::error::{Error, Place, Result};
 use crate::record::show_exact;
 
@@ -17,7 +17,7 @@ pub(super) enum RowPlaces {
     File {
         name: String,
         shown: Arc<str>,
-        lines: Vec<u64>,
+        lines: Vec<u32>,
     },
 }
 
@@ -81,8 +81,9 @@ impl Rows {
         if let Some(Values::Numbers(numbers)) = self.column(name) { numbers } else { &[] }
     }
 
-    pub fn texts(&self, name: &str) -> &[String] {
-        if let Some(Values::Texts(texts)) = self.column(name) { texts } else { &[] }
+    pub fn texts(&self, name: &str) -> &Texts {
+        static NONE: LazyLock<Texts> = LazyLock::new(Texts::default);
+        if let Some(Values::Texts(texts)) = self.column(name) { texts } else { &NONE }
     }
 
     /// A column of yes and no, for which `words` are two more spellings.
@@ -110,7 +111,9 @@ impl Rows {
     pub fn place(&self, row: usize) -> Place {
         match &self.places {
             RowPlaces::Inline(places, _) => places[row].clone(),
-            RowPlaces::File { shown, lines, .. } => Place::Line { file: shown.clone(), line: lines[row], text: None },
+            RowPlaces::File { shown, lines, .. } => {
+                Place::Line { file: shown.clone(), line: lines[row].into(), text: None }
+            }
         }
     }
 

@@ -1,5 +1,6 @@
 //! The losses against the years, and the aircraft ranked.
 
+use crate::data::Texts;
 use crate::fatigue::risk::Losses;
 use crate::record::{Axis, Bar, Direction, Figure, Layer, Scale};
 
@@ -17,7 +18,7 @@ pub fn against_years(losses: &Losses) -> Figure {
 }
 
 /// `ranked` has the aircraft's indices, the one at most risk first.
-pub fn ranking(losses: &Losses, names: &[String], ranked: &[usize]) -> Figure {
+pub fn ranking(losses: &Losses, names: &Texts, ranked: &[usize]) -> Figure {
     let shown = &ranked[..ranked.len().min(MOST_RANKED)];
     let bar = |(place, &aircraft): (usize, &usize)| Bar {
         span: [place as f64 - 0.38, place as f64 + 0.38],

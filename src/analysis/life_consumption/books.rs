@@ -83,12 +83,12 @@ impl<'a> Books<'a> {
             books.flown[usage.aircraft].duration += usage.duration;
         }
         let Some(log) = &tracking.log else { return Ok(books) };
-        for flight in &log.flights {
-            books.ledger.book(flight.aircraft as usize, flight.day, loadings.charge(log, flight)?);
+        for flight in log.flights() {
+            books.ledger.book(flight.aircraft as usize, flight.day, loadings.charge(log, &flight)?);
             let (flown, duration) =
                 (&mut books.flown[flight.aircraft as usize], f64::from(flight.count) * flight.duration);
             flown.duration += duration;
-            if loadings.fault(log, flight).is_some() {
+            if loadings.fault(log, &flight).is_some() {
                 *flown.filled.get_or_insert(0.0) += duration;
             }
         }
@@ -96,27 +96,33 @@ impl<'a> Books<'a> {
     }
 
     fn fill(&mut self, log: &Log, rate: FillRate) -> Result<()> {
+        // The rows of each aircraft's recorded flights.
         let mut recorded = vec![Vec::new(); self.flown.len()];
-        for flight in log.flights.iter().filter(|flight| self.flown[flight.aircraft as usize].filled.is_some()) {
-            if let Some(Ok(loadings)) = self.loadings.recording(flight) {
+        for flight in log.flights().filter(|flight| self.flown[flight.aircraft as usize].filled.is_some()) {
+            if let Some(Ok(_)) = self.loadings.recording(&flight) {
                 if flight.duration.is_nan() {
                     let cause = format!("row {} of the log has no duration", flight.row + 1);
-                    return Err(log.error(flight, cause, "give it a `duration`, which `fill` needs to find a rate"));
+                    return Err(log.error(&flight, cause, "give it a `duration`, which `fill` needs to find a rate"));
                 }
-                let (count, duration) = (f64::from(flight.count), flight.duration);
-                recorded[flight.aircraft as usize].push(RecordedFlight { loadings, count, duration });
+                recorded[flight.aircraft as usize].push(flight.row);
             }
         }
-        for flight in log.flights.iter().filter(|flight| recorded[flight.aircraft as usize].is_empty()) {
-            if let Some(fault) = self.loadings.fault(log, flight) {
+        for flight in log.flights().filter(|flight| recorded[flight.aircraft as usize].is_empty()) {
+            if let Some(fault) = self.loadings.fault(log, &flight) {
                 let aircraft = &self.tracking.fleet.list[flight.aircraft as usize];
                 let cause =
                     format!("`{aircraft}` has no recorded flight to `fill` from, and row {} {fault}", flight.row + 1);
-                return Err(log.error(flight, cause, "supply one of its recordings, or use fill = \"mission\""));
+                return Err(log.error(&flight, cause, "supply one of its recordings, or use fill = \"mission\""));
             }
         }
-        for (aircraft, flights) in recorded.iter().enumerate().filter(|(_, flights)| !flights.is_empty()) {
-            self.ledger.fill_from(aircraft, flights, rate);
+        let flight_in_row = log.flight_in_row();
+        let as_recorded = |row: &u32| {
+            let flight = flight_in_row(*row as usize)?;
+            let loadings = self.loadings.recording(&flight)?.as_ref().ok()?;
+            Some(RecordedFlight { loadings, count: f64::from(flight.count), duration: flight.duration })
+        };
+        for (aircraft, rows) in recorded.iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
+            self.ledger.fill_from(aircraft, &Vec::from_iter(rows.iter().filter_map(as_recorded)), rate);
         }
         Ok(())
     }

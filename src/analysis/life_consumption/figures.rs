@@ -88,14 +88,14 @@ fn over_time(books: &Books<'_>, log: &Log, recent: RecentDays, drawn: &[(usize, 
     }
     // What each line gained in each step, counted back from the last day.
     let mut gains = vec![BTreeMap::<Day, f64>::new(); shown.len()];
-    for flight in &log.flights {
+    for flight in log.flights() {
         let (aircraft, day) = (flight.aircraft as usize, flight.day.unwrap_or(start));
         for location in 0..books.sites.len() {
             let Some(line) = parts.on(aircraft, location, flight.day).and_then(|stint| line_of_stint[stint]) else {
                 continue;
             };
             let gain = books.ledger.consumed_by(
-                books.loadings.charge(log, flight)?,
+                books.loadings.charge(log, &flight)?,
                 aircraft,
                 location,
                 shown[line].2.worst.slope,

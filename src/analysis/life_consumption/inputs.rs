@@ -70,7 +70,7 @@ impl Tracking {
             for usage in usage.iter().filter(|usage| usage.duration > 0.0) {
                 require(usage.aircraft, None).map_err(|error| error.at(given_usage[usage.aircraft].place()))?;
             }
-            for (log, flight) in log.iter().flat_map(|log| log.flights.iter().map(move |flight| (log, flight))) {
+            for (log, flight) in log.iter().flat_map(|log| log.flights().map(move |flight| (log, flight))) {
                 require(flight.aircraft as usize, flight.day)
                     .map_err(|error| error.at(log.rows.place(flight.row as usize)))?;
             }

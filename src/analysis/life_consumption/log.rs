@@ -28,7 +28,7 @@ impl Fill {
     }
 }
 
-/// A row of the log that counts. It is small, since there can be tens of millions.
+/// A row of the log that counts. None is kept, since there can be tens of millions.
 #[derive(Debug, Clone, Copy)]
 pub struct Flight {
     pub row: u32,
@@ -53,7 +53,11 @@ pub struct Recording {
 #[derive(Debug)]
 pub struct Log {
     pub rows: Arc<Rows>,
-    pub flights: Vec<Flight>,
+    as_of: Option<Day>,
+    /// For each distinct text of a column, the number of what it names; a mission with its duration.
+    aircraft: Vec<u32>,
+    missions: Vec<Option<(u32, Option<f64>)>>,
+    files: Vec<Option<u32>>,
     pub recordings: Vec<Recording>,
     pub fill: Option<Fill>,
     pub fill_factor: f64,
@@ -75,25 +79,27 @@ impl Log {
         }
         let fill = input.optional("fill", Input::word)?;
         let fill_factor = input.field("fill_factor")?.number()?;
-        let (flights, recordings) = (Vec::with_capacity(rows.len()), Vec::new());
         let mut log = Self {
             rows,
-            flights,
-            recordings,
+            as_of,
+            aircraft: Vec::new(),
+            missions: Vec::new(),
+            files: Vec::new(),
+            recordings: Vec::new(),
             fill,
             fill_factor,
             days: None,
             last_flights: HashMap::default(),
             left_out: 0,
         };
-        let named = log.read_flights(missions, as_of, fleet)?;
-        log.find_recordings(&named, input.files())?;
+        log.read_rows(missions, fleet)?;
+        log.find_recordings(input.files())?;
         if log.has_recordings() {
-            for flight in &log.flights {
+            for flight in log.flights() {
                 match flight.recording.map(|number| &log.recordings[number as usize]) {
-                    None => log.fill_for(flight, "names no recording").map(drop)?,
+                    None => log.fill_for(&flight, "names no recording").map(drop)?,
                     Some(Recording { file: None, name, .. }) => {
-                        log.fill_for(flight, &format!("names {name}, which does not exist")).map(drop)?;
+                        log.fill_for(&flight, &format!("names {name}, which does not exist")).map(drop)?;
                     }
                     Some(_) => {}
                 }
@@ -103,17 +109,50 @@ impl Log {
     }
 
     pub fn has_recordings(&self) -> bool {
-        self.rows.has("recording")
+        !self.files.is_empty()
+    }
+
+    /// The rows that count, in their order.
+    pub fn flights(&self) -> impl Iterator<Item = Flight> {
+        (0..self.rows.len()).filter_map(self.flight_in_row())
+    }
+
+    /// From a row to its flight, if it counts.
+    pub fn flight_in_row(&self) -> impl Fn(usize) -> Option<Flight> {
+        let [aircraft, missions, files] =
+            ["aircraft", "mission", "recording"].map(|name| self.rows.texts(name).codes());
+        let (dates, counts, durations) =
+            (self.rows.dates("date"), self.rows.numbers("count"), self.rows.numbers("duration"));
+        #[inline(always)]
+        move |row| {
+            let day = dates.get(row).copied().flatten().map(day_of);
+            let count = counts.get(row).map_or(1, |count| *count as u32);
+            let mission = missions.get(row).and_then(|code| self.missions[*code as usize]);
+            let logged = durations.get(row).copied().filter(|duration| !duration.is_nan());
+            (count > 0 && (self.as_of.is_none() || day <= self.as_of)).then(|| Flight {
+                row: row as u32,
+                aircraft: self.aircraft[aircraft[row] as usize],
+                count,
+                day,
+                mission: mission.map(|(number, _)| number),
+                recording: files.get(row).and_then(|code| self.files[*code as usize]),
+                duration: logged.or_else(|| mission?.1).unwrap_or(f64::NAN),
+            })
+        }
     }
 
     /// Each row that repeats the aircraft, date and recording of an earlier one, after that row.
-    pub fn duplicates(&self) -> Vec<[u32; 2]> {
-        let mut firsts = HashMap::default();
-        let repeat = |flight: &Flight| {
-            let first = *firsts.entry((flight.aircraft, flight.day?, flight.recording?)).or_insert(flight.row);
-            (first < flight.row).then_some([first, flight.row])
-        };
-        self.flights.iter().filter_map(repeat).collect()
+    pub fn duplicates(&self) -> impl Iterator<Item = [u32; 2]> {
+        let flight = self.flight_in_row();
+        let key = move |row: u32| flight(row as usize).and_then(|it| Some((it.recording?, it.aircraft, it.day?)));
+        // Sorted rows take a tenth of the memory of a hash table.
+        let candidates = 0..self.rows.texts("recording").len() as u32;
+        let mut rows: Vec<u32> = candidates.filter(|row| key(*row).is_some()).collect();
+        rows.sort_unstable_by_key(|row| (key(*row), *row));
+        let alike = rows.chunk_by(|one, other| key(*one) == key(*other));
+        let mut pairs: Vec<_> = alike.flat_map(|rows| rows[1..].iter().map(|again| [rows[0], *again])).collect();
+        pairs.sort_unstable_by_key(|[_, again]| *again);
+        pairs.into_iter()
     }
 
     pub fn error(&self, flight: &Flight, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
@@ -133,67 +172,65 @@ impl Log {
         Err(self.error(flight, format!("row {} of the log {fault}", flight.row + 1), remedy))
     }
 
-    /// Returns the recordings as the log spells them.
-    fn read_flights(&mut self, missions: &[Mission], as_of: Option<Day>, fleet: &mut Names) -> Result<Names> {
+    /// Checks the names in each row, and finds the days that the rows cover.
+    fn read_rows(&mut self, missions: &[Mission], fleet: &mut Names) -> Result<()> {
         let rows = self.rows.clone();
         let known: Names = missions.iter().map(|mission| &*mission.name).collect();
-        let (flown, files, dates) = (rows.texts("mission"), rows.texts("recording"), rows.dates("date"));
-        let (counts, durations) = (rows.numbers("count"), rows.numbers("duration"));
-        let mut named = Names::default();
-        for (row, aircraft) in rows.texts("aircraft").iter().enumerate() {
-            let mission = match flown.get(row).filter(|name| !name.is_empty()) {
-                Some(name) => {
-                    let found = known.require(name, || format!("the mission `{name}` is not among `missions`"));
-                    Some(found.map_err(|error| error.at(rows.place(row)))?)
-                }
-                None if files.is_empty() => {
-                    return Err(rows
-                        .place(row)
-                        .error(format!("row {} of the log has no mission", row + 1), "name one"));
-                }
-                None => None,
-            };
-            let aircraft = fleet.enrol(aircraft, "aircraft", || rows.place(row))? as u32;
+        let (names, flown) = (rows.texts("aircraft"), rows.texts("mission"));
+        let (dates, counts) = (rows.dates("date"), rows.numbers("count"));
+        let mut last_flights = Vec::new();
+        for (row, code) in names.codes().iter().map(|code| *code as usize).enumerate() {
+            // Codes rise by one, so the next one marks the first row with its text.
+            if flown.codes().get(row) == Some(&(self.missions.len() as u32)) {
+                let (name, place) = (&flown[row], rows.place(row));
+                self.missions.push(match &**name {
+                    "" if rows.has("recording") => None,
+                    "" => return Err(place.error(format!("row {} of the log has no mission", row + 1), "name one")),
+                    _ => {
+                        let found = known.require(name, || format!("the mission `{name}` is not among `missions`"));
+                        let number = found.map_err(|error| error.at(place))?;
+                        Some((number as u32, missions[number].duration))
+                    }
+                });
+            }
+            if code == self.aircraft.len() {
+                self.aircraft.push(fleet.enrol(&names[row], "aircraft", || rows.place(row))? as u32);
+                last_flights.push(None);
+            }
             let day = dates.get(row).copied().flatten().map(day_of);
             if let Some(day) = day {
                 self.days = Some(self.days.map_or([day; 2], |[first, last]| [first.min(day), last.max(day)]));
             }
-            let count = counts.get(row).map_or(1, |count| *count as u32);
-            if count > 0 {
-                let last = self.last_flights.entry(aircraft as usize).or_default();
-                *last = day.max(*last);
+            if counts.get(row).is_none_or(|count| *count as u32 > 0) {
+                last_flights[code] = last_flights[code].max(Some(day));
             }
-            if as_of.is_some() && day > as_of {
-                self.left_out += 1;
-            } else if count > 0 {
-                let logged = durations.get(row).copied().filter(|duration| !duration.is_nan());
-                let duration = logged.or_else(|| missions[mission?].duration).unwrap_or(f64::NAN);
-                let recording = files.get(row).filter(|name| !name.is_empty()).map(|name| named.number(name) as u32);
-                let mission = mission.map(|number| number as u32);
-                self.flights.push(Flight { row: row as u32, aircraft, count, day, mission, recording, duration });
-            }
+            self.left_out += usize::from(self.as_of.is_some() && day > self.as_of);
         }
-        Ok(named)
+        let has_flown = |(aircraft, last): (&u32, Option<_>)| Some((*aircraft as usize, last?));
+        self.last_flights = self.aircraft.iter().zip(last_flights).filter_map(has_flown).collect();
+        Ok(())
     }
 
-    /// Finds the files, and numbers them afresh so that two spellings of one path are one recording.
-    fn find_recordings(&mut self, named: &Names, files: &Files) -> Result<()> {
-        let opened: Vec<_> =
-            named.list.par_iter().map(|name| files.open_if_present(&self.rows.sibling(name))).collect();
-        let (mut distinct, mut numbers) = (Names::default(), vec![None; opened.len()]);
-        for flight in &mut self.flights {
-            let Some(spelling) = flight.recording.map(|number| number as usize) else { continue };
-            if numbers[spelling].is_none() {
-                let (row, name) = (flight.row as usize, named.list[spelling].clone());
-                let file = opened[spelling].clone().map_err(|error| error.at(self.rows.place(row)))?;
-                let number =
-                    distinct.number(&file.as_ref().map_or_else(|| self.rows.sibling(&name), |file| file.name.clone()));
-                if number == self.recordings.len() {
-                    self.recordings.push(Recording { name, file, row });
-                }
-                numbers[spelling] = Some(number as u32);
+    /// Finds the files of the rows that count, and numbers them so that two spellings of one path are one recording.
+    fn find_recordings(&mut self, files: &Files) -> Result<()> {
+        let rows = self.rows.clone();
+        let names = rows.texts("recording");
+        self.files = vec![None; names.distinct().len()];
+        let mut is_met = vec![false; self.files.len()];
+        let is_first = |row: &usize| {
+            !std::mem::replace(&mut is_met[names.codes()[*row] as usize], true) && !names[*row].is_empty()
+        };
+        let counting = (0..names.len()).filter_map(self.flight_in_row()).map(|flight| flight.row as usize);
+        let firsts: Vec<usize> = counting.filter(is_first).collect();
+        let opened: Vec<_> = firsts.par_iter().map(|row| files.open_if_present(&rows.sibling(&names[*row]))).collect();
+        let mut distinct = Names::default();
+        for (row, file) in firsts.into_iter().zip(opened) {
+            let (name, file) = (names[row].clone(), file.map_err(|error| error.at(rows.place(row)))?);
+            let number = distinct.number(&file.as_ref().map_or_else(|| rows.sibling(&name), |file| file.name.clone()));
+            if number == self.recordings.len() {
+                self.recordings.push(Recording { name, file, row });
             }
-            flight.recording = numbers[spelling];
+            self.files[names.codes()[row] as usize] = Some(number as u32);
         }
         Ok(())
     }

@@ -80,5 +80,5 @@ fn read_stints(rows: &Rows, locations: &Names, fleet: &mut Names, serials: &mut 
         let aircraft = fleet.enrol(aircraft, "aircraft", || rows.place(row))?;
         Ok((row, Stint { part, aircraft, location, from, until: None }))
     };
-    rows.texts("serial").iter().zip(rows.texts("aircraft")).enumerate().map(read).collect()
+    rows.texts("serial").iter().zip(rows.texts("aircraft").iter()).enumerate().map(read).collect()
 }

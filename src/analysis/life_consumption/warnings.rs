@@ -56,15 +56,15 @@ pub fn raise(books: &Books<'_>, fleet: &[AircraftStatus], ranked: &[(usize, f64)
 fn account_for_log(books: &Books<'_>, log: &Log, run: &mut Run<'_>) {
     let tracking = books.tracking;
     let (mut filled, mut first) = (0_u64, None);
-    for flight in &log.flights {
-        let Some(fault) = books.loadings.fault(log, flight) else { continue };
+    for flight in log.has_recordings().then(|| log.flights()).into_iter().flatten() {
+        let Some(fault) = books.loadings.fault(log, &flight) else { continue };
         let (aircraft, row) = (tracking.fleet.list[flight.aircraft as usize].as_str(), u64::from(flight.row) + 1);
         run.row(&FILLED, [aircraft.into(), row.into(), u64::from(flight.count).into(), format!("It {fault}").into()]);
         filled += u64::from(flight.count);
         first.get_or_insert((row, fault));
     }
     if let Some((row, fault)) = first {
-        let flights: u64 = log.flights.iter().map(|flight| u64::from(flight.count)).sum();
+        let flights: u64 = log.flights().map(|flight| u64::from(flight.count)).sum();
         let message = format!(
             "Flights filled for want of a usable recording: {filled} of {flights}. Row {row} of the log {fault}; the \
              table `filled` lists them all."
@@ -89,7 +89,7 @@ fn account_for_log(books: &Books<'_>, log: &Log, run: &mut Run<'_>) {
         run.warn(&STALE_LOG, message);
     }
     warn_of_silence(tracking, log, run);
-    let duplicates = few(log.duplicates().iter().map(|[first, again]| format!("{} repeats {}", again + 1, first + 1)));
+    let duplicates = few(log.duplicates().map(|[first, again]| format!("{} repeats {}", again + 1, first + 1)));
     if !duplicates.is_empty() {
         let message = format!(
             "Rows of the log have one aircraft, date and recording, and each is counted: row {duplicates}. Take out a \

@@ -19,7 +19,7 @@ struct Toll {
 }
 
 pub fn tabulate(books: &Books<'_>, run: &mut Run<'_>) -> Result<()> {
-    let Some(log) = &books.tracking.log else { return Ok(()) };
+    let Some(log) = books.tracking.log.as_ref().filter(|log| log.has_recordings()) else { return Ok(()) };
     let toll = |loadings: &[Loading]| {
         let costs = super::missions::costs(loadings, books.sites)?.into_iter().enumerate().rev();
         let worst = costs.max_by(|a, b| a.1.total_cmp(&b.1));
@@ -28,8 +28,8 @@ pub fn tabulate(books: &Books<'_>, run: &mut Run<'_>) -> Result<()> {
     let usable = books.loadings.recorded.iter().map(|recorded| recorded.as_deref().map_or(Ok(None), toll));
     let tolls: Vec<Option<Toll>> = usable.collect::<Result<_>>()?;
     // The worst first, and of equals the earlier row.
-    let mut worst: Vec<(Toll, &Flight)> = Vec::new();
-    for flight in &log.flights {
+    let mut worst: Vec<(Toll, Flight)> = Vec::new();
+    for flight in log.flights() {
         let Some(toll) = flight.recording.and_then(|at| tolls[at as usize]) else { continue };
         worst.insert(worst.partition_point(|(known, ..)| known.consumed >= toll.consumed), (toll, flight));
         worst.truncate(MOST_FLIGHTS);

@@ -150,13 +150,13 @@ fn read_lives(input: &Input<'_>) -> Result<Listed> {
     let is_labelled = column.is_some();
     let read = |given: &Input<'_>| column.map_or_else(|| given.list(), |header| given.labelled_list(header));
     if let Some(rows) = input.optional("lives", read)? {
-        let given_labels = if is_labelled { rows.texts(LABEL) } else { &[] };
+        let given_labels = is_labelled.then(|| rows.texts(LABEL));
         for (row, &life) in rows.values().iter().enumerate() {
             if rows.runouts().is_some_and(|marks| marks[row]) {
                 runouts.push(life);
             } else {
                 lives.push(life);
-                labels.extend(given_labels.get(row).cloned());
+                labels.extend(given_labels.map(|labels| labels[row].clone()));
             }
         }
     }

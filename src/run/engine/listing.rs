@@ -1,7 +1,5 @@
 //! An analysis's data for its report: listed if it is short, and drawn if it is long.
 
-use std::collections::BTreeMap;
-
 use super::charts::{is_wide, spread};
 use crate::analysis::with_unit;
 use crate::record::{
@@ -46,7 +44,7 @@ fn listing(data: &InputData) -> Listing {
     let row = |at: usize| {
         let cells = (0..data.units.len()).map(|column| data.cell(at, column));
         let mark = runouts.map(|marks| Cell::from(if marks[at] { "yes" } else { "no" }));
-        lines.map(|lines| Cell::from(lines[at])).into_iter().chain(cells).chain(mark).collect()
+        lines.map(|lines| Cell::from(u64::from(lines[at]))).into_iter().chain(cells).chain(mark).collect()
     };
     let rows = (0..if count > MOST_LISTED_ROWS { 0 } else { count }).map(row).collect();
     columns.splice(..0, lines.map(|_| column("line", "Line".into(), "")));
@@ -137,10 +135,10 @@ fn scatter(data: &InputData, mut points: Vec<(usize, [f64; 2])>) -> Vec<Layer> {
 /// How many rows each aircraft has, or else each value of the first column.
 fn tally(data: &InputData, columns: &[Column], title: &str) -> Option<Figure> {
     let by = columns.iter().position(|column| column.name == "aircraft").unwrap_or(0);
-    let mut counts = BTreeMap::<&str, f64>::new();
-    data.rows.texts(&columns[by].name).iter().for_each(|name| *counts.entry(name).or_default() += 1.0);
-    let mut counts = Vec::from_iter(counts);
-    counts.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let names = data.rows.texts(&columns[by].name);
+    let mut counts: Vec<(&str, f64)> = names.distinct().map(|name| (&**name, 0.0)).collect();
+    names.codes().iter().for_each(|code| counts[*code as usize].1 += 1.0);
+    counts.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(b.0)));
     let caption = if counts.len() > MOST_BARS { format!("The {MOST_BARS} with the most rows.") } else { String::new() };
     counts.truncate(MOST_BARS);
     let bar = |(at, (_, value)): (usize, &(&str, f64))| Bar {
