@@ -6,7 +6,7 @@ import numpy as np
 
 from harness import Finding, Setup, check, judge, run_airlife, within
 
-CONSTANT, SLOPE, FLIGHTS_EACH = 1.5e15, 4, 1000
+CONSTANT, SLOPE, FLIGHTS_EACH, BYTES_A_ROW = 1.5e15, 4, 1000, 50
 # The maximum stress, and the cycles in a flight.
 MISSIONS = {"transit": (160, 30), "training": (300, 12), "combat": (480, 6)}
 
@@ -29,7 +29,7 @@ curve = "@curve"
 missions = [{missions}]
 log = {{ file = "log.csv" }}
 """
-    for size, seconds in ((1000, 1), (10_000, 10)):
+    for size, seconds, is_full in ((1000, 1, False), (10_000, 10, False), (5000, None, True)):
         aircraft = setup.scaled(size)
         day, tail = np.divmod(np.arange(aircraft * FLIGHTS_EACH), aircraft)
         flown = np.random.default_rng(1).integers(len(MISSIONS), size=len(day))
@@ -38,9 +38,13 @@ log = {{ file = "log.csv" }}
             "date": np.datetime64("2020-01-01") + day,
             "mission": polars.Series(list(MISSIONS)).gather(flown),
         }
-        polars.DataFrame(log).write_csv(setup.folder / "log.csv")
+        # A full log also has counts and durations, and its dates leave their order to be found.
+        if is_full:
+            log |= {"count": np.ones(len(day), int), "duration": (100 + day % 97) / 100}
+        polars.DataFrame(log).write_csv(setup.folder / "log.csv", date_format="%d/%m/%Y" if is_full else None)
         cost = run_airlife(setup, study)
         each = np.array([cycles * stress**SLOPE / CONSTANT for stress, cycles in MISSIONS.values()])
         consumed = within(setup.results / "tables" / "fleet.aircraft.csv", ["consumed"], 1e-11)
         check(consumed, {"consumed": np.bincount(tail, each[flown])})
-        yield judge(f"{aircraft:,} aircraft with {len(day):,} log rows", cost, seconds)
+        title = f"{aircraft:,} aircraft with {len(day):,} log rows of {len(log)} columns"
+        yield judge(title, cost, seconds, BYTES_A_ROW * len(day) / 1e6)

@@ -30,6 +30,8 @@ fn unambiguous_spellings() {
 fn any_row_settles_the_order() {
     check(dates("01/02/2024|13/02/2024"), &[date(2024, 2, 1), date(2024, 2, 13)]);
     check(dates("01/02/2024|02/13/2024"), &[date(2024, 1, 2), date(2024, 2, 13)]);
+    let settled_early = [date(2024, 1, 2), date(2024, 2, 13), date(2024, 3, 4)];
+    check(dates("01/02/2024|02/13/2024|03/04/2024"), &settled_early);
     check(dates("02/02/2024|2024-03-01"), &[date(2024, 2, 2), date(2024, 3, 1)]);
     check(dates("01.02.2024"), &[date(2024, 2, 1)]);
     dates("02/02/2024|01/02/2024|2024-03-01").is_refused(&["data:3", "2024-02-01 or 2024-01-02", "`date_format`"]);

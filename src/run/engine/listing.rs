@@ -65,9 +65,12 @@ fn draw(data: &InputData, columns: &[Column], title: &str) -> Option<Figure> {
             let caption = "How many cycles reach each stress.";
             (caption, Axis::log("Cycles at or above the stress"), axis(stress), vec![Layer::line("", points)])
         }
-        (_, Some(date), _) => {
-            let days = (0..data.rows.len()).filter_map(|row| day_number(&data.cell(row, date)));
-            let layers = vec![Layer::line("", running_total(days.map(|day| [day as f64, 1.0]).collect()))];
+        (_, Some(_), _) => {
+            let mut dates: Vec<_> = data.rows.dates("date").iter().flatten().copied().collect();
+            dates.sort_unstable();
+            let point = |at: u64| Some([day_number(&dates[at as usize].to_string().into())? as f64, (at + 1) as f64]);
+            let points = spread(dates.len() as u64, MOST_POINTS as u64).filter_map(point);
+            let layers = vec![Layer::line("", points.collect())];
             ("A flat stretch has no rows.", Axis::new("Date", Scale::Date), Axis::linear("Rows so far"), layers)
         }
         _ if named("aircraft").is_some() || numeric.is_empty() => return tally(data, columns, title),

@@ -1,0 +1,30 @@
+//! What a recording comes to, in the form that is kept for the next run.
+
+use serde::{Deserialize, Serialize};
+
+use crate::fatigue::damage::{Severity, SharedRatio};
+use crate::record::Reading;
+
+#[derive(Serialize, Deserialize)]
+pub struct Counts {
+    /// For each site, the sums, peak and ratio of a [`Severity`]. As bits, since JSON has no infinity.
+    sites: Vec<(Vec<u64>, u64, Option<u64>)>,
+    pub reading: Reading,
+}
+
+impl Counts {
+    pub fn new(severities: Vec<Severity>, reading: Reading) -> Self {
+        let bits = |Severity { sums, peak, ratio }| {
+            (sums.into_iter().map(f64::to_bits).collect(), peak.to_bits(), ratio.0.map(f64::to_bits))
+        };
+        Self { sites: severities.into_iter().map(bits).collect(), reading }
+    }
+
+    pub fn severities(self) -> impl Iterator<Item = Severity> {
+        self.sites.into_iter().map(|(sums, peak, ratio)| Severity {
+            sums: sums.into_iter().map(f64::from_bits).collect(),
+            peak: f64::from_bits(peak),
+            ratio: SharedRatio(ratio.map(f64::from_bits)),
+        })
+    }
+}

@@ -1,0 +1,104 @@
+//! A file of input, which may be read while the run's copy of it is still being written.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+
+#[derive(Clone)]
+pub struct DataFile {
+    /// As the study names it. This goes into results.
+    pub name: String,
+    /// The path for error messages.
+    pub shown: Arc<str>,
+    /// Where the bytes are: during a run, the run's own copy. Read them with [`Self::open`].
+    pub path: PathBuf,
+    /// None if they are all there.
+    pub arrival: Option<Arc<Arrival>>,
+    /// Of all the study's files, to show progress.
+    pub bytes_read: Arc<AtomicU64>,
+}
+
+/// Only what says which file it is, since a request is known again by this text.
+impl fmt::Debug for DataFile {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (&self.name, &self.path).fmt(formatter)
+    }
+}
+
+impl DataFile {
+    pub fn new(name: &str, shown: &str, path: PathBuf) -> Self {
+        Self { name: name.into(), shown: shown.into(), path, arrival: None, bytes_read: Arc::default() }
+    }
+
+    /// In bytes, once it is whole.
+    pub fn length(&self) -> io::Result<u64> {
+        self.arrival.as_ref().map_or_else(|| Ok(self.path.metadata()?.len()), |arrival| Ok(arrival.expected))
+    }
+
+    /// It waits for the bytes that are yet to come, so it ends only where the file does.
+    pub fn open(&self) -> io::Result<impl Read + use<>> {
+        let (arrival, bytes_read) = (self.arrival.clone(), self.bytes_read.clone());
+        Ok(Follower { file: File::open(&self.path)?, at: 0, arrival, bytes_read })
+    }
+
+    pub fn read(&self) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(self.length()? as usize);
+        self.open()?.read_to_end(&mut bytes).map(|_| bytes)
+    }
+}
+
+/// How far a copy has been written.
+#[derive(Debug)]
+pub struct Arrival {
+    expected: u64,
+    /// The bytes so far and, at the end, whether that was all or why not.
+    state: Mutex<(u64, Option<Result<(), String>>)>,
+    changed: Condvar,
+}
+
+impl Arrival {
+    pub fn new(expected: u64) -> Self {
+        Self { expected, state: Mutex::default(), changed: Condvar::new() }
+    }
+
+    pub fn add(&self, bytes: u64) {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner).0 += bytes;
+        self.changed.notify_all();
+    }
+
+    pub fn end(&self, outcome: &io::Result<()>) {
+        let outcome = outcome.as_ref().copied().map_err(ToString::to_string);
+        self.state.lock().unwrap_or_else(PoisonError::into_inner).1 = Some(outcome);
+        self.changed.notify_all();
+    }
+
+    /// Waits for bytes beyond `at`, and says how many there are: 0 at the end.
+    fn beyond(&self, at: u64) -> io::Result<u64> {
+        let state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let state = self.changed.wait_while(state, |(written, end)| *written == at && end.is_none());
+        match &*state.unwrap_or_else(PoisonError::into_inner) {
+            (_, Some(Err(cause))) => Err(io::Error::other(format!("the run's copy was not completed: {cause}"))),
+            (written, _) => Ok(written - at),
+        }
+    }
+}
+
+struct Follower {
+    file: File,
+    at: u64,
+    arrival: Option<Arc<Arrival>>,
+    bytes_read: Arc<AtomicU64>,
+}
+
+impl Read for Follower {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let ready = self.arrival.as_ref().map_or(Ok(u64::MAX), |arrival| arrival.beyond(self.at))?;
+        let length = (&self.file).take(ready).read(buffer)?;
+        self.at += length as u64;
+        self.bytes_read.fetch_add(length as u64, Relaxed);
+        Ok(length)
+    }
+}
