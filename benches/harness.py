@@ -2,6 +2,7 @@
 
 import csv
 import os
+import resource
 import shutil
 import subprocess
 import time
@@ -51,6 +52,7 @@ class Setup:
 class Cost:
     seconds: float
     megabytes: float
+    cpu_seconds: float = np.nan
 
 
 @dataclass(frozen=True)
@@ -81,17 +83,22 @@ class Finding:
     is_met: bool
 
 
+def children_cpu_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 def timed(command: Sequence[str | Path], folder: Path, status: int = 0, **environment: str) -> Cost:
     """GNU time starts the command, since a child of this process would inherit its peak memory."""
     peak = folder / "peak"
-    started = time.perf_counter()
+    started, cpu_before = time.perf_counter(), children_cpu_seconds()
     done = subprocess.run(
         ["time", "-q", "-f", "%M", "-o", peak, *command], env=os.environ | environment, capture_output=True, text=True
     )
     seconds = time.perf_counter() - started
     if done.returncode != status:
         raise WrongAnswer(f"{' '.join(map(str, command))} ended with status {done.returncode}:\n{done.stderr}")
-    return Cost(seconds, int(peak.read_text()) * 1024 / 1e6)
+    return Cost(seconds, int(peak.read_text()) * 1024 / 1e6, children_cpu_seconds() - cpu_before)
 
 
 def run_airlife(setup: Setup, study: str, status: int = 0, wrapper: Sequence[str] = ()) -> Cost:
@@ -110,7 +117,8 @@ def run_airlife(setup: Setup, study: str, status: int = 0, wrapper: Sequence[str
 
 def best(costs: Sequence[Cost]) -> Cost:
     """The least time, but the most memory."""
-    return Cost(min(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
+    seconds, cpu_seconds = min(cost.seconds for cost in costs), min(cost.cpu_seconds for cost in costs)
+    return Cost(seconds, max(cost.megabytes for cost in costs), cpu_seconds)
 
 
 def column(path: Path, name: str) -> Floats:

@@ -10,6 +10,7 @@ import flaws
 import fleet
 import life_fits
 import limit_bounds
+import nights
 import paris
 import pod_bounds
 import prognosis
@@ -55,7 +56,9 @@ MEASUREMENTS: dict[str, Callable[[Setup], Iterator[Finding]]] = {
     "cycles": retardation.measure_memory,
     "sweeps": sweeps.measure,
     "recording": rainflow.measure_memory,
+    "recording-threads": rainflow.measure_threads,
     "fleet": fleet.measure,
+    "nights": nights.measure,
     "schedule": schedule.measure,
     "inspections": risk.measure_inspections,
     "fleet-risk": risk_scatter.measure,

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from scipy import signal
 
-from harness import Answers, Finding, Floats, Peer, Race, Setup, judge, run_airlife, within
+from harness import Answers, Finding, Floats, Peer, Race, Setup, WrongAnswer, best, judge, run_airlife, show_time, within
 
 CONSTANT, SLOPE, CHUNK = 1e18, 4.5, 65_536
 
@@ -93,3 +93,17 @@ def measure_memory(setup: Setup) -> Iterator[Finding]:
     large = replace(setup, scale=5 * setup.scale, repeats=1)
     cost = run_airlife(large, study("rough", large))
     yield judge(f"damage from a recording of {samples(large):,} samples", cost, megabytes=200)
+
+
+def measure_threads(setup: Setup) -> Iterator[Finding]:
+    large = replace(setup, scale=5 * setup.scale, repeats=1)
+    for form in ("rough", "smooth"):
+        text, costs, digests = study(form, large), [], set()
+        for threads in (1, 2) * setup.repeats:
+            costs.append(run_airlife(replace(large, threads=threads), text))
+            digests.add((setup.results / "manifest.json").read_text())
+        if len(digests) > 1:
+            raise WrongAnswer("the run depends on the number of threads")
+        one, two = best(costs[::2]).seconds, best(costs[1::2]).seconds
+        title = f"one {form} recording of {samples(large):,} samples, two threads against one"
+        yield Finding(title, f"{one / two:.2f}×: {show_time(two)} and {show_time(one)}", "1.6×", one >= 1.6 * two)

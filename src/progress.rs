@@ -1,5 +1,6 @@
 //! How far a run has come. The run only counts; whoever started it reads the count when it likes.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// A case is this many ticks, so that one long case can show its own progress.
@@ -10,6 +11,7 @@ pub struct Progress {
     cases: AtomicU64,
     ticks: AtomicU64,
     resumed: AtomicU64,
+    pub(crate) bytes_read: Arc<AtomicU64>,
 }
 
 impl Progress {
@@ -21,6 +23,11 @@ impl Progress {
     /// The cases that an earlier, stopped run had done.
     pub fn resumed(&self) -> u64 {
         self.resumed.load(Relaxed)
+    }
+
+    /// Of inputs, to copy, hash or parse them. It moves while files are checked, when no case does.
+    pub fn bytes_read(&self) -> u64 {
+        self.bytes_read.load(Relaxed)
     }
 
     pub(crate) fn start(&self, done: u64, cases: u64) {

@@ -28,13 +28,13 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let (wanted, options) = (wanted(*columns), read_options(*options));
     let mut saved = tempfile::NamedTempFile::new().unwrap();
     saved.write_all(bytes).unwrap();
-    let file = DataFile { name: "data".into(), shown: "data".into(), path: saved.path().into() };
+    let file = DataFile::new("data", "data", saved.path().into());
 
     let table = accepted(data::read_table(&file, &wanted, &options));
     table.iter().for_each(check);
     if wanted.iter().all(|wanted| wanted.content == Content::Number) {
         let mut streamed = vec![Vec::new(); wanted.len()];
-        let outcome = accepted(data::stream_numbers(&file, &wanted, &options, &mut |block| {
+        let outcome = accepted(data::stream_numbers(&file, &wanted, &options, &drop, &mut |block| {
             streamed.iter_mut().zip(block).for_each(|(all, block)| all.extend(block));
             Ok(())
         }));

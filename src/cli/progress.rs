@@ -7,13 +7,15 @@ use std::time::{Duration, Instant};
 
 use airlife::Options;
 use airlife::tool::{self, Progress};
-use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use indicatif::{DecimalBytes, HumanDuration, ProgressBar, ProgressStyle};
 
 use super::output::complain;
 
 const TICK: Duration = Duration::from_millis(200);
 const FIRST_LINE_AFTER: Duration = Duration::from_secs(1);
 const LONGEST_SILENCE: Duration = Duration::from_secs(60);
+/// Less than this takes no time to read.
+const LEAST_BYTES_SHOWN: u64 = 1_000_000;
 const BAR_STEPS: u64 = 10_000;
 
 /// Does `work` with options whose progress is shown under the name of `path`.
@@ -42,6 +44,9 @@ fn show(name: &str, progress: &Progress, ended: &Receiver<()>) {
             1 => format!("{:.0}%", (100.0 * share).floor()),
             _ => format!("{:.0}%, {:.0} of {total} cases", (100.0 * share).floor(), done.floor()),
         };
+        if progress.bytes_read() >= LEAST_BYTES_SHOWN {
+            message += &format!(", {} read", DecimalBytes(progress.bytes_read()));
+        }
         // From the first sight of progress, so that a resumed run's earlier work does not count as speed.
         if let Some((since, from)) = (total > 0).then(|| *first_seen.get_or_insert((Instant::now(), share)))
             && let Ok(left) =

@@ -2,11 +2,12 @@
 
 use super::columns::{Column, Columns};
 use super::decimal::DecimalMark;
+use super::file::DataFile;
 use super::header::{self, declared_delimiter};
 use super::mark_words::{INTERVAL_REMEDY, is_interval, is_mark_column, is_numeral, marked_life};
 use super::notes::mention;
 use super::number::{clock_hours, is_number, spelled};
-use super::request::{Content, DataFile, Purpose, ReadOptions, Wanted};
+use super::request::{Content, Purpose, ReadOptions, Wanted};
 use super::row::{Delimiter, Kind, Row, comment};
 use super::row_form::RowForm;
 use super::row_reader::RowReader;

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::request::{DataFile, ReadOptions, Wanted};
+use super::file::DataFile;
+use super::request::{ReadOptions, Wanted};
 use super::row::{Delimiter, Row};
 use super::row_reader::{Medium, RowReader};
 use super::{header, workbook};

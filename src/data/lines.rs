@@ -22,6 +22,8 @@ pub struct Lines {
     start: usize,
     end: usize,
     ended: bool,
+    /// How many bytes have come into the buffer.
+    pub bytes_taken: u64,
     /// The number of the last line given.
     line: u64,
 }
@@ -31,7 +33,7 @@ pub fn unreadable(file: &Arc<str>, error: std::io::Error) -> Error {
 }
 
 impl Lines {
-    pub fn open(file: &Arc<str>, mut bytes: BufReader<std::fs::File>, label: Option<&str>) -> Result<Self> {
+    pub fn open(file: &Arc<str>, mut bytes: BufReader<impl Read + 'static>, label: Option<&str>) -> Result<Self> {
         let start = bytes.fill_buf().map_err(|error| unreadable(file, error))?;
         let named = label.map(|label| {
             let cause = format!("`{label}` is not a known `encoding`");
@@ -48,6 +50,7 @@ impl Lines {
             start: 0,
             end: 0,
             ended: false,
+            bytes_taken: 0,
             line: 0,
         })
     }
@@ -146,7 +149,10 @@ impl Lines {
             self.buffer.resize(self.buffer.len() * 2, 0);
         }
         match self.bytes.read(&mut self.buffer[self.end..]) {
-            Ok(read) => (self.end, self.ended) = (self.end + read, read == 0),
+            Ok(read) => {
+                (self.end, self.ended) = (self.end + read, read == 0);
+                self.bytes_taken += read as u64;
+            }
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) => return Err(unreadable(&self.file, error)),
         }

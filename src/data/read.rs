@@ -6,11 +6,12 @@ use super::body::{Body, Found};
 use super::columns::Column;
 use super::date::{DateColumn, DateFormat};
 use super::endings::UnstatedEndings;
+use super::file::DataFile;
 use super::filter::Selection;
 use super::last_rows::LastRows;
 use super::marks::Marks;
 use super::number::spelled;
-use super::request::{Content, DataFile, ReadOptions, Wanted};
+use super::request::{Content, ReadOptions, Wanted};
 use super::summary::{Label, Statistics};
 use super::texts::{Texts, repeated};
 use super::unread::{Subject, Unread};
@@ -24,7 +25,7 @@ const CONVERSION_ERROR: f64 = 1e-14;
 /// Reads the `wanted` columns of a file. An empty header stands for the file's only column.
 pub fn read_table(file: &DataFile, wanted: &[Wanted], options: &ReadOptions) -> Result<Table> {
     let place = Place::File(file.shown.clone());
-    if file.path.metadata().is_ok_and(|metadata| metadata.len() > limits::TABLE_BYTES) {
+    if file.length().is_ok_and(|length| length > limits::TABLE_BYTES) {
         let cause = format!("the file is beyond the limit of {} for a table", limits::mebibytes(limits::TABLE_BYTES));
         return Err(place.error(cause, "remove the columns and rows that the study does not need"));
     }

@@ -1,18 +1,5 @@
 //! What to read from a file, and how.
 
-use std::path::PathBuf;
-use std::sync::Arc;
-
-#[derive(Debug, Clone)]
-pub struct DataFile {
-    /// As the study names it. This goes into results.
-    pub name: String,
-    /// The path for error messages.
-    pub shown: Arc<str>,
-    /// Where the bytes are: during a run, the run's own copy.
-    pub path: PathBuf,
-}
-
 /// The options that settle an ambiguous file, and the rows to select.
 #[derive(Debug, Clone, Default)]
 pub struct ReadOptions {

@@ -1,11 +1,11 @@
 //! A file's rows, whether it is text or a workbook.
 
-use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::rc::Rc;
 
+use super::file::DataFile;
 use super::lines::{Lines, unreadable};
-use super::request::{DataFile, Purpose, ReadOptions, Wanted};
+use super::request::{Purpose, ReadOptions, Wanted};
 use super::row::Row;
 use super::sheet::Sheet;
 use super::workbook;
@@ -29,7 +29,7 @@ pub enum Medium {
 impl<'a> RowReader<'a> {
     pub fn open(file: &'a DataFile, wanted: &[Wanted], options: &'a ReadOptions) -> Result<Self> {
         let fail = |error| unreadable(&file.shown, error);
-        let mut bytes = BufReader::with_capacity(4096, File::open(&file.path).map_err(fail)?);
+        let mut bytes = BufReader::with_capacity(4096, file.open().map_err(fail)?);
         let medium = if workbook::is_workbook(bytes.fill_buf().map_err(fail)?) {
             let sheet = workbook::read_sheet(file, options.sheet.as_deref(), wanted)?;
             Medium::Sheet { sheet: Rc::new(sheet), next_cell: 0, line: 0 }

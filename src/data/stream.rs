@@ -2,10 +2,11 @@
 
 use super::body::{Body, Found};
 use super::columns::Column;
+use super::file::DataFile;
 use super::filter::Selection;
 use super::number::is_number;
 use super::plain::PlainRows;
-use super::request::{DataFile, Purpose, ReadOptions, Wanted};
+use super::request::{Purpose, ReadOptions, Wanted};
 use super::row::Row;
 use super::row_reader::Medium;
 use crate::error::{Error, Place, Result};
@@ -24,19 +25,27 @@ pub struct Streamed {
 
 /// Hands the `wanted` columns of numbers to `sink` in blocks of rows, one `Vec` a column, in constant memory.
 /// The `Vec` of an optional column that the file lacks is empty. An error may come after some blocks have gone.
+/// `advance` is told each further share of a text file that has been read.
 pub fn stream_numbers(
     file: &DataFile,
     wanted: &[Wanted],
     options: &ReadOptions,
+    advance: &dyn Fn(f64),
     sink: &mut dyn FnMut(&[Vec<f64>]) -> Result<()>,
 ) -> Result<Streamed> {
     let options = ReadOptions { purpose: Purpose::Recording, ..options.clone() };
     let mut samples = Samples::open(file, wanted, &options)?;
+    let (length, mut told) = (file.length().unwrap_or(u64::MAX) as f64, 0.0);
     while samples.read_run()? {
         if samples.in_block() >= BLOCK_ROWS {
             samples.hand_over(sink)?;
+            if let Medium::Text(lines) = &samples.body.reader.medium {
+                let share = (lines.bytes_taken as f64 / length).min(1.0);
+                advance(share - std::mem::replace(&mut told, share));
+            }
         }
     }
+    advance(1.0 - told);
     samples.refuse_end()?;
     if samples.in_block() > 0 {
         samples.hand_over(sink)?;

@@ -6,10 +6,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use calamine::{CellType, Data, DataRef, DataType, Ods, Range, Reader, SheetType, Sheets, Xls, XlsOptions, Xlsx};
 use foldhash::HashSet;
 
+use super::file::DataFile;
 use super::limits;
 use super::lines::unreadable;
 use super::package::{Outline, Package, damaged, shown_mark, too_large, too_many_cells, too_much_unpacked};
-use super::request::{DataFile, Wanted};
+use super::request::Wanted;
 use super::sheet::Sheet;
 use super::words::{folded, quoted};
 use crate::error::{Error, Place, Result, suggest};
@@ -36,10 +37,10 @@ pub fn read_all_sheets(file: &DataFile) -> Result<Vec<Sheet>> {
 fn with_book<T>(file: &DataFile, work: impl FnOnce(&mut Book<'_>) -> Result<T>) -> Result<T> {
     let read = || {
         let fail = |error| unreadable(&file.shown, error);
-        if file.path.metadata().map_err(fail)?.len() > limits::WORKBOOK_BYTES {
+        if file.length().map_err(fail)? > limits::WORKBOOK_BYTES {
             return Err(too_large(limits::mebibytes(limits::WORKBOOK_BYTES)));
         }
-        let bytes = std::fs::read(&file.path).map_err(fail)?;
+        let bytes = file.read().map_err(fail)?;
         work(&mut Book::open(&bytes)?)
     };
     // The library that parses workbooks can panic on a damaged one.

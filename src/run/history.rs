@@ -80,10 +80,11 @@ pub fn warnings(plan: &Plan<'_>, folder: &Path) -> Result<Vec<Remark>> {
         Vec::from_iter(unjudged_denial(plan)?.map(|doubt| remark("", DOUBTFUL_INPUT.name, doubt.in_sentences())));
     for fleet in fleets(plan) {
         let Some(file) = plan.study.files.open_if_present(DURATIONS_FILE)? else { break };
-        let unreadable = |error| Error::bad_input(format!("cannot read {}: {error}", file.shown), "remove it");
+        let unreadable =
+            |error: csv::Error| Error::bad_input(format!("cannot read {}: {error}", file.shown), "remove it");
         let now = durations(folder, fleet).map_err(|error| Error::io("read", folder, error))?;
         let mut fallen = Vec::new();
-        for row in csv::Reader::from_path(&file.path).map_err(unreadable)?.deserialize() {
+        for row in csv::Reader::from_reader(file.open().map_err(|error| unreadable(error.into()))?).deserialize() {
             let (analysis, aircraft, before): (String, String, Option<f64>) = row.map_err(unreadable)?;
             let after = now.get(&aircraft).copied().unwrap_or(Some(0.0));
             if let Some((before, after)) =

@@ -6,6 +6,7 @@ mod file_names;
 pub mod finished;
 mod history;
 pub mod junit;
+mod memo;
 pub mod nightly;
 pub mod options;
 pub mod pdf;

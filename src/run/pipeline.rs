@@ -9,6 +9,7 @@ use super::compare::compare_with_baseline;
 use super::engine::{Plan, Thoroughness, check_cases, compile, execute};
 use super::finished::Run;
 use super::history;
+use super::memo::{keep_memo, open_memo};
 use super::options::{Options, on_threads};
 use super::render::render;
 use super::request::Request;
@@ -53,12 +54,14 @@ pub fn run(study: impl AsRef<Path>, options: &Options) -> Result<Run> {
         refuse_foreign(workspace.target())?;
         let custom = request.templates()?;
         let templates = Templates::new(&custom)?;
-        let (study, options) = (request.load(Some(workspace.copies()))?, &request.options);
+        let (mut study, options) = (request.load(Some(&workspace))?, &request.options);
+        study.files.memo = open_memo(&workspace);
         let plan = Plan::new(&study, &options.deny)?;
         if study.refuses_doubts && options.baseline.is_none() {
             history::unjudged_denial(&plan)?.map_or(Ok(()), Err)?;
         }
         let part = compute(&plan, 0..study.cases.count(), &workspace, options, &custom)?;
+        keep_memo(&study.files);
         keeping_on_failure(part, &workspace, |part| {
             publish(&plan, part, &workspace, (&custom, &templates), options.baseline.as_deref(), Some(&request.path))
         })
@@ -87,18 +90,28 @@ pub fn compute(
     options: &Options,
     custom: &[Template],
 ) -> Result<Part> {
-    check_cases(plan, Thoroughness::UntilFault)?;
-    let recipe = || Recipe::new(plan, &options.set, custom);
+    let files = &plan.study.files;
+    let with_cause =
+        |error| workspace.require_own_room().and_then(|()| files.require_whole_copies()).err().unwrap_or(error);
+    check_cases(plan, Thoroughness::UntilFault).map_err(with_cause)?;
+    let checked = files.kept();
+    let recipe_of = |kept: &_| Recipe::of_inputs(plan, kept, &options.set, custom);
+    let recipe = || recipe_of(&files.kept());
+    // The inputs are entered late, so that the cases need not wait for a long file's hash.
+    let enter_inputs = |part: &mut Part| {
+        (part.state.checked, part.state.recipe) = (recipe_of(&checked), recipe());
+        files.require_whole_copies()
+    };
     let mut part = match workspace.stopped().filter(|_| options.resume) {
         Some(checkpoint) => resume(plan, workspace, &checkpoint, recipe)?,
-        None => Part::start(&workspace.start_afresh()?, plan, recipe(), cases.start)?,
+        None => Part::start(&workspace.start_afresh()?, plan, recipe_of(&BTreeMap::new()), cases.start)?,
     };
     options.progress.start(part.state.cases.end - cases.start, cases.end - cases.start);
     let mut due = Instant::now() + FIRST_CHECKPOINT;
     compute_into(&mut part, plan, cases.end, &options.progress, |part| {
         let now = Instant::now();
         if now >= due && part.state.cases.end < cases.end {
-            part.state.recipe = recipe();
+            enter_inputs(part)?;
             part.state.readings.extend(plan.study.files.readings());
             part.sync()?;
             workspace.save_checkpoint(&part.checkpoint()?)?;
@@ -106,9 +119,8 @@ pub fn compute(
         }
         Ok(())
     })
-    .map_err(|error| workspace.require_own_room().err().unwrap_or(error))?;
-    part.state.recipe = recipe();
-    Ok(part)
+    .map_err(with_cause)?;
+    enter_inputs(&mut part).map(|()| part)
 }
 
 /// Adds the cases before `end` to `part`, and shows it to `after_chunk` as it grows.
@@ -181,7 +193,8 @@ pub fn publish(
     part.state.recipe = Recipe::new(plan, &part.state.recipe.set, custom);
     part.state.recipe.store_inputs(&plan.study.files, custom, &part.folder)?;
     let (mut draft, record) = seal(plan, part)?;
-    let changes = baseline.map(|baseline| compare_with_baseline(baseline, workspace.target(), &draft));
+    let changes =
+        baseline.map(|baseline| compare_with_baseline(baseline, workspace.target(), &draft, &plan.study.files));
     render(&mut draft, &record, templates, changes.as_ref(), Vec::new())?;
     let replaced = replace_run(workspace, &draft, source)?;
     let mut run = Run::new(StoredRun::new(workspace.target(), draft.manifest), record, changes);

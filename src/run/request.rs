@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use super::engine::date_settings;
 use super::options::{Options, read_templates};
-use super::store::{StoredRun, Template, WORK_FOLDER};
+use super::store::{StoredRun, Template, WORK_FOLDER, Workspace};
 use crate::analysis::Kind;
 use crate::error::{Error, Result};
-use crate::study::{Files, Location, Study};
+use crate::study::{Copier, Files, Location, Study};
 
 /// The parts of the run `out/wing` wait in `out/wing.shards`.
 pub const SHARDS_SUFFIX: &str = ".shards";
@@ -69,11 +69,18 @@ impl Request {
         }
     }
 
-    /// Reads the study. Its files are copied to `keep_in` as they are opened. Any date becomes settings among the options.
-    pub fn load(&mut self, keep_in: Option<PathBuf>) -> Result<Study> {
+    /// Reads the study. Its files are copied into any `workspace` as they are opened.
+    /// Any date becomes settings among the options.
+    pub fn load(&mut self, workspace: Option<&Workspace>) -> Result<Study> {
         let beside = || Location::Folder(self.path.parent().unwrap_or(Path::new("")).to_owned());
         let location = self.archive.as_ref().map_or_else(beside, StoredRun::location);
-        let study = Study::load(&self.name, Files::new(location, keep_in), &self.options.set, Kind::shape_of)?;
+        let copier = |workspace: &Workspace| {
+            let earlier = workspace.target().is_dir().then(|| StoredRun::open(workspace.target()).ok()).flatten();
+            Copier::new(workspace.copies(), earlier.map(|run| run.input_paths()).unwrap_or_default())
+        };
+        let mut files = Files::new(location, workspace.map(copier));
+        files.bytes_read = self.options.progress.bytes_read.clone();
+        let study = Study::load(&self.name, files, &self.options.set, Kind::shape_of)?;
         let Some(date) = self.options.as_of.take() else { return Ok(study) };
         self.options.set.extend(date_settings(&study, &date)?);
         // With the same files, which keep what they have read.

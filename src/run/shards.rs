@@ -19,7 +19,7 @@ use crate::analysis::Kind;
 use crate::error::{Error, Faults, Result};
 use crate::hash::hash_file;
 use crate::report::Templates;
-use crate::study::{Files, Location, Study};
+use crate::study::{Copier, Files, Location, Study};
 
 pub const MOST_SHARDS: u64 = 100_000;
 const STATE_FILE: &str = "part.json";
@@ -77,7 +77,7 @@ pub fn run_shard(study: &Path, shard: Shard, options: &Options) -> Result<(Statu
         }
         let custom = request.templates()?;
         Templates::new(&custom)?;
-        let (study, options) = (request.load(Some(workspace.copies()))?, &request.options);
+        let (study, options) = (request.load(Some(&workspace))?, &request.options);
         let plan = Plan::new(&study, &options.deny)?;
         let part = compute(&plan, shard.cases(study.cases.count()), &workspace, options, &custom)?;
         let status = match &part.state.summary {
@@ -104,8 +104,10 @@ pub fn merge(run: &Path, baseline: Option<&Path>) -> Result<Run> {
         let (folder, recipe) = (parts[0].folder.clone(), parts[0].state.checked.clone());
         let custom = recipe.read_templates(&folder)?;
         let inputs = stored_inputs(&parts)?;
-        let files = Files::new(Location::Stored(inputs.clone()), Some(workspace.copies()));
+        let files =
+            Files::new(Location::Stored(inputs.clone()), Some(Copier::new(workspace.copies(), BTreeMap::new())));
         inputs.keys().try_for_each(|name| files.open(name).map(drop))?;
+        files.require_whole_copies()?;
         let study = Study::load(&recipe.study, files, &recipe.set, Kind::shape_of)?;
         let plan = Plan::new(&study, &recipe.deny)?;
         let mut whole = Part::start(&workspace.start_afresh()?, &plan, Recipe::new(&plan, &recipe.set, &custom), 0)?;

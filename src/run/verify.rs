@@ -59,12 +59,13 @@ pub fn verify(run: impl AsRef<Path>, digest: Option<&str>, options: &Options) ->
             is_identical: false,
             lines: [vec![headline.into()], lines].concat(),
         };
-        let stored = match StoredRun::open(run) {
+        let mut stored = match StoredRun::open(run) {
             Err(_) if StoredRun::has_lost_its_manifest(run) => {
                 return Ok(differs(ALTERED, vec![format!("{MANIFEST_FILE} is missing or damaged")]));
             }
             opened => opened?,
         };
+        stored.bytes_read = options.progress.bytes_read.clone();
         let alterations = stored.alterations(true)?;
         if !alterations.is_empty() {
             return Ok(differs(ALTERED, alterations));
@@ -102,7 +103,9 @@ pub fn verify(run: impl AsRef<Path>, digest: Option<&str>, options: &Options) ->
 /// The methods whose revision changed, and the results that moved, each in words.
 fn rerun(stored: &StoredRun, options: &Options) -> Result<(Vec<String>, Vec<String>)> {
     let old = &stored.manifest.recipe;
-    let study = Study::load(&old.study, stored.files(), &old.set, Kind::shape_of)?;
+    let mut files = stored.files();
+    files.bytes_read = stored.bytes_read.clone();
+    let study = Study::load(&old.study, files, &old.set, Kind::shape_of)?;
     let plan = Plan::new(&study, &old.deny)?;
     let revised = corrections(&plan, &old.inputs).filter_map(|(method, causes)| {
         let (then, now) = (old.revisions.get(method).copied().unwrap_or(1), revision(causes));

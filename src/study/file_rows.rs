@@ -22,12 +22,24 @@ pub enum History {
 
 impl History {
     /// Returns the file's doubts, for the caller to raise.
-    pub fn stream(&self, files: &Files, mut sink: impl FnMut(&[f64]) -> Result<()>) -> Result<Vec<Error>> {
+    pub fn stream(&self, files: &Files, sink: impl FnMut(&[f64]) -> Result<()>) -> Result<Vec<Error>> {
+        self.stream_with_progress(files, &drop, sink)
+    }
+
+    /// `advance` is told each further share of a file that has been read.
+    pub fn stream_with_progress(
+        &self,
+        files: &Files,
+        advance: &dyn Fn(f64),
+        mut sink: impl FnMut(&[f64]) -> Result<()>,
+    ) -> Result<Vec<Error>> {
         match self {
             Self::Inline(rows) => sink(rows.values()).map(|()| Vec::new()),
             Self::File { file, wanted, options } => {
                 let streamed =
-                    data::stream_numbers(file, std::slice::from_ref(wanted), options, &mut |block| sink(&block[0]))?;
+                    data::stream_numbers(file, std::slice::from_ref(wanted), options, advance, &mut |block| {
+                        sink(&block[0])
+                    })?;
                 files.note_reading(streamed.reading);
                 Ok(streamed.doubts)
             }

@@ -4,17 +4,22 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use foldhash::HashMap;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
-use super::copy::{Flush, copy_and_hash};
+use super::copy::{Copier, Kept};
+use super::lock;
+use super::memo::Memo;
 use super::paths::{Redirects, normalise};
 use super::rows::Rows;
 use super::sources::BACKSLASH_REMEDY;
 use crate::data::DataFile;
 use crate::error::{Error, Result};
+use crate::hash::hash_bytes;
 use crate::record::Reading;
 
 /// Where the names in a study lead.
@@ -26,13 +31,6 @@ pub enum Location {
     Stored(BTreeMap<String, PathBuf>),
 }
 
-/// A run's copy of an input.
-#[derive(Debug, Clone)]
-pub struct Kept {
-    pub path: PathBuf,
-    pub sha256: String,
-}
-
 type Opened = Result<Option<(DataFile, Option<Kept>)>>;
 
 #[derive(Debug)]
@@ -40,32 +38,29 @@ pub struct Files {
     location: Location,
     /// The study's `[paths]`.
     pub(super) redirects: OnceLock<Redirects>,
-    /// The folder for copies. Without one, files are read where they are.
-    keep_in: Option<PathBuf>,
-    copies_made: AtomicU64,
+    /// Without one, files are read where they are.
+    copier: Option<Copier>,
+    /// Only `run` has one, so `verify` computes everything.
+    pub memo: Option<Memo>,
+    pub bytes_read: Arc<AtomicU64>,
     /// Whether checking reads long histories too. A run leaves that to the analysis, so as to read them once.
     pub is_thorough: bool,
-    flushes: Mutex<Vec<(PathBuf, Flush)>>,
     opened: Mutex<BTreeMap<String, Arc<OnceLock<Opened>>>>,
     tables: Mutex<HashMap<String, Result<Arc<Rows>>>>,
     checked: Mutex<BTreeSet<String>>,
     readings: Mutex<BTreeSet<Reading>>,
 }
 
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl Files {
-    pub fn new(location: Location, keep_in: Option<PathBuf>) -> Self {
-        let (copies_made, flushes, opened, tables, checked, readings) = Default::default();
+    pub fn new(location: Location, copier: Option<Copier>) -> Self {
+        let (redirects, bytes_read, opened, tables, checked, readings) = Default::default();
         Self {
             location,
-            redirects: OnceLock::new(),
-            keep_in,
-            copies_made,
+            redirects,
+            copier,
+            memo: None,
+            bytes_read,
             is_thorough: false,
-            flushes,
             opened,
             tables,
             checked,
@@ -152,34 +147,44 @@ impl Files {
             }
             Ok(_) => {}
         }
-        let original = File::open(&path).map_err(|error| unreadable(&error))?;
-        let kept = self.keep_in.as_deref().map(|folder| self.copy(original, folder)).transpose()?;
-        let path = kept.as_ref().map_or(path, |kept| kept.path.clone());
-        Ok(Some((DataFile { name, shown: shown.into(), path }, kept)))
-    }
-
-    fn copy(&self, original: File, folder: &Path) -> Result<Kept> {
-        let path = folder.join(self.copies_made.fetch_add(1, Ordering::Relaxed).to_string());
-        let (sha256, flush) = copy_and_hash(original, &path).map_err(|error| failed_copy(&path, error))?;
-        lock(&self.flushes).extend(flush.map(|flush| (path.clone(), flush)));
-        self.wait_for_all_but(MOST_FLUSHES).map(|()| Kept { sha256, path })
+        File::open(&path).map_err(|error| unreadable(&error))?;
+        let mut file = DataFile { bytes_read: self.bytes_read.clone(), ..DataFile::new(&name, &shown, path) };
+        let kept = self.copier.as_ref().map(|copier| copier.copy(&mut file)).transpose()?;
+        Ok(Some((file, kept)))
     }
 
     /// Waits for the copies that are on their way to the disk.
     pub fn finish_copying(&self) -> Result<()> {
-        self.wait_for_all_but(0)
+        self.copier.iter().try_for_each(Copier::finish)
     }
 
-    fn wait_for_all_but(&self, latest: usize) -> Result<()> {
-        let mut flushes = lock(&self.flushes);
-        let count = flushes.len().saturating_sub(latest);
-        flushes.drain(..count).try_for_each(|(path, flush)| flush.wait().map_err(|error| failed_copy(&path, error)))
-    }
-
-    /// The copies made so far, by the names that the study gave them.
+    /// The copies begun so far, by the names that the study gave them.
     pub fn kept(&self) -> BTreeMap<String, Kept> {
-        let copy_of = |slot: &OnceLock<Opened>| slot.get()?.as_ref().ok()?.as_ref()?.1.clone();
-        lock(&self.opened).iter().filter_map(|(name, slot)| Some((name.clone(), copy_of(slot)?))).collect()
+        lock(&self.opened).iter().filter_map(|(name, slot)| Some((name.clone(), copy_in(slot)?))).collect()
+    }
+
+    /// Fails if a copy could not be completed. Its readers may have taken that for a fault of the file.
+    pub fn require_whole_copies(&self) -> Result<()> {
+        self.kept().values().try_for_each(|kept| kept.sha256().map(drop))
+    }
+
+    /// What the last run made of a file with this name and these bytes. `method` must hold all else that decides it.
+    pub fn recall<T: DeserializeOwned>(&self, file: &DataFile, method: &str) -> Option<T> {
+        // A copy that is still under way is of a new file.
+        self.memo.as_ref()?.recall(&memo_key(file, &self.copy_of(file).filter(Kept::is_hashed)?, method)?)
+    }
+
+    /// Keeps a value for the next run's [`Self::recall`].
+    pub fn remember(&self, file: &DataFile, method: &str, value: &impl Serialize) {
+        if let Some(memo) = &self.memo
+            && let Some(key) = self.copy_of(file).and_then(|kept| memo_key(file, &kept, method))
+        {
+            memo.remember(key, value);
+        }
+    }
+
+    fn copy_of(&self, file: &DataFile) -> Option<Kept> {
+        copy_in(lock(&self.opened).get(&file.name)?)
     }
 
     /// Reads a table once, however many cases ask for it.
@@ -210,9 +215,11 @@ impl Files {
 }
 
 const LARGEST_FILE: u64 = 64 << 30;
-/// Each holds a thread and an open file.
-const MOST_FLUSHES: usize = 16;
 
-fn failed_copy(path: &Path, error: io::Error) -> Error {
-    Error::io("copy an input to", path, error)
+fn copy_in(slot: &OnceLock<Opened>) -> Option<Kept> {
+    slot.get()?.as_ref().ok()?.as_ref()?.1.clone()
+}
+
+fn memo_key(file: &DataFile, kept: &Kept, method: &str) -> Option<String> {
+    Some(hash_bytes(format!("{:?}", (&file.name, kept.sha256().ok()?, method)).as_bytes()))
 }

@@ -1,6 +1,5 @@
 //! Reads a study's file, and lays it over the files that it includes.
 
-use std::fs;
 use std::sync::Arc;
 
 use super::files::Files;
@@ -94,10 +93,10 @@ impl<'r> Reader<'r> {
 
 pub(super) fn read_text(file: &DataFile) -> Result<String> {
     let refuse = |cause: String, remedy: &str| Place::File(file.shown.clone()).error(cause, remedy);
-    if fs::metadata(&file.path).is_ok_and(|metadata| metadata.len() > LARGEST_STUDY) {
+    if file.length().is_ok_and(|length| length > LARGEST_STUDY) {
         return Err(refuse("the study is larger than the limit of 64 MiB".into(), "move its data into files"));
     }
-    let bytes = fs::read(&file.path).map_err(|error| Error::io("read", &file.path, error))?;
+    let bytes = file.read().map_err(|error| Error::io("read", &file.path, error))?;
     decode_text(&bytes).map_err(|cause| refuse(cause, "save the study as UTF-8 text"))
 }
 

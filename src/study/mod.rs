@@ -17,6 +17,7 @@ mod inline_rows;
 mod input;
 mod key_form;
 mod listing;
+mod memo;
 mod paths;
 mod reference;
 mod rows;
@@ -33,18 +34,21 @@ mod varying;
 mod words;
 
 use std::collections::BTreeSet;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use arithmetic::ANY_NUMBER;
 pub use cases::{Axis, CaseTree, Cases, SELECTION_TOLERANCE, check_varied_key};
+pub use copy::{Copier, Kept, is_same_file};
 pub use distribution::Random;
 pub use distribution_keys::{DISTRIBUTION, DistributionName};
 pub use edit::StudyText;
 pub use file_options::{LIST_FILE, READ_OPTIONS, TABLE_FILE};
 pub use file_rows::{History, LABEL};
-pub use files::{Files, Location, lock};
+pub use files::{Files, Location};
 pub use input::{Input, Link, Links, Scope};
 pub use key_form::{KeyForm, KindShapes};
 pub use listing::InputData;
+pub use memo::Memo;
 pub use paths::{PATHS, Redirects, normalise, tidy};
 pub use reference::Reference;
 pub use rows::Rows;
@@ -62,6 +66,10 @@ pub(crate) use words::{variants, words};
 use crate::error::{Error, Faults, Result};
 use case_table::CaseTable;
 use scenarios::Scenarios;
+
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// An analysis's name is part of file names.
 const LONGEST_ANALYSIS_NAME: usize = 64;

@@ -24,6 +24,7 @@ mod questions;
 mod revisions;
 mod risk;
 mod safe_life;
+mod second_night;
 mod shards;
 mod sn_curves;
 mod support;

@@ -1,6 +1,7 @@
 //! `life-consumption`: the reliable life that each aircraft and part has used.
 
 mod books;
+mod counts;
 mod description;
 mod doubts;
 mod figures;

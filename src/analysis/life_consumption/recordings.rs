@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::counts::Counts;
 use super::log::{Log, Recording};
 use super::missions::Site;
 use super::names::few;
@@ -10,11 +11,12 @@ use crate::analysis::psn_curve;
 use crate::analysis::screening::{SPIKE, ValidRange, describe_spike};
 use crate::data::{self, DataFile, ReadOptions, Streamed, Wanted};
 use crate::error::{Error, Place, Result};
-use crate::fatigue::damage::{Severity, Weigher};
+use crate::fatigue::damage::Weigher;
 use crate::fatigue::ledger::Loading;
 use crate::fatigue::rainflow::Counter;
 use crate::fatigue::screening::{Spike, SpikeFinder};
-use crate::study::{Column, Content, Files, Input, Quantity, Range, Shape};
+use crate::hash::hash_bytes;
+use crate::study::{Column, Content, Input, Quantity, Range, Shape};
 
 /// stress = offset + Σ coefficient × column.
 #[derive(Debug)]
@@ -23,7 +25,7 @@ struct StressEquation {
     terms: Vec<(usize, f64)>,
 }
 
-/// How recordings are read.
+/// How recordings are read. Its `Debug` text tells whether an earlier run's counts still hold, so it must show all.
 #[derive(Debug)]
 pub struct RecordingReader {
     columns: Vec<Wanted>,
@@ -36,8 +38,7 @@ pub struct RecordingReader {
 
 /// What a usable recording holds.
 struct Weighed {
-    /// For each site.
-    severities: Vec<Severity>,
+    counts: Counts,
     /// The first column that has one, and its spike.
     spike: Option<(usize, Spike)>,
     doubts: Vec<Error>,
@@ -93,10 +94,25 @@ impl RecordingReader {
     /// Reads each of the log's recordings once, in parallel.
     pub fn read_all(&self, log: &Log, sites: &mut [Site], run: &mut Run<'_>) -> Result<Vec<Recorded>> {
         let (files, meter) = (run.files(), run.meter());
+        let advance = |share: f64| meter.advance(share / log.recordings.len() as f64);
+        let weightings = Vec::from_iter(sites.iter().map(|site| &site.curve().weighting));
+        // Only the few cases that a report shows in full are kept, so that what is kept does not grow with a sweep.
+        let method = run.wants_detail().then(|| hash_bytes(format!("{:?}", (self, weightings)).as_bytes()));
         let read = |recording: &Recording| {
-            let read = recording.file.as_ref().map(|file| self.weigh(file, sites, files));
-            meter.advance(1.0 / log.recordings.len() as f64);
-            read
+            let file = recording.file.as_ref()?;
+            let read = match method.as_ref().and_then(|method| files.recall::<Counts>(file, method)) {
+                Some(counts) => {
+                    advance(1.0);
+                    Ok(Weighed { counts, spike: None, doubts: Vec::new() })
+                }
+                None => self.weigh(file, sites, &advance).inspect(|weighed| {
+                    // One that calls for a warning is read again each time, to word it.
+                    if let (Some(method), None, []) = (&method, weighed.spike, &weighed.doubts[..]) {
+                        files.remember(file, method, &weighed.counts);
+                    }
+                }),
+            };
+            Some(read.inspect(|weighed| files.note_reading(weighed.counts.reading.clone())))
         };
         let read: Vec<_> = log.recordings.par_iter().map(read).collect();
         // A fault in every file is the study's, such as a misspelt column.
@@ -112,11 +128,11 @@ impl RecordingReader {
             let place = Place::File(file.shown.clone());
             let located = |error: Error| error.at(place.clone()).note(format!("row {} of the log names it", row + 1));
             recorded.push(match read {
-                Ok(Weighed { severities, doubts, .. }) => {
+                Ok(Weighed { counts, doubts, .. }) => {
                     doubts.into_iter().for_each(|doubt| run.doubt(doubt));
                     Ok(sites
                         .iter_mut()
-                        .zip(severities)
+                        .zip(counts.severities())
                         .map(|(site, one)| site.admit(one, &place))
                         .collect::<Result<_>>()?)
                 }
@@ -167,12 +183,12 @@ impl RecordingReader {
         Ok(if let Place::Line { line, .. } = place { line } else { 0 })
     }
 
-    fn weigh(&self, file: &DataFile, sites: &[Site], files: &Files) -> Result<Weighed, RecordingFault> {
+    fn weigh(&self, file: &DataFile, sites: &[Site], advance: &dyn Fn(f64)) -> Result<Weighed, RecordingFault> {
         let start = |site| (Counter::new(self.gate), Weigher::new(&Site::curve(site).weighting));
         let mut counts: Vec<(Counter, Weigher<'_>)> = sites.iter().map(start).collect();
         let (mut stresses, mut is_fatal) = (Vec::new(), false);
         let (mut spikes, mut seen) = (vec![SpikeFinder::default(); self.columns.len()], 0);
-        let streamed = data::stream_numbers(file, &self.columns, &self.options, &mut |block| {
+        let streamed = data::stream_numbers(file, &self.columns, &self.options, advance, &mut |block| {
             spikes.iter_mut().zip(block).for_each(|(finder, column)| finder.push(column));
             for ((equation, site), (counter, weigher)) in self.equations.iter().zip(sites).zip(&mut counts) {
                 let samples = equation.apply(block, &mut stresses);
@@ -199,7 +215,6 @@ impl RecordingReader {
             let cause = format!("the stress at `{}` never changes in this recording", site.name);
             return Err(RecordingFault::Unusable(Error::bad_input(cause, "check the sensor")));
         }
-        files.note_reading(reading);
         let finish = |(counter, mut weigher): (Counter, Weigher<'_>)| {
             counter
                 .finish(true, &mut |cycles| weigher.add(cycles).map_err(psn_curve::explain))
@@ -207,7 +222,8 @@ impl RecordingReader {
             Ok(weigher.finish())
         };
         let spike = spikes.iter().enumerate().find_map(|(column, finder)| Some((column, finder.spike()?)));
-        Ok(Weighed { severities: counts.into_iter().map(finish).collect::<Result<_, _>>()?, spike, doubts })
+        let severities = counts.into_iter().map(finish).collect::<Result<_, _>>()?;
+        Ok(Weighed { counts: Counts::new(severities, reading), spike, doubts })
     }
 }
 

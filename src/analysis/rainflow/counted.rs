@@ -30,11 +30,12 @@ impl Counting {
     fn stream(
         &self,
         files: &Files,
+        advance: &dyn Fn(f64),
         mut watch: impl FnMut(&[f64], &[f64]) -> Result<()>,
         sink: &mut Sink<'_>,
     ) -> Result<Vec<Error>> {
         let (mut counter, mut scaled) = (Counter::new(self.gate), Vec::new());
-        let doubts = self.history.stream(files, |samples| {
+        let doubts = self.history.stream_with_progress(files, advance, |samples| {
             scaled.clear();
             // Adding 0 turns −0 into 0, so that equal stresses have equal bits.
             scaled.extend(samples.iter().map(|sample| sample * self.scale + 0.0));
@@ -58,7 +59,7 @@ impl Counting {
             opening.extend(stresses.iter().take(OPENING - opening.len()));
             Ok(())
         };
-        let counted = self.stream(run.files(), watch, &mut |batch| {
+        let counted = self.stream(run.files(), &|share| run.meter().advance(share), watch, &mut |batch| {
             for cycle in batch {
                 (whole.max, whole.min) = (whole.max.max(cycle.max), whole.min.min(cycle.min));
                 whole.count += cycle.count;
@@ -134,7 +135,7 @@ impl Counted {
     pub fn stream(&self, files: &Files, sink: &mut Sink<'_>) -> Result<()> {
         match &self.merged {
             Some(cycles) => cycles.chunks(4096).try_for_each(sink),
-            None => self.counting.stream(files, |_, _| Ok(()), sink).map(drop),
+            None => self.counting.stream(files, &drop, |_, _| Ok(()), sink).map(drop),
         }
     }
 }

@@ -77,7 +77,7 @@ impl Trial {
     fn saved<T>(&self, read: impl FnOnce(&DataFile) -> T) -> T {
         let saved = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&saved, &self.bytes).unwrap();
-        read(&DataFile { name: "data".into(), shown: "data".into(), path: saved.path().into() })
+        read(&DataFile::new("data", "data", saved.path().into()))
     }
 
     fn try_table(&self) -> Result<Table> {
@@ -90,7 +90,7 @@ impl Trial {
             all.iter_mut().zip(block).for_each(|(all, block)| all.extend(block));
             Ok(())
         };
-        let streamed = self.saved(|file| stream_numbers(file, &self.wanted, &self.options, &mut gather))?;
+        let streamed = self.saved(|file| stream_numbers(file, &self.wanted, &self.options, &drop, &mut gather))?;
         Ok((all, streamed.reading))
     }
 

@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::cells::changed_cells;
 use crate::data::{DataFile, Grid, ReadOptions, read_grids};
 use crate::error::Result;
-use crate::hash::hash_file;
 use crate::record::ChangedInput;
 use crate::run::file_names::DURATIONS_FILE;
 use crate::run::store::{StoredFile, StoredRun};
@@ -68,9 +67,8 @@ impl<'a> Side<'a> {
         keys.chain(denied).collect()
     }
 
-    /// From the bytes, not the manifest, so that an edited copy shows.
     fn hash(&self, name: &str) -> String {
-        let hash = hash_file(&self.run.folder.join(&self.files[name].path));
+        let hash = self.run.hash(&self.files[name].path);
         hash.map_or("(missing)".into(), |hash| format!("SHA-256 {}…", &hash[..SHOWN_HASH_DIGITS]))
     }
 
@@ -85,7 +83,7 @@ impl<'a> Side<'a> {
         };
         let options =
             ReadOptions { encoding: beside("encoding"), delimiter: beside("delimiter"), ..Default::default() };
-        read_grids(&DataFile { name: name.into(), shown: name.into(), path }, &options).ok()
+        read_grids(&DataFile::new(name, name, path), &options).ok()
     }
 }
 

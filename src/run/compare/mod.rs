@@ -13,7 +13,7 @@ use super::store::{MANIFEST_FILE, StoredRun};
 use crate::analysis::KINDS;
 use crate::error::Result;
 use crate::record::{Changes, Record};
-use crate::study::STUDY;
+use crate::study::{Files, STUDY};
 
 /// The changed cells that are listed for each file: by `diff`, and at the head of a report.
 const MOST_CELLS_IN_DIFF: usize = 1000;
@@ -38,10 +38,19 @@ pub fn find_baseline(baseline: &Path, target: &Path) -> Option<PathBuf> {
 }
 
 /// What changed since the run at or in `baseline`. A baseline that cannot be read must not lose the new run.
-pub fn compare_with_baseline(baseline: &Path, target: &Path, new: &StoredRun) -> Changes {
+/// `files` are those that `new` was made from.
+pub fn compare_with_baseline(baseline: &Path, target: &Path, new: &StoredRun, files: &Files) -> Changes {
     let Some(old) = find_baseline(baseline, target) else { return Changes::default() };
+    let is_replaced = old.canonicalize().is_ok_and(|old| target.canonicalize().is_ok_and(|target| target == old));
+    let mut copies = files.kept();
+    new.note_hashes(&copies);
+    copies.retain(|_, kept| kept.is_shared && is_replaced);
     StoredRun::open(&old)
-        .and_then(|old| old.require_whole(false).and_then(|()| compare(&old, new, 0.0, MOST_CELLS_IN_REPORT)))
+        .and_then(|mut old| {
+            old.bytes_read = files.bytes_read.clone();
+            old.note_hashes(&copies);
+            old.require_whole(false).and_then(|()| compare(&old, new, 0.0, MOST_CELLS_IN_REPORT))
+        })
         .unwrap_or_else(|error| Changes {
             others: vec![format!("The baseline could not be compared: {}.", error.one_line())],
             ..Changes::default()

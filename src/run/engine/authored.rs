@@ -1,7 +1,6 @@
 //! What a study's author adds to its report. It is read before any computing, and its values are filled in after.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::io::Read;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -179,7 +178,7 @@ fn image_path(address: &str) -> Result<String> {
 
 fn read_whole(files: &Files, name: &str) -> Result<(crate::data::DataFile, Vec<u8>)> {
     let (file, mut bytes) = (files.open(name)?, Vec::new());
-    let read = fs::File::open(&file.path).and_then(|opened| opened.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
+    let read = file.open().and_then(|opened| opened.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
     if read.map_err(|error| Error::io("read", &file.path, error))? as u64 > LARGEST_FILE {
         return Err(Error::bad_input(format!("{} is larger than the limit of 4 MiB", file.shown), "make it smaller"));
     }

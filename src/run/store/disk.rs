@@ -53,6 +53,9 @@ fn start_writing(_: &File, _: u64, _: u64) {}
 
 /// Gives a file that is never changed again a second name, or copies it where links cannot be made.
 pub fn copy_file(from: &Path, to: &Path) -> Result<()> {
+    if fs::hard_link(from, to).is_ok() {
+        return Ok(());
+    }
     to.parent().map(create_folder).transpose()?;
     fs::hard_link(from, to).or_else(|_| fs::copy(from, to).map(drop)).map_err(|error| Error::io("write", to, error))
 }

@@ -15,7 +15,7 @@ use crate::record::FORMAT;
 use crate::report::Provenance;
 use crate::run::engine::Plan;
 use crate::run::file_names::portable;
-use crate::study::Files;
+use crate::study::{Files, Kept};
 
 pub const MANIFEST_FILE: &str = "manifest.json";
 pub const RECORD_FILE: &str = "results.json";
@@ -71,7 +71,12 @@ pub struct Manifest {
 impl Recipe {
     /// With the inputs that have been opened so far.
     pub fn new(plan: &Plan<'_>, set: &[String], templates: &[Template]) -> Self {
-        let inputs = place_inputs(&plan.study.files);
+        Self::of_inputs(plan, &plan.study.files.kept(), set, templates)
+    }
+
+    /// With these inputs. It waits for their hashes.
+    pub fn of_inputs(plan: &Plan<'_>, kept: &BTreeMap<String, Kept>, set: &[String], templates: &[Template]) -> Self {
+        let inputs = place_inputs(kept);
         let stored = |(name, text): &Template| StoredFile {
             name: name.clone(),
             path: format!("inputs/{TEMPLATES_FOLDER}/{name}"),
@@ -90,6 +95,7 @@ impl Recipe {
 
     /// Puts the run's copies of its inputs into `folder`.
     pub fn store_inputs(&self, files: &Files, templates: &[Template], folder: &Path) -> Result<()> {
+        files.require_whole_copies()?;
         files.finish_copying()?;
         let kept = files.kept();
         let copies: BTreeMap<&str, &Path> = self
@@ -149,15 +155,16 @@ pub fn corrections<'p>(
 }
 
 /// Each input goes under its own file name. Another file of that name goes into `inputs/2/`, and so on.
-fn place_inputs(files: &Files) -> Vec<StoredFile> {
+fn place_inputs(kept: &BTreeMap<String, Kept>) -> Vec<StoredFile> {
     let mut namesakes: HashMap<String, Vec<(String, String)>> = HashMap::new();
     let mut inputs = Vec::new();
-    for (name, kept) in files.kept() {
+    // A copy that failed ends the run before anything is stored.
+    for (name, sha256) in kept.iter().filter_map(|(name, kept)| Some((name.clone(), kept.sha256().ok()?))) {
         let file_name = portable(name.rsplit('/').next().unwrap_or(&name));
         let is_folder_name =
             file_name.eq_ignore_ascii_case(TEMPLATES_FOLDER) || file_name.bytes().all(|byte| byte.is_ascii_digit());
         let known = namesakes.entry(file_name.to_lowercase()).or_default();
-        let this = (file_name.clone(), kept.sha256.clone());
+        let this = (file_name.clone(), sha256.clone());
         let index = known.iter().position(|other| *other == this).unwrap_or_else(|| {
             known.push(this);
             known.len() - 1
@@ -166,7 +173,7 @@ fn place_inputs(files: &Files) -> Vec<StoredFile> {
             0 => format!("inputs/{file_name}"),
             index => format!("inputs/{}/{file_name}", index + 1),
         };
-        inputs.push(StoredFile { name, path, sha256: kept.sha256 });
+        inputs.push(StoredFile { name, path, sha256 });
     }
     inputs
 }

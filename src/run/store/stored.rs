@@ -1,9 +1,11 @@
 //! A finished run, in its folder or its archive.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 use tempfile::TempDir;
@@ -11,11 +13,12 @@ use tempfile::TempDir;
 use super::disk::list_files;
 use super::extract::extract;
 use super::manifest::{MANIFEST_FILE, Manifest, RECORD_FILE, Recipe, StoredFile, Template};
+use crate::data::DataFile;
 use crate::error::{Error, Place, Result};
-use crate::hash::{RunningHash, hash_file};
+use crate::hash::{RunningHash, hash_stream};
 use crate::record::Record;
 use crate::run::file_names::is_litter;
-use crate::study::{Files, Location};
+use crate::study::{Files, Kept, Location, lock};
 
 /// Where a run folder holds the templates that were given to `airlife report`.
 pub const REPORT_TEMPLATES: &str = "report-templates/";
@@ -30,13 +33,18 @@ pub struct StoredRun {
     pub manifest: Manifest,
     /// The digest that the manifest's content has, whatever it claims.
     pub digest: String,
+    /// The hashes that this process has found from the bytes, by path, so that no file is hashed twice.
+    hashed: Mutex<HashMap<String, String>>,
+    /// To show progress.
+    pub bytes_read: Arc<AtomicU64>,
     /// Where an archive was unpacked.
     _unpacked: Option<TempDir>,
 }
 
 impl StoredRun {
     pub fn new(folder: &Path, manifest: Manifest) -> Self {
-        Self { folder: folder.into(), digest: manifest.digest.clone(), manifest, _unpacked: None }
+        let (hashed, bytes_read) = Default::default();
+        Self { folder: folder.into(), digest: manifest.digest.clone(), manifest, hashed, bytes_read, _unpacked: None }
     }
 
     pub fn open(path: &Path) -> Result<Self> {
@@ -52,7 +60,7 @@ impl StoredRun {
             Some(_) => error.note(format!("it was unpacked from {}", path.display())),
             None => error,
         })?;
-        Ok(Self { folder, manifest, digest, _unpacked: unpacked })
+        Ok(Self { digest, _unpacked: unpacked, ..Self::new(&folder, manifest) })
     }
 
     /// Whether `path` holds a run's results with no manifest that can be parsed.
@@ -100,6 +108,24 @@ impl StoredRun {
         Files::new(self.location(), None)
     }
 
+    /// The hash of one of its files: from the bytes, not the manifest, so that an edited copy shows.
+    pub fn hash(&self, path: &str) -> io::Result<String> {
+        if let Some(known) = lock(&self.hashed).get(path) {
+            return Ok(known.clone());
+        }
+        let file =
+            DataFile { bytes_read: self.bytes_read.clone(), ..DataFile::new(path, path, self.folder.join(path)) };
+        let sha256 = hash_stream(file.open()?, |_| Ok(()))?;
+        lock(&self.hashed).insert(path.into(), sha256.clone());
+        Ok(sha256)
+    }
+
+    /// Takes note of the hashes of those `copies` that are this run's own files.
+    pub fn note_hashes(&self, copies: &BTreeMap<String, Kept>) {
+        let known = |input: &StoredFile| Some((input.path.clone(), copies.get(&input.name)?.sha256().ok()?));
+        lock(&self.hashed).extend(self.manifest.recipe.inputs.iter().filter_map(known));
+    }
+
     /// Each file that is not as the manifest says, in words. The rendered reports count only `with_reports`.
     pub fn alterations(&self, with_reports: bool) -> Result<Vec<String>> {
         let mut found = self.altered_files(|role| with_reports || role != "report");
@@ -124,7 +150,7 @@ impl StoredRun {
                 (false, false) => "report",
             };
             let file = counts(role).then(|| self.folder.join(path))?;
-            let fault = match file.is_file().then(|| hash_file(&file)) {
+            let fault = match file.is_file().then(|| self.hash(path)) {
                 Some(Ok(found)) if found == *sha256 => return None,
                 Some(Ok(_)) if differs_only_in_line_ends(&file, sha256) => LINE_ENDS.into(),
                 Some(Ok(_)) => "was altered".into(),

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use super::disk::{create_folder, list_files, remove_folder, write_file, write_file_whole};
 use super::swap::{failed_move, rename, swap};
 use crate::error::{Error, Result};
+use crate::study::is_same_file;
 
 /// Beside the run folders. It holds locks and unfinished runs.
 pub const WORK_FOLDER: &str = ".airlife";
@@ -101,6 +102,11 @@ impl Workspace {
         self.work.join("source")
     }
 
+    /// The file that holds what the last run counted. It is no part of the run either.
+    pub fn memo(&self) -> PathBuf {
+        self.work.join("counts")
+    }
+
     fn other_rooms(&self) -> impl Iterator<Item = PathBuf> {
         let paths = fs::read_dir(&self.work).into_iter().flatten().flatten().map(|entry| entry.path());
         paths.filter(|path| path.is_dir() && *path != self.room && !path.ends_with(REPLACED))
@@ -160,7 +166,8 @@ impl Workspace {
     pub fn publish(&self) -> Result<()> {
         let draft = self.draft();
         // On disk first, or a power cut could leave the new names with no content.
-        list_files(&draft)?.par_iter().try_for_each(|name| {
+        let is_new = |name: &&String| !is_same_file(&self.target.join(name), &draft.join(name));
+        list_files(&draft)?.par_iter().filter(is_new).try_for_each(|name| {
             let path = draft.join(name);
             let file = File::options().read(true).write(cfg!(windows)).open(&path);
             file.and_then(|file| file.sync_all()).map_err(|error| Error::io("write", &path, error))

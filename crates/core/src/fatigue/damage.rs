@@ -73,7 +73,7 @@ fn fill(cycles: &[Cycle], stresses: &mut Vec<f64>, equivalent: impl Fn(f64, f64)
 
 /// The one stress ratio that cycles must share where there is no mean-stress rule. It is unknown until the first.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct SharedRatio(Option<f64>);
+pub struct SharedRatio(pub Option<f64>);
 
 impl SharedRatio {
     pub fn admit(&mut self, cycles: &[Cycle]) -> Result<()> {
