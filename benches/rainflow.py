@@ -8,7 +8,20 @@ from pathlib import Path
 import numpy as np
 from scipy import signal
 
-from harness import Answers, Finding, Floats, Peer, Race, Setup, WrongAnswer, best, judge, run_airlife, show_time, within
+from harness import (
+    Answers,
+    Finding,
+    Floats,
+    Peer,
+    Race,
+    Setup,
+    WrongAnswer,
+    best,
+    judge,
+    run_airlife,
+    show_time,
+    within,
+)
 
 CONSTANT, SLOPE, CHUNK = 1e18, 4.5, 65_536
 

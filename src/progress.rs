@@ -11,6 +11,7 @@ pub struct Progress {
     cases: AtomicU64,
     ticks: AtomicU64,
     resumed: AtomicU64,
+    pub(crate) files_saved: Arc<AtomicU64>,
     pub(crate) bytes_read: Arc<AtomicU64>,
 }
 
@@ -28,6 +29,11 @@ impl Progress {
     /// Of inputs, to copy, hash or parse them. It moves while files are checked, when no case does.
     pub fn bytes_read(&self) -> u64 {
         self.bytes_read.load(Relaxed)
+    }
+
+    /// Those of the finished run that have reached the disk.
+    pub fn files_saved(&self) -> u64 {
+        self.files_saved.load(Relaxed)
     }
 
     pub(crate) fn start(&self, done: u64, cases: u64) {

@@ -47,8 +47,12 @@ fn show(name: &str, progress: &Progress, ended: &Receiver<()>) {
         if progress.bytes_read() >= LEAST_BYTES_SHOWN {
             message += &format!(", {} read", DecimalBytes(progress.bytes_read()));
         }
+        if progress.files_saved() > 0 {
+            message += &format!(", {} files saved", progress.files_saved());
+        }
         // From the first sight of progress, so that a resumed run's earlier work does not count as speed.
-        if let Some((since, from)) = (total > 0).then(|| *first_seen.get_or_insert((Instant::now(), share)))
+        if let Some((since, from)) =
+            (total > 0 && share < 1.0).then(|| *first_seen.get_or_insert((Instant::now(), share)))
             && let Ok(left) =
                 Duration::try_from_secs_f64(since.elapsed().as_secs_f64() * (1.0 - share) / (share - from))
         {

@@ -22,37 +22,79 @@ pub struct Grid {
 }
 
 /// Where no header is found, each line of a text file is one cell.
-pub fn read_grids(file: &DataFile, options: &ReadOptions) -> Result<Vec<Grid>> {
+///
+/// The first rows that two tables share are left out of both, so that a log which only grew is not held in memory.
+pub fn read_grids(files: [(&DataFile, &ReadOptions); 2]) -> Result<[Vec<Grid>; 2]> {
+    let [mut old, mut new] = [readers(files[0])?, readers(files[1])?];
+    if let ([old], [new]) = (&mut old[..], &mut new[..]) {
+        while old.has_row && new.has_row && cells(&old.row).eq(cells(&new.row)) {
+            old.advance().and_then(|()| new.advance())?;
+        }
+    }
+    let finish = |readers: Vec<GridReader<'_>>| readers.into_iter().map(GridReader::finish).collect::<Result<_>>();
+    Ok([finish(old)?, finish(new)?])
+}
+
+/// One for each sheet.
+fn readers<'a>((file, options): (&'a DataFile, &'a ReadOptions)) -> Result<Vec<GridReader<'a>>> {
     match RowReader::open(file, &[], options) {
-        Ok(reader) if reader.is_text() => Ok(vec![read_grid(reader, None)?]),
+        Ok(reader) if reader.is_text() => Ok(vec![GridReader::new(reader, None)?]),
         _ => {
             let sheets = workbook::read_all_sheets(file)?.into_iter().map(|sheet| {
                 let name = Some(sheet.name.clone());
                 let medium = Medium::Sheet { sheet: Rc::new(sheet), next_cell: 0, line: 0 };
-                read_grid(RowReader::new(file, options, medium), name)
+                GridReader::new(RowReader::new(file, options, medium), name)
             });
             sheets.collect()
         }
     }
 }
 
-fn read_grid(mut reader: RowReader<'_>, sheet: Option<String>) -> Result<Grid> {
-    let top = header::top_rows(&mut reader)?;
-    let header = header::find(&reader, &top, &[Wanted::number("")]).ok();
-    let undivided = if sheet.is_some() { Delimiter::Cells } else { Delimiter::None };
-    let delimiter = header.as_ref().map_or(undivided, |header| header.delimiter);
-    let cells = |row: &Row| {
-        let width = row.filled().last().map_or(0, |(index, _)| index + 1);
-        row.cells().take(width).map(String::from).collect::<Vec<_>>()
-    };
-    let headers = header.and_then(|header| header.names).as_ref().map(cells).unwrap_or_default();
-    let (mut grid, (mut reader, mut row)) = (Grid { sheet, headers, ..Grid::default() }, reader.restarted()?);
-    while reader.next(&mut row)? {
-        if !row.is_blank() {
-            row.split(delimiter);
-            grid.rows.push(cells(&row));
-            grid.lines.push(row.line);
-        }
+struct GridReader<'a> {
+    reader: RowReader<'a>,
+    delimiter: Delimiter,
+    row: Row,
+    /// False at the end.
+    has_row: bool,
+    grid: Grid,
+}
+
+impl<'a> GridReader<'a> {
+    fn new(mut reader: RowReader<'a>, sheet: Option<String>) -> Result<Self> {
+        let top = header::top_rows(&mut reader)?;
+        let header = header::find(&reader, &top, &[Wanted::number("")]).ok();
+        let undivided = if sheet.is_some() { Delimiter::Cells } else { Delimiter::None };
+        let delimiter = header.as_ref().map_or(undivided, |header| header.delimiter);
+        let headers = header.and_then(|header| header.names).iter().flat_map(cells).map(String::from).collect();
+        let (reader, row) = reader.restarted()?;
+        let mut first =
+            Self { reader, delimiter, row, has_row: false, grid: Grid { sheet, headers, ..Grid::default() } };
+        first.advance().map(|()| first)
     }
-    Ok(grid)
+
+    /// To the next row that is not blank.
+    fn advance(&mut self) -> Result<()> {
+        self.has_row = false;
+        while !self.has_row && self.reader.next(&mut self.row)? {
+            self.has_row = !self.row.is_blank();
+        }
+        if self.has_row {
+            self.row.split(self.delimiter);
+        }
+        Ok(())
+    }
+
+    /// With the present row, if there is one, and all after it.
+    fn finish(mut self) -> Result<Grid> {
+        while self.has_row {
+            self.grid.rows.push(cells(&self.row).map(String::from).collect());
+            self.grid.lines.push(self.row.line);
+            self.advance()?;
+        }
+        Ok(self.grid)
+    }
+}
+
+fn cells(row: &Row) -> impl Iterator<Item = &str> {
+    row.cells().take(row.filled().last().map_or(0, |(index, _)| index + 1))
 }

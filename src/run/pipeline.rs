@@ -50,7 +50,8 @@ pub fn run(study: impl AsRef<Path>, options: &Options) -> Result<Run> {
     let study = study.as_ref();
     on_threads(options.threads, || {
         let mut request = Request::new(study, options)?;
-        let workspace = Workspace::claim(&request.run_folder())?;
+        let mut workspace = Workspace::claim(&request.run_folder())?;
+        workspace.files_saved = options.progress.files_saved.clone();
         refuse_foreign(workspace.target())?;
         let custom = request.templates()?;
         let templates = Templates::new(&custom)?;

@@ -142,3 +142,20 @@ fn only_new_files_are_written_and_none_is_shared_with_an_original() {
     fs::remove_dir_all(scratch.path("out")).unwrap();
     scratch.airlife(&["verify", "alone"]).exits(0).says(&["identical"]);
 }
+
+/// Over 16 MiB, so that two threads read it while it is copied.
+#[test]
+fn a_long_recording_gives_one_run_on_any_night_and_shows_its_progress() {
+    let scratch = first_night();
+    let cycle = format!("0,{0}\n100,{0}\n", "1".repeat(400));
+    let recording = format!("stress,other\n{}", cycle.repeat(22_000));
+    scratch.write("b.csv", &recording);
+    let (options, progress) = airlife::tool::watched(&airlife::Options::default().out(scratch.path("out")).threads(2));
+    airlife::run(scratch.path("study.toml"), &options).unwrap();
+    assert!(progress.bytes_read() > recording.len() as u64 && progress.files_saved() > 0);
+    assert!((scratch.numbers(CONSUMED)[0] - 2.2001).abs() < 1e-8);
+    scratch.airlife(&["run", "study.toml", "--out", "fresh", "--threads", "1"]).exits(0);
+    scratch.assert_same("out/study", &scratch.contents("fresh/study"));
+    assert_as_from_nothing(&scratch);
+    assert_as_from_nothing(&scratch);
+}

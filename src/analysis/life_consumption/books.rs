@@ -3,10 +3,14 @@
 use super::inputs::Tracking;
 use super::log::{Fill, Flight, Log};
 use super::missions::{Site, weigh};
-use super::recordings::Recorded;
+use super::recordings::{RECORDINGS_SHARE, Recorded};
 use crate::analysis::Run;
 use crate::error::Result;
 use crate::fatigue::ledger::{AircraftStatus, Charge, FillRate, Ledger, Loading, RecentDays, RecordedFlight};
+use crate::progress::Meter;
+
+/// Progress is told once in so many rows, so that telling costs nothing.
+const ROWS_IN_STEP: u32 = 1 << 16;
 
 /// What each mission, each aircraft's spectrum and each recording does at each site.
 pub struct Loadings {
@@ -72,7 +76,7 @@ pub struct Books<'a> {
 }
 
 impl<'a> Books<'a> {
-    pub fn new(tracking: &'a Tracking, sites: &'a [Site], loadings: &'a Loadings) -> Result<Self> {
+    pub fn new(tracking: &'a Tracking, sites: &'a [Site], loadings: &'a Loadings, meter: &Meter<'_>) -> Result<Self> {
         let days = tracking.log.as_ref().and_then(|log| log.days);
         let recent_days = days.map(|[first, last]| RecentDays::new(first, tracking.as_of.unwrap_or(last)));
         let ledger = Ledger::new(sites.iter().map(Site::curve).collect(), &tracking.parts.fittings, recent_days);
@@ -83,7 +87,13 @@ impl<'a> Books<'a> {
             books.flown[usage.aircraft].duration += usage.duration;
         }
         let Some(log) = &tracking.log else { return Ok(books) };
+        // Recordings, where there are any, have had most of the meter.
+        let (share, mut told) = (if log.recordings.is_empty() { 1.0 } else { 1.0 - RECORDINGS_SHARE }, 0);
         for flight in log.flights() {
+            if flight.row - told >= ROWS_IN_STEP {
+                meter.advance(share * f64::from(flight.row - told) / log.rows.len() as f64);
+                told = flight.row;
+            }
             books.ledger.book(flight.aircraft as usize, flight.day, loadings.charge(log, &flight)?);
             let (flown, duration) =
                 (&mut books.flown[flight.aircraft as usize], f64::from(flight.count) * flight.duration);

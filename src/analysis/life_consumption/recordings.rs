@@ -18,6 +18,9 @@ use crate::fatigue::screening::{Spike, SpikeFinder};
 use crate::hash::hash_bytes;
 use crate::study::{Column, Content, Input, Quantity, Range, Shape};
 
+/// Of the analysis's progress. The rest is the log's.
+pub const RECORDINGS_SHARE: f64 = 0.95;
+
 /// stress = offset + Σ coefficient × column.
 #[derive(Debug)]
 struct StressEquation {
@@ -94,7 +97,7 @@ impl RecordingReader {
     /// Reads each of the log's recordings once, in parallel.
     pub fn read_all(&self, log: &Log, sites: &mut [Site], run: &mut Run<'_>) -> Result<Vec<Recorded>> {
         let (files, meter) = (run.files(), run.meter());
-        let advance = |share: f64| meter.advance(share / log.recordings.len() as f64);
+        let advance = |share: f64| meter.advance(RECORDINGS_SHARE * share / log.recordings.len() as f64);
         let weightings = Vec::from_iter(sites.iter().map(|site| &site.curve().weighting));
         // Only the few cases that a report shows in full are kept, so that what is kept does not grow with a sweep.
         let method = run.wants_detail().then(|| hash_bytes(format!("{:?}", (self, weightings)).as_bytes()));

@@ -90,7 +90,10 @@ impl Trial {
             all.iter_mut().zip(block).for_each(|(all, block)| all.extend(block));
             Ok(())
         };
-        let streamed = self.saved(|file| stream_numbers(file, &self.wanted, &self.options, &drop, &mut gather))?;
+        let done = std::cell::Cell::new(0.0);
+        let advance = |share: f64| done.set(done.get() + share.abs());
+        let streamed = self.saved(|file| stream_numbers(file, &self.wanted, &self.options, &advance, &mut gather))?;
+        assert!((done.get() - 1.0).abs() < 1e-9, "progress rises to 1, and never falls");
         Ok((all, streamed.reading))
     }
 

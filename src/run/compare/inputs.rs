@@ -72,7 +72,8 @@ impl<'a> Side<'a> {
         hash.map_or("(missing)".into(), |hash| format!("SHA-256 {}…", &hash[..SHOWN_HASH_DIGITS]))
     }
 
-    fn grids(&self, name: &str) -> Option<Vec<Grid>> {
+    /// None if it is too large to compare.
+    fn data_file(&self, name: &str) -> Option<(DataFile, ReadOptions)> {
         let path = self.run.folder.join(&self.files[name].path);
         path.metadata().ok().filter(|found| found.len() <= LARGEST_FILE_COMPARED)?;
         let table =
@@ -83,7 +84,7 @@ impl<'a> Side<'a> {
         };
         let options =
             ReadOptions { encoding: beside("encoding"), delimiter: beside("delimiter"), ..Default::default() };
-        read_grids(&DataFile::new(name, name, path), &options).ok()
+        Some((DataFile::new(name, name, path), options))
     }
 }
 
@@ -115,9 +116,10 @@ pub fn changed_inputs(runs: [&StoredRun; 2], most_cells: usize) -> Result<(Vec<C
         let is_data = new.run.manifest.recipe.inputs.iter().any(|input| input.name == name);
         let Some(then) = then.filter(|_| now.is_some() && is_data && compared < MOST_FILES_COMPARED) else { continue };
         compared += 1;
-        let Some(grids) = old.grids(then).zip(new.grids(name)) else { continue };
+        let Some((before, after)) = old.data_file(then).zip(new.data_file(name)) else { continue };
+        let Ok(grids) = read_grids([(&before.0, &before.1), (&after.0, &after.1)]) else { continue };
         let mut count = 0;
-        changed_sheets([&grids.0, &grids.1], |cell| {
+        changed_sheets([&grids[0], &grids[1]], |cell| {
             count += 1;
             changed.extend(
                 (count <= most_cells)

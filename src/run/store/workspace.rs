@@ -5,6 +5,8 @@
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use rayon::prelude::*;
@@ -39,6 +41,8 @@ pub struct Workspace {
     is_rendering: bool,
     /// The system lets go of it however the process ends. None on a file system that has no locks.
     lock: Option<File>,
+    /// To show progress.
+    pub files_saved: Arc<AtomicU64>,
 }
 
 impl Workspace {
@@ -65,7 +69,8 @@ impl Workspace {
         let room = tempfile::Builder::new().prefix("run-").tempdir_in(&work);
         let room = room.map_err(|error| Error::io("write", &work, error))?.keep();
         let room = work.join(room.file_name().unwrap_or_default());
-        let workspace = Self { target: parent.join(name), work, room, is_rendering: false, lock };
+        let workspace =
+            Self { target: parent.join(name), work, room, is_rendering: false, lock, files_saved: Arc::default() };
         write_file(&workspace.room.join(OWNED), "")?;
         create_folder(&workspace.copies())?;
         // The first release had no rooms, and used the work folder as one.
@@ -168,6 +173,7 @@ impl Workspace {
         // On disk first, or a power cut could leave the new names with no content.
         let is_new = |name: &&String| !is_same_file(&self.target.join(name), &draft.join(name));
         list_files(&draft)?.par_iter().filter(is_new).try_for_each(|name| {
+            self.files_saved.fetch_add(1, Relaxed);
             let path = draft.join(name);
             let file = File::options().read(true).write(cfg!(windows)).open(&path);
             file.and_then(|file| file.sync_all()).map_err(|error| Error::io("write", &path, error))
