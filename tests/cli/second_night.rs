@@ -26,8 +26,8 @@ fn first_night() -> Scratch {
     let scratch = Scratch::new();
     scratch
         .write("log.csv", "aircraft,recording\nA,a.csv\nA,b.csv\n")
-        .write("a.csv", "stress,other\n0,0\n100,50\n90,10\n99,20\n0,0\n")
-        .write("b.csv", "stress,other\n0,0\n200,70\n0,0\n");
+        .write("a.csv", "stress,other,leg\n0,0,1\n100,50,2\n90,10,1\n99,20,1\n0,0,1\n")
+        .write("b.csv", "stress,other,leg\n0,0,1\n200,70,1\n0,0,1\n");
     scratch.run(STUDY).exits(0);
     scratch
 }
@@ -58,7 +58,7 @@ fn doubled(counts: &str) -> String {
 #[test]
 fn whatever_changes_the_run_is_as_one_from_nothing() {
     let scratch = first_night();
-    scratch.write("c.csv", "stress,other\n0,0\n300,90\n0,0\n");
+    scratch.write("c.csv", "stress,other,leg\n0,0,1\n300,90,1\n0,0,1\n");
     for (file, old, new) in [
         ("log.csv", "A,b.csv\n", "A,b.csv\nA,c.csv\n"),
         ("b.csv", "200", "210"),
@@ -68,7 +68,7 @@ fn whatever_changes_the_run_is_as_one_from_nothing() {
         ("study.toml", "log =", "gate = 10\nlog ="),
         ("study.toml", "stress = \"stress\"", "stress = \"other\""),
         ("study.toml", "stress = \"other\"", "stress = { terms = { other = 2 } }"),
-        ("study.toml", "log =", "recordings = { last_row = 3 }\nlog ="),
+        ("study.toml", "log =", "recordings = { where = { leg = 1 } }\nlog ="),
     ] {
         let before = scratch.numbers(CONSUMED);
         scratch.edit(file, old, new);
@@ -82,7 +82,7 @@ fn whatever_changes_the_run_is_as_one_from_nothing() {
 #[test]
 fn warnings_are_raised_on_every_night() {
     let scratch = first_night();
-    scratch.write("b.csv", "stress\n0\n1\n2\n-9999\n3\n").write("a.csv", "stress\n0\n1\n0\n");
+    scratch.write("b.csv", "stress\n0\n1\n2\n-9999\n3\n");
     for _ in 0..2 {
         scratch.airlife(&["run", "study.toml"]).exits(0).says(&["Line 5 of b.csv"]);
     }
