@@ -76,8 +76,9 @@ def two_nights(setup: Setup, count: int, samples: int, has_other_columns: bool) 
     for folder in (fleet, out, fresh):
         shutil.rmtree(folder)
     first, second = best(firsts).cpu_seconds, best(seconds).cpu_seconds
+    rows = "rows of 3 columns" if has_other_columns else "samples"
     return Finding(
-        f"a second night, {count:,} recordings of {samples:,} samples in {3 if has_other_columns else 1} columns",
+        f"a second night, {count:,} recordings of {samples:,} {rows}",
         f"{show_time(second)} of CPU, {second / first:.2f} of the first night's; {written} recordings written",
         f"0.33; {count // 100}",
         second <= first / 3 and written == count // 100,

@@ -4,6 +4,7 @@
 //! `columns` what is wanted in it. `body` walks the rows below, for `read` to keep or `stream` to pass on.
 //! `marks` reads run-outs and counts. `unread`, `endings`, `last_rows` and `notes` raise the doubts.
 
+mod ahead;
 mod body;
 mod columns;
 mod date;

@@ -1,5 +1,6 @@
 //! Reads a recording of any length in blocks.
 
+use super::ahead::{Sink, read_ahead};
 use super::body::{Body, Found};
 use super::columns::Column;
 use super::file::DataFile;
@@ -33,22 +34,31 @@ pub fn stream_numbers(
     advance: &dyn Fn(f64),
     sink: &mut dyn FnMut(&[Vec<f64>]) -> Result<()>,
 ) -> Result<Streamed> {
+    let mut told = 0.0;
+    let mut take = |block: &[Vec<f64>], share: f64| {
+        advance(share - std::mem::replace(&mut told, share));
+        sink(block)
+    };
+    let read = |sink: &mut Sink<'_>| read_blocks(file, wanted, options, sink);
+    // Only a long file of a run with threads to spare is read as it arrives.
+    let streamed = if file.arrival.is_some() { read_ahead(read, &mut take) } else { read(&mut take) };
+    advance(1.0 - told);
+    streamed
+}
+
+fn read_blocks(file: &DataFile, wanted: &[Wanted], options: &ReadOptions, sink: &mut Sink<'_>) -> Result<Streamed> {
     let options = ReadOptions { purpose: Purpose::Recording, ..options.clone() };
     let mut samples = Samples::open(file, wanted, &options)?;
-    let (length, mut told) = (file.length().unwrap_or(u64::MAX) as f64, 0.0);
+    let length = file.length().unwrap_or(u64::MAX) as f64;
     while samples.read_run()? {
         if samples.in_block() >= BLOCK_ROWS {
-            samples.hand_over(sink)?;
-            if let Medium::Text(lines) = &samples.body.reader.medium {
-                let share = (lines.bytes_taken as f64 / length).min(1.0);
-                advance(share - std::mem::replace(&mut told, share));
-            }
+            let taken = if let Medium::Text(lines) = &samples.body.reader.medium { lines.bytes_taken } else { 0 };
+            samples.hand_over(&mut |block| sink(block, (taken as f64 / length).min(1.0)))?;
         }
     }
-    advance(1.0 - told);
     samples.refuse_end()?;
     if samples.in_block() > 0 {
-        samples.hand_over(sink)?;
+        samples.hand_over(&mut |block| sink(block, 1.0))?;
     }
     let doubts = samples.body.take_doubts();
     Ok(Streamed { reading: samples.body.reading(samples.count, Vec::new(), &samples.selection.columns()), doubts })
