@@ -13,8 +13,6 @@ mod retardation;
 mod sampled;
 mod steps;
 
-use std::cell::{Cell, LazyCell};
-
 use central::Central;
 use description::{DESCRIPTION, LATE_INSPECTION, UNDETECTABLE};
 use lives::{Flaw, Lives};
@@ -27,7 +25,6 @@ use super::crack::{
 use super::{Analysis, Description, Run};
 use crate::error::Result;
 use crate::fatigue::crack::{Crack, Front, Path, RandomCrack, Retardation, Uncertain};
-use crate::math::ln;
 use crate::progress::Meter;
 use crate::record::{Rounding, show_exact, show_number};
 use crate::study::{Input, Quantity};
@@ -138,14 +135,13 @@ impl Analysis for CrackGrowth {
     }
 }
 
-/// Progress is the share of the way to a through crack's critical size, in the logarithm of the size.
+/// It shows progress under a long load. Any other crack takes milliseconds.
 fn follow(crack: Crack, start: Front, meter: Option<&Meter<'_>>) -> Result<Path> {
-    let end = || crack.ending.end(&crack.growth(), start.size).map_or(f64::INFINITY, |end| end.size);
-    let (done, span) = (Cell::new(0.0), LazyCell::new(|| ln(end() / start.size)));
-    Path::watched(crack.clone(), start, &|size| {
-        let share = (ln(size / start.size) / *span).min(1.0).max(done.get());
-        meter.inspect(|meter| meter.advance(share - done.replace(share)));
-    })
+    const LONG_LOAD: usize = 10_000;
+    /// About half the steps that a crack takes.
+    const HALFWAY: f64 = 50.0;
+    let meter = meter.filter(|_| crack.load.ends().len() > LONG_LOAD);
+    Path::watched(crack, start, &|| meter.iter().for_each(|meter| meter.step(HALFWAY)))
 }
 
 fn read_flaw(input: &Input<'_>, crack: &StatedCrack, variables: &mut Variables) -> Result<Flaw> {

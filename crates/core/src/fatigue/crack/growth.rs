@@ -254,6 +254,10 @@ impl Growth {
 
     /// The life in which the crack grows from one size to another: 0 if it is there, infinite if it never gets there.
     pub fn life(&self, from: f64, to: f64) -> Result<f64> {
+        self.watched_life(from, to, &|| ())
+    }
+
+    pub(super) fn watched_life(&self, from: f64, to: f64, watch: &dyn Fn()) -> Result<f64> {
         if to <= from {
             return Ok(0.0);
         }
@@ -266,6 +270,7 @@ impl Growth {
         let mut points = self.pieces(from, to)?;
         points.iter_mut().for_each(|size| *size = ln(*size / from));
         let slowness = |ln_ratio: f64| {
+            watch();
             let size = from * exp(ln_ratio);
             // Rounding can put a node of a very short piece just under the threshold.
             Some(self.rate(size))

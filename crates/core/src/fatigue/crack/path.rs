@@ -26,7 +26,7 @@ pub struct Path {
 impl Path {
     /// A crack as deep as the part is thick starts as a through crack.
     pub fn new(crack: Crack, start: Front) -> Result<Self> {
-        Self::watched(crack, start, &|_| ())
+        Self::watched(crack, start, &|| ())
     }
 
     pub fn watched(crack: Crack, start: Front, watch: Watch<'_>) -> Result<Self> {
@@ -39,21 +39,21 @@ impl Path {
     }
 
     fn follow(crack: Crack, start: Front, watch: Option<Watch<'_>>) -> Result<Self> {
-        let growth = crack.growth();
+        let (growth, each_step) = (crack.growth(), watch.unwrap_or(&|| ()));
         let part = crack.geometry.part_through().zip(start.depth).filter(|(part, depth)| *depth < part.thickness());
         let start = Front { size: start.size, depth: part.map(|(_, depth)| depth) };
         let mut stage = match (&crack.retardation, part) {
             (Some(retardation), _) => {
-                stepping::fly(&growth, &crack.ending, retardation, start, Coarseness::USUAL, watch.unwrap_or(&|_| ()))
+                stepping::fly(&growth, &crack.ending, retardation, start, Coarseness::USUAL, each_step)
             }
             (None, Some((part, depth))) => two_tips::grow(&growth, part, &crack.ending, [start.size, depth], watch)?,
             (None, None) => Stage::starting(start),
         };
-        let (end, life) = Self::finish(&mut stage, &crack.ending, &growth)?;
+        let (end, life) = Self::finish(&mut stage, &crack.ending, &growth, each_step)?;
         Ok(Self { crack, growth, stage, end, life })
     }
 
-    fn finish(stage: &mut Stage, ending: &Ending, growth: &Growth) -> Result<(End, f64)> {
+    fn finish(stage: &mut Stage, ending: &Ending, growth: &Growth, watch: Watch<'_>) -> Result<(End, f64)> {
         let last = stage.last();
         let past = |front: Front| ending.nearest(growth, front, growth.tip_intensities(front)).0;
         Ok(match stage.stop {
@@ -61,7 +61,7 @@ impl Path {
                 let end = ending.end(growth, last.front.size)?;
                 // A crack that is critical as soon as it is through fails at the size that it has then.
                 let size = if last.life > 0.0 { end.size.max(last.front.size) } else { end.size };
-                (End { size, ..end }, last.life + growth.life(last.front.size, end.size)?)
+                (End { size, ..end }, last.life + growth.watched_life(last.front.size, end.size, watch)?)
             }
             Stop::Arrested => (ending.end(growth, last.front.size)?, f64::INFINITY),
             Stop::Ended(cause) => {

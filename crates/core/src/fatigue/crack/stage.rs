@@ -3,8 +3,8 @@
 use super::ending::Cause;
 use super::solution::Front;
 
-/// It is told of the sizes that a crack reaches while it is stepped.
-pub type Watch<'a> = &'a dyn Fn(f64);
+/// It is called after each step of the work on one crack.
+pub type Watch<'a> = &'a dyn Fn();
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Point {

@@ -214,7 +214,7 @@ pub fn fly(
         };
         let is_one_kind = crack.front.depth.is_some() == had_depth;
         blocks += 1.0;
-        watch(crack.front.size);
+        watch();
         let from = crack.front;
         if is_one_kind && let Some((count, rise)) = flight.step_over(&mut crack, last, &mut stride) {
             let parts = (relative(from, last) * count / (2.0 * SPACING)).ceil();

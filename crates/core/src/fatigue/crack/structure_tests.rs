@@ -216,7 +216,7 @@ fn runs_and_steps_over_blocks_keep_the_life_of_single_cycles() {
         let mut crack = retarded(crack(&laws()[law], geometry, load), rule);
         (crack.law.factor, crack.law.threshold) = (factor, threshold);
         let flown =
-            |coarseness| fly(&crack.growth(), &crack.ending, &crack.retardation.unwrap(), start, coarseness, &|_| ());
+            |coarseness| fly(&crack.growth(), &crack.ending, &crack.retardation.unwrap(), start, coarseness, &|| ());
         let [quick, exact] = [Coarseness::USUAL, Coarseness { run: 0.0, bend: 0.0 }].map(flown);
         assert_eq!(quick.stop, exact.stop);
         assert_close(quick.last().life, exact.last().life, 5e-4);

@@ -159,7 +159,7 @@ pub fn grow(
         stage.meet(tips.intensities.get());
         untraced += length;
         if let Some(watch) = watch.filter(|_| untraced > 0.25 * SPACING) {
-            watch(exp(next.value[0]));
+            watch();
             let parts = (length / SPACING).ceil();
             let shares = (u32::from(state.value[2] == 0.0)..parts as u32).map(|part| f64::from(part) / parts);
             stage.points.extend(shares.map(|share| point(state.towards(&next, length, share))));
