@@ -54,8 +54,10 @@ fn sum(series: &Square, [across, up]: &[[f64; ORDER]; 2]) -> f64 {
 /// The functions' values at some places, and what else holds for them all. None if the places cannot be served.
 pub type Sampled<T> = Option<(Vec<[f64; 2]>, T)>;
 
+type Fit<T> = ([Square; 2], T);
+
 struct Cell<T> {
-    fit: OnceLock<Option<Box<([Square; 2], T)>>>,
+    fit: OnceLock<Option<Box<Fit<T>>>>,
     quarters: OnceLock<Box<[Self; 4]>>,
 }
 
