@@ -77,7 +77,7 @@ impl Geometry {
         /// In the logarithm of the size. Straight lines are then good to about 1e-6.
         const STEP: f64 = 0.002;
         /// K rises too steeply for that beyond this share of the way to an edge.
-        const NEAR_EDGE: f64 = 0.95;
+        const NEAR_EDGE: f64 = 0.8;
         let from = self.turns.last().map_or(from, |turn| turn.max(from));
         let sizes = std::iter::successors(Some(from), |size| Some(size * (1.0 + STEP)));
         let sizes = sizes.take_while(|&size| size < to.min(NEAR_EDGE * self.range()[1]));

@@ -245,12 +245,14 @@ fn a_crack_taken_up_on_its_path_has_the_rest_of_its_life() {
 #[test]
 fn the_map_of_flaws_gives_each_flaw_s_own_stage_whether_it_breaks_or_passes_through() {
     let mut stream = stream("flaws");
-    for geometry in [loaded_corner(), surface_crack(6.0, 100.0)] {
+    for geometry in [hole_corner(5.0, 48.0, 3.0, 1.0).under(stresses(0.9, 0.0, 0.8)), surface_crack(6.0, 100.0)] {
         let crack = crack(&laws()[0], geometry, Load::cycle(80.0, 0.1));
         let (growth, mut stops) = (crack.growth(), Vec::new());
-        let map = FlawMap::new(&growth, crack.geometry.part_through().unwrap(), None, 30_000).unwrap();
+        let toughness = 150.0 * Path::new(crack.clone(), FLAW).unwrap().stage.intensities[1];
+        let map = FlawMap::new(&growth, crack.geometry.part_through().unwrap(), None, 1_000_000).unwrap();
         for _ in 0..100 {
-            let [size, depth, toughness] = [0.5, 0.5, 24.0].map(|median| median * exp(stream.uniform() - 0.5));
+            let [size, depth, toughness] =
+                [0.5, 0.5, toughness].map(|median| median * exp(0.6 * stream.uniform() - 0.3));
             let ending = failure(toughness, Some(400.0));
             let Some(exit) = map.exit(size, depth, &ending) else { continue };
             let stage = Path::new(Crack { ending, ..crack.clone() }, Front { size, depth: Some(depth) }).unwrap().stage;
@@ -259,7 +261,8 @@ fn the_map_of_flaws_gives_each_flaw_s_own_stage_whether_it_breaks_or_passes_thro
             assert_eq!(exit.stop, stage.stop);
             stops.push(exit.stop);
         }
-        assert!(stops.len() > 70 && stops.contains(&Stop::Through) && stops.contains(&Stop::Ended(Cause::Fracture)));
+        let through = stops.iter().filter(|stop| **stop == Stop::Through).count();
+        assert!(stops.len() > 80 && through > 10 && stops.len() - through > 10, "{through} of {}", stops.len());
         assert!(map.exit(1.0, 1.3, &failure(3.0, None)).is_none());
     }
 }
