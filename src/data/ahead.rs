@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 pub type Sink<'a> = dyn FnMut(&[Vec<f64>], f64) -> Result<()> + 'a;
 
 /// Blocks go over so many at a time, so that the threads seldom wake each other.
-const BLOCKS_IN_BATCH: usize = 16;
+const BLOCKS_IN_BATCH: usize = 8;
 /// They go round between the threads, which bounds the memory.
 const BATCHES: usize = 4;
 
