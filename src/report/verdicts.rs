@@ -38,11 +38,12 @@ pub fn worst(record: &Record, verdict: &Verdict) -> Text {
     let Some(finding) = &verdict.worst else {
         return if verdict.origin == VerdictOrigin::DeniedWarning { "" } else { "nothing was selected" }.into();
     };
-    let value = match &finding.value {
-        Cell::Text(text) if let Some(name) = text.strip_prefix("raised by ") => {
-            format!("raised by {}", record.title_of(name))
-        }
-        value => judged(value, finding),
+    let value = if let Cell::Text(text) = &finding.value
+        && let Some(name) = text.strip_prefix("raised by ")
+    {
+        format!("raised by {}", record.title_of(name))
+    } else {
+        judged(&finding.value, finding)
     };
     // A limit that is a parameter, a link or a formula has no number in the demand.
     let is_computed = record.subject_of(verdict).is_some_and(|(_, test)| test.contains(['$', '@']));
