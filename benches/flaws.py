@@ -4,11 +4,14 @@ Some cracks break before they pass through the thickness.
 """
 
 import numpy as np
-from scipy import stats
 
 from harness import CRACK_UNITS, Answers, Floats, Peer, Race, Setup, WrongAnswer, sampled
 from hole_corner import GEOMETRY, THICKNESS, corner_intensities, through_intensity
-from sampling import compiled, interval_ranks, median_ranks, numba_sift, proportion, simulate, with_interval
+from sampling import (
+    compiled,
+    crack_lives,
+    numba_sift,
+)
 
 C, C_SIGMA, M, SIZE, SIZE_SIGMA, TOUGHNESS, TOUGHNESS_SD = 1e-10, 0.25, 3.2, 0.3, 0.5, 34.0, 3.0
 STRESS, LIMIT, AT, RELIABILITY, CONFIDENCE = 90.0, 180.0, 40_000, 0.999, 0.9
@@ -119,15 +122,7 @@ def check_steps() -> None:
 
 def compute(setup: Setup) -> Answers:
     check_steps()
-    count, share = samples(setup), 1 - RELIABILITY
-    safe_ranks = [int(stats.binom.ppf(1 - CONFIDENCE, count, share)), *interval_ranks(count, share)]
-    ranks = [safe_ranks, median_ranks(count)]
-    failed, [safe, median] = simulate(numba_lives, numba_sift, count, AT, ranks, setup.threads)
-    return {
-        **with_interval("crack.safe_life", safe),
-        **with_interval("crack.median_life", median),
-        **proportion("crack.failure_probability", failed, count),
-    }
+    return crack_lives(numba_lives, numba_sift, samples(setup), AT, RELIABILITY, CONFIDENCE, setup.threads)
 
 
 RACE = Race(

@@ -5,20 +5,15 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import stats
 
 from harness import CRACK_UNITS, Answers, Finding, Floats, Peer, Race, Setup, judge, run_airlife, sampled
 from sampling import (
     Fill,
     Sift,
     compiled,
-    interval_ranks,
-    median_ranks,
+    crack_lives,
     numba_sift,
     numpy_sift,
-    proportion,
-    simulate,
-    with_interval,
 )
 
 C, C_SIGMA, M, M_SD, SIZE, SIZE_SIGMA = 1e-10, 0.3, 3.0, 0.05, 1.0, 0.4
@@ -84,14 +79,7 @@ def numba_lives(generator: np.random.Generator, lives: Floats, room: Floats) -> 
 
 
 def compute(fill: Fill, sift: Sift, setup: Setup) -> Answers:
-    count, share = samples(setup), 1 - RELIABILITY
-    safe_ranks = [int(stats.binom.ppf(1 - CONFIDENCE, count, share)), *interval_ranks(count, share)]
-    failed, [safe, median] = simulate(fill, sift, count, AT, [safe_ranks, median_ranks(count)], setup.threads)
-    return {
-        **with_interval("crack.safe_life", safe),
-        **with_interval("crack.median_life", median),
-        **proportion("crack.failure_probability", failed, count),
-    }
+    return crack_lives(fill, sift, samples(setup), AT, RELIABILITY, CONFIDENCE, setup.threads)
 
 
 def compute_openturns(setup: Setup) -> Answers:

@@ -101,3 +101,17 @@ def simulate(
             raise WrongAnswer("a rank escaped the peer's window")
         found.append(np.partition(kept, places)[places])
     return sum(count for count, _ in tallies), found
+
+
+def crack_lives(
+    fill: Fill, sift: Sift, samples: int, at: float, reliability: float, confidence: float, threads: int
+) -> Answers:
+    """The sampled outputs of a `crack-growth` analysis named `crack`."""
+    share = 1 - reliability
+    safe_ranks = [int(stats.binom.ppf(1 - confidence, samples, share)), *interval_ranks(samples, share)]
+    failed, [safe, median] = simulate(fill, sift, samples, at, [safe_ranks, median_ranks(samples)], threads)
+    return {
+        **with_interval("crack.safe_life", safe),
+        **with_interval("crack.median_life", median),
+        **proportion("crack.failure_probability", failed, samples),
+    }

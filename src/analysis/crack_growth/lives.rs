@@ -152,17 +152,16 @@ impl<'a> Shared<'a> {
         let fixed_end = (ending.is_some() && !growth.geometry().can_fall()).then_some(end);
         let median_coefficient =
             crack.law.coefficient.map_or(1.0, |value| value.given(|index| variables.median(index)));
-        let flaws = growth.geometry().part_through().map(|part| FlawMap::new(growth, part, ending, samples));
-        if matches!(flaws, Some(None)) {
-            return Ok(None);
-        }
-        let (flaws, geometry) = (flaws.flatten(), growth.geometry());
-        let (step, geometry) = match flaws {
-            Some(_) => (COARSE_STEPS[usize::from(!growth.may_kink())], geometry.listing([0.1 * end.size, sizes[1]])),
-            None => (STEP, geometry.clone()),
+        let (flaws, step, growth) = match growth.geometry().part_through() {
+            None => (None, STEP, growth.clone()),
+            Some(part) => {
+                let Some(flaws) = FlawMap::new(growth, part, ending, samples) else { return Ok(None) };
+                let geometry = growth.geometry().listing([0.1 * end.size, sizes[1]]);
+                let step = COARSE_STEPS[usize::from(!growth.may_kink())];
+                (Some(flaws), step, Crack { geometry, ..median.crack.clone() }.growth())
+            }
         };
-        let curve = GrowthCurve::new(growth, sizes, step, usize::MAX)?;
-        let growth = Crack { geometry, ..median.crack.clone() }.growth();
+        let curve = GrowthCurve::new(&median.growth, sizes, step, usize::MAX)?;
         Ok(Some(Self { growth, flaws, curve, sizes, fixed_end, median_coefficient }))
     }
 

@@ -135,12 +135,11 @@ impl Analysis for CrackGrowth {
     }
 }
 
-/// It shows progress under a long load. Any other crack takes milliseconds.
+/// It shows progress under a long load.
 fn follow(crack: Crack, start: Front, meter: Option<&Meter<'_>>) -> Result<Path> {
-    const LONG_LOAD: usize = 10_000;
     /// About half the steps that a crack takes.
     const HALFWAY: f64 = 50.0;
-    let meter = meter.filter(|_| crack.load.ends().len() > LONG_LOAD);
+    let meter = meter.filter(|_| crack.load.is_long());
     Path::watched(crack, start, &|| meter.iter().for_each(|meter| meter.step(HALFWAY)))
 }
 

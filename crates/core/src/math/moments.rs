@@ -27,10 +27,15 @@ impl Group {
         if self.variance <= 0.0 {
             return [[self.mean, 0.5 * self.share]; 2];
         }
-        let skew = 0.5 * self.third_moment / self.variance;
-        let reach = (self.variance + skew * skew).sqrt();
-        [-1.0, 1.0].map(|side| [self.mean + skew + side * reach, 0.5 * self.share * (1.0 - side * skew / reach)])
+        gauss_pair(self.share, self.mean, self.variance, 0.5 * self.third_moment / self.variance)
     }
+}
+
+/// Gauss's two-point rule, as places and shares. `skew` is half the third central moment over the variance.
+#[inline]
+pub fn gauss_pair(share: f64, mean: f64, variance: f64, skew: f64) -> [[f64; 2]; 2] {
+    let reach = (variance + skew * skew).sqrt();
+    [-1.0, 1.0].map(|side| [mean + skew + side * reach, 0.5 * share * (1.0 - side * skew / reach)])
 }
 
 /// Groups a density by where it lies among rising `cuts` once it is moved by `shift`. The share that is still before the

@@ -94,6 +94,12 @@ impl Load {
         self.0.ends.as_chunks().0
     }
 
+    /// Whether it has so many cycles that a crack takes more than milliseconds.
+    pub fn is_long(&self) -> bool {
+        const MOST_OF_SHORT: usize = 10_000;
+        self.ends().len() > MOST_OF_SHORT
+    }
+
     /// How often the cycle at this place occurs in a life unit.
     #[inline]
     pub fn count(&self, cycle: usize) -> f64 {

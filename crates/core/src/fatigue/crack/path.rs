@@ -94,23 +94,22 @@ impl Path {
     /// The same crack with no retardation, to 0.1%. A long load is condensed, if that keeps the rate at the first and
     /// the least K, where a threshold tells most.
     pub fn unretarded(&self) -> Result<Self> {
-        /// Fewer cycles are quick enough as they are.
-        const LONG: usize = 10_000;
         /// Cycles that agree in so many bits differ by up to 3% and 0.4%.
         const BITS: [u32; 2] = [5, 8];
         const RATE_TOLERANCE: f64 = 3e-4;
         let (crack, start) = (Crack { retardation: None, ..self.crack.clone() }, self.start());
-        let [face, deep] = self.growth.tip_intensities(start);
-        let tips = start.tips().zip([face, deep]).chain([(start.size, self.stage.intensities[0])]);
-        let is_long = self.growth.is_termwise() && crack.load.ends().len() > LONG;
-        let rates: Vec<_> = tips.filter(|_| is_long).map(|(size, k)| (size, k, self.growth.rate_at(k, size))).collect();
+        if !(self.growth.is_termwise() && crack.load.is_long()) {
+            return Self::new(crack, start);
+        }
+        let tips =
+            start.tips().zip(self.growth.tip_intensities(start)).chain([(start.size, self.stage.intensities[0])]);
+        let rates: Vec<_> = tips.map(|(size, k)| (size, k, self.growth.rate_at(k, size))).collect();
         let keeps_rates = |condensed: &Crack| {
             let growth = condensed.growth();
             rates.iter().all(|&(size, k, rate)| (growth.rate_at(k, size) - rate).abs() <= RATE_TOLERANCE * rate)
         };
-        let condensed = BITS.into_iter().filter(|_| is_long);
         let condensed =
-            condensed.map(|bits| Crack { load: crack.load.condensed(bits), ..crack.clone() }).find(keeps_rates);
+            BITS.into_iter().map(|bits| Crack { load: crack.load.condensed(bits), ..crack.clone() }).find(keeps_rates);
         Self::new(condensed.unwrap_or(crack), start)
     }
 

@@ -1,6 +1,7 @@
 //! The lives of one test campaign.
 
 use crate::fatigue::censored::Observation;
+use crate::math::moments::gauss_pair;
 use crate::math::{ln, vector};
 
 /// Specimens that share a log life.
@@ -176,11 +177,8 @@ fn pooled(groups: &[Group], width: f64) -> Vec<Group> {
         if near.len() <= 2 || variance == 0.0 {
             return near.to_vec();
         }
-        let lean = 0.5 * total(near, |at| (at - mean) * (at - mean) * (at - mean)) / (count * variance);
-        let reach = (lean * lean + variance).sqrt();
-        let group =
-            |side: f64| Group { at: mean + lean + side * reach, count: 0.5 * count * (1.0 - side * lean / reach) };
-        vec![group(-1.0), group(1.0)]
+        let skew = 0.5 * total(near, |at| (at - mean) * (at - mean) * (at - mean)) / (count * variance);
+        gauss_pair(count, mean, variance, skew).map(|[at, count]| Group { at, count }).to_vec()
     };
     groups.chunk_by(|a, b| (a.at / width).floor() == (b.at / width).floor()).flat_map(rule).collect()
 }
